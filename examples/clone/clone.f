@@ -1,0 +1,10 @@
+rtl/lcd_pkg.sv
+rtl/lcd_serial.sv
+rtl/lcd_ram.sv
+rtl/lcd_settings.sv
+rtl/lcd_base_clock.sv
+rtl/lcd_scan.sv
+rtl/lcd_timer.sv
+rtl/lcd_tone.sv
+rtl/lcd_clone.sv
+socket.sv
