@@ -1,0 +1,11 @@
+zoo_quirks.sv
+zoo_types.sv
+zoo_ram.sv
+zoo_commands.sv
+zoo_serial.sv
+zoo_latency.sv
+zoo_clock.sv
+zoo_display.sv
+zoo_timer.sv
+zoo_buzzer.sv
+zoo.sv
