@@ -1,0 +1,266 @@
+//! Frames: from commands and nibbles down to timed edges.
+
+use super::Bench;
+use crate::chip::{Command, Drive, Failure, Time, Timing};
+use crate::measure::{Frame, Id, Pulse};
+
+/// What the next edge must wait for.
+#[derive(Default)]
+pub(super) struct LastEdges {
+    cs: Time,
+    wr_fall: Time,
+    wr_rise: Time,
+    after_read: bool,
+    /// When the queue samples DATA: twice for each pulse on RD.
+    samples: Vec<Time>,
+}
+
+/// DATA at the end of each level of one pulse on RD.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ReadBit {
+    pub before_rise: bool,
+    pub after_rise: bool,
+}
+
+impl Bench {
+    /// Sends one command.
+    pub fn command(&mut self, command: Command) -> Result<(), Failure> {
+        self.commands([command])
+    }
+
+    /// Sends commands in one frame.
+    pub fn commands(&mut self, commands: impl IntoIterator<Item = Command>) -> Result<(), Failure> {
+        self.codes(commands.into_iter().map(Command::code))
+    }
+
+    /// Sends command codes, listed or not, in one frame.
+    pub fn codes(&mut self, codes: impl IntoIterator<Item = u8>) -> Result<(), Failure> {
+        let fields = codes.into_iter().flat_map(|code| Pulse::bits(usize::from(code) << 1, 9));
+        self.frame(Id::Command.pulses().chain(fields)).map(drop)
+    }
+
+    /// Writes nibbles from `address` up, in one frame.
+    pub fn write(&mut self, address: usize, nibbles: &[u8]) -> Result<(), Failure> {
+        self.validate(address, nibbles)?;
+        self.frame(Id::Write.at(self.chip, address).chain(nibbles.iter().copied().flat_map(Pulse::nibble))).map(drop)
+    }
+
+    /// Reads `count` nibbles from `address` up, in one frame.
+    pub fn read(&mut self, address: usize, count: usize) -> Result<Vec<u8>, Failure> {
+        self.validate(address, &[])?;
+        let pulses = Id::Read.at(self.chip, address).chain(std::iter::repeat_n(Pulse::Read, 4 * count));
+        Ok(Self::nibbles(&self.frame(pulses)?))
+    }
+
+    /// Read-modify-write from `address` up, in one frame. Returns the nibbles that were there.
+    pub fn modify(&mut self, address: usize, nibbles: &[u8]) -> Result<Vec<u8>, Failure> {
+        self.validate(address, nibbles)?;
+        let fields = nibbles.iter().flat_map(|&nibble| [[Pulse::Read; 4], Pulse::nibble(nibble)]).flatten();
+        Ok(Self::nibbles(&self.frame(Id::Write.at(self.chip, address).chain(fields))?))
+    }
+
+    /// Sends any pulses between CS falling and CS rising. Returns DATA after each pulse on RD.
+    pub fn frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<bool>, Failure> {
+        Ok(self.sampled_frame(pulses)?.iter().map(|bit| bit.after_rise).collect())
+    }
+
+    pub(crate) fn sampled_frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<ReadBit>, Failure> {
+        self.queue_select();
+        self.queue_pulses(pulses);
+        self.queue_deselect();
+        self.collect()
+    }
+
+    /// Lowers CS.
+    pub fn select(&mut self) -> Result<(), Failure> {
+        self.queue_select();
+        self.flush()
+    }
+
+    /// Sends pulses, whether CS is low or high. Returns DATA after each pulse on RD.
+    pub fn pulses(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<bool>, Failure> {
+        self.queue_pulses(pulses);
+        Ok(self.collect()?.iter().map(|bit| bit.after_rise).collect())
+    }
+
+    /// Raises CS, and lets go of DATA.
+    pub fn deselect(&mut self) -> Result<(), Failure> {
+        self.queue_deselect();
+        self.flush()
+    }
+
+    /// When WR last rose: the moment at which the last command acted.
+    pub(crate) fn last_bit(&self) -> Time {
+        self.edges.wr_rise
+    }
+
+    /// Whole nibbles, from bits with D0 first.
+    pub(crate) fn nibbles(bits: &[bool]) -> Vec<u8> {
+        bits.chunks_exact(4).map(|bits| bits.iter().rfold(0, |nibble, &bit| nibble << 1 | u8::from(bit))).collect()
+    }
+
+    fn validate(&self, address: usize, nibbles: &[u8]) -> Result<(), Failure> {
+        let bits = self.chip.spec().address_bits;
+        if address >> bits != 0 {
+            return Err(Failure::new(format!(
+                "address {address} does not fit the {bits} address bits of {}",
+                self.chip
+            )));
+        }
+        match nibbles.iter().find(|&&nibble| nibble > 0xf) {
+            Some(wide) => Err(Failure::new(format!("{wide:#x} is not a nibble: give four bits for each address"))),
+            None => Ok(()),
+        }
+    }
+
+    fn queue_select(&mut self) {
+        if !self.inputs.cs_n {
+            return;
+        }
+        let Timing { cs_high, cs_hold, cs_setup, wr_low, wr_high, wr_low_at_select, .. } = self.timing;
+        if self.inputs.wr_n == wr_low_at_select {
+            self.advance(self.edges.cs + cs_hold);
+            if wr_low_at_select {
+                self.advance(self.edges.wr_rise + wr_high);
+                self.lower_wr();
+            } else {
+                self.advance(self.edges.wr_fall + wr_low);
+                self.raise_wr();
+            }
+        }
+        self.advance((self.edges.cs + cs_high).max(self.edges.wr_rise.max(self.edges.wr_fall) + cs_setup));
+        self.change(|pins| pins.cs_n = false);
+        self.edges.cs = self.now;
+        if let Some(frames) = &mut self.frames {
+            frames.push(Frame { start: self.now, end: Time::MAX, ..Frame::default() });
+        }
+    }
+
+    fn queue_deselect(&mut self) {
+        let Timing { cs_hold, data_hold, wr_high, wr_low_at_deselect, .. } = self.timing;
+        if wr_low_at_deselect && self.inputs.wr_n && !self.edges.after_read {
+            self.end_hold(Drive::Released);
+            self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + self.timing.cs_setup));
+            self.lower_wr();
+        }
+        let rise = self.edges.wr_rise.max(self.edges.wr_fall).max(self.edges.cs) + cs_hold;
+        if self.edges.wr_rise + data_hold <= rise {
+            self.end_hold(Drive::Released);
+        }
+        self.advance(rise);
+        self.change(|pins| pins.cs_n = true);
+        self.edges.cs = self.now;
+        self.guard.give_notice(self.now);
+        self.listener.deselect();
+        let now = self.now;
+        if let Some(frame) = self.open_frame() {
+            frame.end = now;
+        }
+        self.end_hold(Drive::Released);
+    }
+
+    fn queue_pulses(&mut self, pulses: impl IntoIterator<Item = Pulse>) {
+        pulses.into_iter().for_each(|pulse| {
+            match pulse {
+                Pulse::Write(bit) => self.queue_write(bit.into()),
+                Pulse::Blank => self.queue_write(Drive::Released),
+                Pulse::Read => self.queue_read(),
+            }
+            if let Some(frame) = self.open_frame() {
+                frame.pulses.push(pulse);
+            }
+        });
+    }
+
+    #[inline]
+    fn queue_write(&mut self, data: Drive) {
+        let Timing { wr_low, wr_high, cs_setup, data_setup, scramble, .. } = self.timing;
+        if self.inputs.wr_n {
+            if scramble {
+                self.end_hold((self.inputs.data == Drive::Low).into());
+            }
+            self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup));
+            self.lower_wr();
+        }
+        if data != Drive::Released {
+            self.guard.give_notice(self.now);
+        }
+        // DATA comes as late as it may, which leaves a chip that has just been read the most time to let go.
+        let rise = (self.edges.wr_fall.max(self.edges.cs) + wr_low).max(self.now + data_setup);
+        if data != self.inputs.data {
+            self.advance(rise - data_setup);
+            if data != Drive::Released {
+                self.guard.revoke(self.now);
+            }
+            self.change(|pins| pins.data = data);
+        }
+        self.advance(rise);
+        self.raise_wr();
+        self.edges.after_read = false;
+        if !self.inputs.cs_n && self.listener.take(data != Drive::Low) {
+            self.guard.grant(self.now + Timing::fastest(self.chip).data_hold);
+        }
+    }
+
+    #[inline]
+    fn queue_read(&mut self) {
+        let Timing { rd_low, rd_high, wr_high, cs_setup, .. } = self.timing;
+        self.end_hold(Drive::Released);
+        self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup));
+        if !self.inputs.cs_n {
+            self.guard.grant(self.now);
+        }
+        for (level, width) in [(false, rd_low), (true, rd_high)] {
+            self.change(|pins| pins.rd_n = level);
+            self.advance(self.now + width);
+            self.edges.samples.push(self.now);
+        }
+        self.edges.after_read = true;
+    }
+
+    /// If the host drives DATA, changes it to `next` once the hold time is over.
+    #[inline]
+    fn end_hold(&mut self, next: Drive) {
+        if self.inputs.data != Drive::Released {
+            self.advance(self.edges.wr_rise + self.timing.data_hold);
+            self.change(|pins| pins.data = next);
+        }
+    }
+
+    #[inline]
+    fn lower_wr(&mut self) {
+        self.change(|pins| pins.wr_n = false);
+        self.edges.wr_fall = self.now;
+    }
+
+    #[inline]
+    fn raise_wr(&mut self) {
+        self.change(|pins| pins.wr_n = true);
+        self.edges.wr_rise = self.now;
+    }
+
+    #[inline]
+    fn open_frame(&mut self) -> Option<&mut Frame> {
+        self.frames.as_mut()?.last_mut().filter(|frame| frame.end == Time::MAX)
+    }
+
+    /// Plays the queue, and returns what its pulses on RD read.
+    fn collect(&mut self) -> Result<Vec<ReadBit>, Failure> {
+        let (start, mut drive) = (self.played.time, self.played.outputs.data);
+        let played = self.flush();
+        let mut events = self.events.iter().peekable();
+        let mut level_before = |time: Time| {
+            while let Some(event) = events.next_if(|event| event.time < time) {
+                drive = event.outputs.data;
+            }
+            drive != Drive::Low
+        };
+        let sample = |pair: &[Time]| ReadBit { before_rise: level_before(pair[0]), after_rise: level_before(pair[1]) };
+        let bits: Vec<_> = self.edges.samples.chunks_exact(2).map(sample).collect();
+        self.edges.samples.clear();
+        if let Some(frame) = self.frames.as_mut().and_then(|frames| frames.last_mut()).filter(|last| last.end > start) {
+            frame.read.extend(bits.iter().map(|bit| bit.after_rise));
+        }
+        played.map(|()| bits)
+    }
+}

@@ -1,0 +1,1 @@
+//! `embedded-hal` pins and delay.

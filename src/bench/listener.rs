@@ -1,0 +1,43 @@
+//! Follows the host's own bits, for the two things that the bench must know of a frame.
+
+use crate::chip::{Chip, Command, Mode};
+use crate::measure::Id;
+
+pub(super) struct Listener {
+    chip: Chip,
+    count: usize,
+    shift: usize,
+    id: Option<Id>,
+    /// The last drive mode that a command chose, if the chip has a choice.
+    pub mode: Option<Mode>,
+}
+
+impl Listener {
+    pub fn new(chip: Chip) -> Self {
+        Self { chip, count: 0, shift: 0, id: None, mode: None }
+    }
+
+    pub fn deselect(&mut self) {
+        (self.count, self.shift, self.id) = (0, 0, None);
+    }
+
+    /// Returns true if the bit completes the address of a read.
+    #[inline]
+    pub fn take(&mut self, bit: bool) -> bool {
+        self.count += 1;
+        self.shift = self.shift << 1 | usize::from(bit);
+        match self.id {
+            None if self.count == 3 => self.id = Id::from_bits(self.shift),
+            // Only codes 0010 XXXX choose a mode.
+            Some(Id::Command) if self.count % 9 == 3 && self.shift >> 5 & 0xf == 0b0010 => {
+                self.mode = match Command::decode(self.chip, (self.shift >> 1) as u8) {
+                    Some(Command::Bias(mode)) => Some(mode),
+                    _ => None,
+                };
+            }
+            Some(Id::Read) => return self.count == 3 + self.chip.spec().address_bits,
+            _ => {}
+        }
+        false
+    }
+}

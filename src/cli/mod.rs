@@ -1,0 +1,82 @@
+//! The command line: arguments, `segbench.toml`, progress and exit statuses.
+
+mod config;
+mod design;
+mod init;
+mod merge;
+mod mutate;
+mod replay;
+mod run;
+mod snapshot;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, files};
+
+/// Checks Verilog clones of HT162x-style segment-LCD drivers.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 nothing failed, 1 a check failed, 2 could not run.")]
+struct Cli {
+    #[command(subcommand)]
+    task: Task,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Judge your design, or the built-in chips
+    Verify(verify::Args),
+    /// Write a socket and a segbench.toml for your design
+    Init(init::Args),
+    /// Run a script, and show its waveforms
+    Run(run::Args),
+    /// Compare your design's waveforms with the stored ones
+    Snapshot(snapshot::Args),
+    /// Decode a logic-analyser capture, and play it on your design
+    Replay(replay::Args),
+    /// Plant faults in a design, and see which checks catch them
+    Mutate(mutate::Args),
+    /// Join the JSON reports of shards into one
+    Merge(merge::Args),
+}
+
+/// How a task that could run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Ending {
+    Passed,
+    Failed,
+}
+
+/// The whole program.
+pub fn main() -> ExitCode {
+    // Without the handler an interrupt still ends the program, only less tidily.
+    let _ = ctrlc::set_handler(|| files::exit_when_whole(130));
+    match perform(Cli::parse().task) {
+        Ok(Ending::Passed) => ExitCode::SUCCESS,
+        Ok(Ending::Failed) => ExitCode::from(1),
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn perform(task: Task) -> Result<Ending, Error> {
+    match task {
+        Task::Verify(args) => verify::perform(args),
+        Task::Init(args) => init::perform(args),
+        Task::Run(args) => run::perform(args),
+        Task::Snapshot(args) => snapshot::perform(args),
+        Task::Replay(args) => replay::perform(args),
+        Task::Mutate(args) => mutate::perform(args),
+        Task::Merge(args) => merge::perform(args),
+    }
+}
+
+/// Writes to standard output. A closed pipe is no error: the reports and the exit status still count.
+fn print(text: impl std::fmt::Display) {
+    let _ = write!(std::io::stdout().lock(), "{text}");
+}

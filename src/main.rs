@@ -1,0 +1,5 @@
+//! The `segbench` program.
+
+fn main() -> std::process::ExitCode {
+    segbench::main()
+}

@@ -1,0 +1,56 @@
+//! The host, on the reference RTL.
+
+use rstest::rstest;
+use segbench::Command::*;
+use segbench::{Bench, Chip, Failure, Mode, Pin, Pixels, Rate, Time, Timing};
+
+#[rstest]
+fn ram_reads_back_and_shows(
+    #[values(Chip::Gn1621, Chip::Sg1622, Chip::Hg1622b, Chip::Sl6408)] chip: Chip,
+) -> Result<(), Failure> {
+    let ram: Vec<u8> = (0..chip.nibbles()).map(|address| (address * 7 % 15) as u8).collect();
+    let mut bench = Bench::reference(chip)?;
+    bench.set_timing(Timing::fastest(chip));
+    bench.write(0, &ram)?;
+    assert_eq!(bench.read(0, ram.len())?, ram);
+    assert_eq!(bench.modify(3, &ram[3..6])?, ram[3..6]);
+    assert_eq!(bench.pixels()?, Pixels::from_ram(chip, &[]));
+    bench.commands([SysEn, Bias(Mode::new(3, 4).unwrap()), LcdOn])?;
+    assert_eq!(bench.pixels()?, Pixels::from_ram(chip, &ram));
+    Ok(())
+}
+
+#[test]
+fn clocks_do_not_drift() -> Result<(), Failure> {
+    let mut bench = Bench::reference(Chip::Gn1621)?;
+    bench.commands([SysEn, Rate(Rate::F1), ClrTimer, TimerEn, IrqEn])?;
+    let edges = bench.irq_edges(Time::ms(2600))?;
+    assert_eq!(edges.iter().map(|edge| edge.level).collect::<Vec<_>>(), [0, 1, 0, 1, 0]);
+    assert_eq!(edges[4].after - edges[0].after, Time::secs(2));
+    Ok(())
+}
+
+#[test]
+fn the_fastest_timing_is_at_the_limits() -> Result<(), Failure> {
+    let mut bench = Bench::reference(Chip::Sg1622)?;
+    bench.set_timing(Timing::fastest(Chip::Sg1622));
+    bench.record();
+    bench.wait(Time::us(1))?;
+    bench.command(SysDis)?;
+    bench.command(SysDis)?;
+    let trace = bench.trace();
+    let ns = |pin| trace.edges(pin).iter().map(|edge| edge.after.as_ps() / 1000 - 1000).collect::<Vec<_>>();
+    assert_eq!(ns(Pin::Cs)[..3], [0, 8250, 8300]);
+    assert_eq!(ns(Pin::Wr)[..4], [100, 450, 800, 1150]);
+    // ID 100: DATA flips 120 ns after each rise, and is back 120 ns before the next.
+    assert_eq!(ns(Pin::Data)[..3], [570, 1270, 1730]);
+    Ok(())
+}
+
+#[test]
+fn values_that_do_not_fit_are_refused() -> Result<(), Failure> {
+    let mut bench = Bench::reference(Chip::Gn1621)?;
+    assert!(bench.write(64, &[1]).unwrap_err().to_string().contains("6 address bits"));
+    assert!(bench.write(0, &[16]).unwrap_err().to_string().contains("0x10 is not a nibble"));
+    Ok(())
+}
