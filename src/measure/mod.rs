@@ -9,5 +9,6 @@ mod trace;
 pub use frame::Pulse;
 pub(crate) use frame::{Frame, Id};
 pub(crate) use glass::{Glass, Scan, State};
+pub(crate) use text::{Lane, chart, millis};
 pub(crate) use trace::Sample;
 pub use trace::{Edge, Trace};
