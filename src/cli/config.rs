@@ -1,1 +1,294 @@
-//! `segbench.toml`.
+//! `segbench.toml`. `docs/configuration.md` describes it.
+
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::{env, fmt, fs};
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+
+use super::design::SourceArgs;
+use crate::Error;
+use crate::chip::{Chip, Feature, Hertz};
+
+pub(super) const FILE_NAME: &str = "segbench.toml";
+
+/// The settings. Every path in them is ready to use from the working folder.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Config {
+    /// Where the file is, if there is one. Empty for the working folder.
+    pub folder: Option<PathBuf>,
+    pub chips: Vec<Chip>,
+    pub top: Option<String>,
+    pub sources: SourceArgs,
+    pub clock: Option<Hertz>,
+    pub without: Vec<Feature>,
+    pub rc_tolerance: Option<Tolerance>,
+    pub plusargs: Vec<String>,
+    /// With globs expanded.
+    pub scripts: Vec<PathBuf>,
+    pub snapshots: Option<PathBuf>,
+    pub captures: Vec<Capture>,
+    pub seed: Option<u64>,
+    pub random: Option<usize>,
+    pub out: Option<PathBuf>,
+}
+
+/// A recording of a bus, with the names of any channels that cannot be guessed.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Capture {
+    pub path: PathBuf,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub cs: Option<String>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub wr: Option<String>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub rd: Option<String>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub data: Option<String>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub irq: Option<String>,
+    /// As written, such as `3`, `3.3` or `5V`.
+    #[serde(default, deserialize_with = "optional_text")]
+    pub supply: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Stored {
+    chip: Many<Text<Chip>>,
+    top: Option<String>,
+    files: Many<String>,
+    file_lists: Many<PathBuf>,
+    include_dirs: Many<PathBuf>,
+    defines: BTreeMap<String, Text<String>>,
+    parameters: BTreeMap<String, toml::Spanned<toml::Value>>,
+    clock: Option<Text<Hertz>>,
+    without: Many<Text<Feature>>,
+    rc_tolerance: Option<Text<Tolerance>>,
+    plusargs: Many<String>,
+    scripts: Many<String>,
+    snapshots: Option<PathBuf>,
+    captures: Many<CaptureEntry>,
+    seed: Option<u64>,
+    random: Option<usize>,
+    out: Option<PathBuf>,
+}
+
+impl Config {
+    /// From `given`, or else from the nearest `segbench.toml` at or above the working folder, or else empty.
+    pub fn find(given: Option<&Path>) -> Result<Self, Error> {
+        let depth = env::current_dir().map_or(1, |here| here.ancestors().count());
+        let mut above = (0..depth).map(|up| PathBuf::from("../".repeat(up)).join(FILE_NAME));
+        match given.map(Path::to_owned).or_else(|| above.find(|path| path.exists())) {
+            Some(path) => Self::read(&path),
+            None => Ok(Self::default()),
+        }
+    }
+
+    fn read(path: &Path) -> Result<Self, Error> {
+        let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+        let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let stored: Stored = toml::from_str(&text).map_err(|error| {
+            let (title, help) = explain(error.message(), &text[error.span().unwrap_or_default()]);
+            point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
+        })?;
+
+        let mut parameters = Vec::new();
+        for (name, value) in &stored.parameters {
+            let value = match value.get_ref() {
+                toml::Value::String(text) => text.clone(),
+                toml::Value::Boolean(flag) => u8::from(*flag).to_string(),
+                number @ (toml::Value::Integer(_) | toml::Value::Float(_)) => number.to_string(),
+                _ => return Err(point_at(path, &text, value.span(), "a parameter is a number or a string", "")),
+            };
+            parameters.push(format!("{name}={value}"));
+        }
+        let defines = stored.defines.into_iter().filter_map(|(name, Text(value))| match &*value {
+            "false" => None,
+            "true" => Some(name),
+            _ => Some(format!("{name}={value}")),
+        });
+
+        let folder = path.parent().unwrap_or(path);
+        let placed = |paths: Many<PathBuf>| paths.0.iter().map(|path| folder.join(path)).collect();
+        let matches = |patterns: Many<String>| {
+            let lists = patterns.0.iter().map(|pattern| {
+                let span = text.find(pattern).map_or(0..0, |at| at..at + pattern.len());
+                glob(folder, pattern).map_err(|why| point_at(path, &text, span, &why, ""))
+            });
+            lists.collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
+        };
+        let captures =
+            stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: folder.join(it.path), ..it });
+        Ok(Self {
+            folder: Some(folder.to_owned()),
+            chips: stored.chip.0.into_iter().map(|chip| chip.0).collect(),
+            top: stored.top,
+            sources: SourceArgs {
+                files: matches(stored.files)?,
+                lists: Vec::new(),
+                local_lists: placed(stored.file_lists),
+                include_dirs: placed(stored.include_dirs),
+                defines: defines.collect(),
+                parameters,
+            },
+            clock: stored.clock.map(|clock| clock.0),
+            without: stored.without.0.into_iter().map(|feature| feature.0).collect(),
+            rc_tolerance: stored.rc_tolerance.map(|tolerance| tolerance.0),
+            plusargs: stored.plusargs.0,
+            scripts: matches(stored.scripts)?,
+            snapshots: stored.snapshots.map(|path| folder.join(path)),
+            captures: captures.collect(),
+            seed: stored.seed,
+            random: stored.random,
+            out: stored.out.map(|path| folder.join(path)),
+        })
+    }
+}
+
+/// The files that `pattern` matches, in order. A plain path stands for itself, and is checked when it is read.
+fn glob(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
+    fn walk(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
+        for entry in fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten() {
+            let path = folder.join(entry.file_name());
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            } else if path.is_file() {
+                found.push(path);
+            } else if depth > 0 && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                walk(&path, depth - 1, found);
+            }
+        }
+    }
+    let Some(wild) = pattern.find(['*', '?', '[', '{']).filter(|_| !folder.join(pattern).exists()) else {
+        return Ok(vec![folder.join(pattern)]);
+    };
+    let (fixed, rest) = pattern.split_at(pattern[..wild].rfind('/').map_or(0, |slash| slash + 1));
+    let glob = globset::GlobBuilder::new(rest).literal_separator(true).build().map_err(|error| error.to_string())?;
+    let (root, matcher, mut found) = (folder.join(fixed), glob.compile_matcher(), Vec::new());
+    walk(&root, if rest.contains("**") { usize::MAX } else { rest.matches('/').count() }, &mut found);
+    found.retain(|path| path.strip_prefix(&root).is_ok_and(|inside| matcher.is_match(inside)));
+    found.sort();
+    if found.is_empty() { Err(format!("no file matches `{pattern}`")) } else { Ok(found) }
+}
+
+/// A title and a cure for what the TOML reader said about `culprit`.
+fn explain(message: &str, culprit: &str) -> (String, String) {
+    let Some(rest) = message.strip_prefix("unknown field ") else {
+        let help = if message.contains("escape") { "write paths with `/`, or in 'single quotes'" } else { "" };
+        let curly = culprit.contains(['“', '”', '‘', '’']);
+        return (message.to_owned(), if curly { "use straight quotes: \"" } else { help }.to_owned());
+    };
+    let mut names = rest.split('`').skip(1).step_by(2);
+    let (key, known): (_, Vec<_>) = (names.next().unwrap_or_default(), names.collect());
+    let scores = known.iter().map(|name| (strsim::jaro_winkler(&key.to_lowercase(), name), name));
+    let help = match scores.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((0.75.., name)) => format!("did you mean `{name}`?"),
+        _ => format!("the keys are {}", known.join(", ")),
+    };
+    (format!("unknown key `{key}`"), help)
+}
+
+fn point_at(path: &Path, text: &str, span: Range<usize>, title: &str, help: &str) -> Error {
+    let mark = AnnotationKind::Primary.span(span).label((!help.is_empty()).then_some(help));
+    let snippet = Snippet::source(text).path(path.display().to_string()).annotation(mark);
+    Error::new(Renderer::plain().render(&[Level::ERROR.no_name().primary_title(title).element(snippet)]))
+}
+
+/// A fraction, written as a percentage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Tolerance(pub f64);
+
+impl FromStr for Tolerance {
+    type Err = Error;
+    /// A bare number below 1 is a fraction.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let number = text.trim().trim_end_matches('%').trim().parse::<f64>().unwrap_or(f64::NAN);
+        let fraction = if text.contains('%') || number >= 1.0 { number / 100.0 } else { number };
+        let bad = || Error::new(format!("`{text}` is not a tolerance: write one between 0% and 100%, such as 35%"));
+        (fraction > 0.0 && fraction < 1.0).then_some(Self(fraction)).ok_or_else(bad)
+    }
+}
+
+impl fmt::Display for Tolerance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}%", (self.0 * 100.0) as f32)
+    }
+}
+
+/// A value that is read as its flag is, from a string, a number or a boolean.
+struct Text<T>(T);
+
+impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for Text<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let text = match toml::Value::deserialize(from)? {
+            toml::Value::String(text) => text,
+            toml::Value::Array(_) | toml::Value::Table(_) => return Err(de::Error::custom("expected a single value")),
+            other => other.to_string(),
+        };
+        text.parse().map(Self).map_err(de::Error::custom)
+    }
+}
+
+fn optional_text<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    Text::deserialize(from).map(|Text(text)| Some(text))
+}
+
+/// A list, or one item on its own.
+struct Many<T>(Vec<T>);
+
+impl<T> Default for Many<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Many<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Items<T>(PhantomData<T>);
+        impl<'de, T: Deserialize<'de>> Visitor<'de> for Items<T> {
+            type Value = Vec<T>;
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a string or a list")
+            }
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<T>, E> {
+                Ok(vec![T::deserialize(text.into_deserializer())?])
+            }
+            fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Vec<T>, A::Error> {
+                Vec::deserialize(SeqAccessDeserializer::new(items))
+            }
+        }
+        from.deserialize_any(Items(PhantomData)).map(Self)
+    }
+}
+
+/// A path, or a table.
+struct CaptureEntry(Capture);
+
+impl<'de> Deserialize<'de> for CaptureEntry {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Entry;
+        impl<'de> Visitor<'de> for Entry {
+            type Value = Capture;
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a path, or a table with `path`")
+            }
+            fn visit_str<E: de::Error>(self, path: &str) -> Result<Capture, E> {
+                Ok(Capture { path: path.into(), ..Capture::default() })
+            }
+            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Capture, A::Error> {
+                Capture::deserialize(MapAccessDeserializer::new(table))
+            }
+        }
+        from.deserialize_any(Entry).map(Self)
+    }
+}

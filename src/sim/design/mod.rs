@@ -1,1 +1,214 @@
-//! A user's design.
+//! A user's design, compiled at run time into a program of its own, so that nothing it does can end ours.
+
+mod file_list;
+mod process;
+mod simulator;
+mod sources;
+
+use std::path::PathBuf;
+
+pub use simulator::Simulator;
+pub(crate) use sources::Sources;
+
+use crate::Error;
+use crate::chip::{Chip, Feature, Hertz};
+
+/// Verilog or SystemVerilog to be judged, whose top module has the ports of the socket.
+///
+/// Nothing is read or checked before [`Design::build`]. Relative paths start at the working folder.
+///
+/// ```no_run
+/// use segbench::{Chip, Design};
+///
+/// let design = Design::new(Chip::Gn1621, "socket").file_list("rtl/clone.f").clock("12MHz".parse()?);
+/// let mut bench = design.build()?.bench()?;
+/// bench.write(0, &[0xa])?;
+/// assert_eq!(bench.read(0, 1)?, [0xa]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Design {
+    pub(crate) chip: Chip,
+    pub(crate) top: String,
+    pub(crate) clock: Option<Hertz>,
+    pub(crate) without: Vec<Feature>,
+    pub(crate) rc_tolerance: f64,
+    pub(crate) seed: u64,
+    pub(crate) plusargs: Vec<String>,
+    inputs: Vec<Input>,
+    include_dirs: Vec<PathBuf>,
+    defines: Vec<(String, String)>,
+    parameters: Vec<(String, String)>,
+    /// The folder of the project's settings: one more place for `$readmem` files.
+    home: Option<PathBuf>,
+    record: Record,
+    progress: fn(&str),
+}
+
+#[derive(Clone, Debug)]
+enum Input {
+    File(PathBuf),
+    /// With `local`, a path in the list is looked for beside the list first.
+    List {
+        path: PathBuf,
+        local: bool,
+    },
+    Reference,
+}
+
+/// What each run leaves behind, and in which folder.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Record {
+    Nothing,
+    Waves(PathBuf),
+    Coverage(PathBuf),
+}
+
+impl Design {
+    /// A clone of `chip` whose top module is `top`.
+    pub fn new(chip: Chip, top: impl Into<String>) -> Self {
+        Self {
+            chip,
+            top: top.into(),
+            clock: None,
+            without: Vec::new(),
+            rc_tolerance: 0.05,
+            seed: 1,
+            plusargs: Vec::new(),
+            inputs: Vec::new(),
+            include_dirs: Vec::new(),
+            defines: Vec::new(),
+            parameters: Vec::new(),
+            home: None,
+            record: Record::Nothing,
+            progress: |_| (),
+        }
+    }
+
+    /// The built-in RTL, built as a user's would be.
+    pub(crate) fn reference(chip: Chip) -> Self {
+        Self { inputs: vec![Input::Reference], ..Self::new(chip, "ht162x") }.parameter("CHIP", chip)
+    }
+
+    /// Adds a source file.
+    pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.inputs.push(Input::File(path.into()));
+        self
+    }
+
+    /// Adds a `-f` list. A path in it is looked for in the working folder, then beside the list.
+    pub fn file_list(mut self, path: impl Into<PathBuf>) -> Self {
+        self.inputs.push(Input::List { path: path.into(), local: false });
+        self
+    }
+
+    /// Adds a `-F` list. A path in it is looked for beside the list first.
+    pub(crate) fn local_file_list(mut self, path: impl Into<PathBuf>) -> Self {
+        self.inputs.push(Input::List { path: path.into(), local: true });
+        self
+    }
+
+    /// Adds a folder for `` `include `` and `$readmemh`.
+    pub fn include_dir(mut self, path: impl Into<PathBuf>) -> Self {
+        self.include_dirs.push(path.into());
+        self
+    }
+
+    /// Defines a macro. `value` may be empty.
+    pub fn define(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.defines.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Sets a parameter of the top module. A `value` that is no Verilog number is a string, with or without quotes.
+    pub fn parameter(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.parameters.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// The frequency of the `clk` port.
+    pub fn clock(mut self, frequency: Hertz) -> Self {
+        self.clock = Some(frequency);
+        self
+    }
+
+    /// Excuses the design from a feature: its ports may be absent, and its checks are skipped.
+    pub fn without(mut self, feature: Feature) -> Self {
+        if !self.without.contains(&feature) {
+            self.without.push(feature);
+        }
+        self
+    }
+
+    /// How far rates on the RC oscillator may be off, as a fraction. The default is 0.05.
+    pub fn rc_tolerance(mut self, fraction: f64) -> Self {
+        self.rc_tolerance = fraction;
+        self
+    }
+
+    /// Chooses the random state in which the design starts. The default is 1.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Adds an argument for `$test$plusargs` and `$value$plusargs`, with or without its `+`.
+    pub fn plusarg(mut self, argument: impl Into<String>) -> Self {
+        self.plusargs.push(argument.into());
+        self
+    }
+
+    /// Each run dumps the inner signals into `folder`, as [`Simulator::output_path`]. It replaces `coverage`.
+    pub(crate) fn trace(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.record = Record::Waves(folder.into());
+        self
+    }
+
+    /// Each run writes line and toggle counts into `folder`, as [`Simulator::output_path`]. It replaces `trace`.
+    pub(crate) fn coverage(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.record = Record::Coverage(folder.into());
+        self
+    }
+
+    pub(crate) fn home(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.home = Some(folder.into());
+        self
+    }
+
+    /// `tell` gets a line when something has to be compiled, and for each warning.
+    pub(crate) fn on_progress(mut self, tell: fn(&str)) -> Self {
+        self.progress = tell;
+        self
+    }
+
+    /// The same settings for other sources, such as a netlist made from these.
+    pub(crate) fn with_no_sources(&self, top: impl Into<String>) -> Self {
+        let (inputs, defines, parameters) = Default::default();
+        Self { top: top.into(), inputs, defines, parameters, ..self.clone() }
+    }
+
+    /// What a tool must read, with every list expanded.
+    pub(crate) fn sources(&self) -> Result<Sources, Error> {
+        Sources::of(self)
+    }
+
+    /// Compiles the design with Verilator and the C++ compiler, unless the cache has it as it is now.
+    pub fn build(&self) -> Result<Simulator, Error> {
+        if !(self.rc_tolerance > 0.0 && self.rc_tolerance < 1.0) {
+            return Err(Error::new(format!(
+                "the RC tolerance is {}: give a fraction between 0 and 1",
+                self.rc_tolerance
+            )));
+        }
+        Simulator::build(self)
+    }
+}
+
+/// `$SEGBENCH_CACHE`, or else a folder in the user's cache folder.
+pub(crate) fn cache_folder() -> Result<PathBuf, Error> {
+    let chosen = std::env::var_os("SEGBENCH_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("segbench")));
+    let folder = folder.ok_or_else(|| Error::new("there is no home folder for the cache: set SEGBENCH_CACHE"))?;
+    std::path::absolute(&folder).map_err(|cause| Error::io("use the cache", &folder, cause))
+}
