@@ -1,1 +1,0 @@
-//! A trace as VCD and FST.
