@@ -1,1 +1,32 @@
-//! report.
+//! The results of a run, and their views: terminal, JSON, JUnit and HTML.
+
+mod data;
+mod evidence;
+mod html;
+mod junit;
+mod merge;
+mod setup;
+mod svg;
+mod terminal;
+
+pub use data::{CheckResult, Report, Status};
+pub(crate) use data::{Run, Summary};
+pub(crate) use evidence::Waveform;
+pub(crate) use setup::Setup;
+pub(crate) use terminal::Look;
+
+/// A design's text, made safe for a terminal and for XML: colours go, and other control characters show as escapes.
+fn printable(text: &str) -> String {
+    let show = |c: char| match c {
+        '\n' | '\t' => c.to_string(),
+        '\r' => String::new(),
+        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => c.escape_unicode().to_string(),
+        _ => c.to_string(),
+    };
+    console::strip_ansi_codes(text).chars().map(show).collect()
+}
+
+/// Such as "1 check" and "2 checks".
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,153 @@
+//! `segbench verify`.
+
+mod outputs;
+mod progress;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+pub(super) use outputs::{OutputArgs, Outputs};
+use progress::Bar;
+
+use super::design::{DesignArgs, Selection, quote};
+use super::{Ending, print};
+use crate::chip::{Chip, Target};
+use crate::report::{Report, Run, Setup};
+use crate::sim::Reference;
+use crate::suite::runner::{self, Batch, Lineup, Options, Shard, Subject};
+use crate::{Design, Error, Simulator};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    checks: CheckArgs,
+    #[command(flatten)]
+    outputs: OutputArgs,
+    /// Write the pins (VCD) and the design's inner signals for every check that runs; best with --only
+    #[arg(long)]
+    waves: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Checks")]
+struct CheckArgs {
+    /// Run the checks whose id matches, such as 'T3.*'; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    only: Vec<String>,
+    /// Leave out checks that need over half a second of chip time
+    #[arg(long)]
+    quick: bool,
+    /// The seed of the random scenarios and of the design's initial state [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How many random scenarios to run on each chip
+    #[arg(long, value_name = "N")]
+    random: Option<usize>,
+    /// Run part I of N, counted from 1; `segbench merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// How many checks run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Print the checks' ids and names, and run nothing
+    #[arg(long, conflicts_with_all = ["quick", "shard"])]
+    list: bool,
+}
+
+pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let selection = args.design.resolve()?;
+    let (chips, config) = (selection.chips_or_all(), &selection.config);
+    let outputs = Outputs::new(&args.outputs, config.out.as_deref(), args.checks.shard);
+    let batch = Batch {
+        seed: args.checks.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
+        count: args.checks.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
+    };
+    let lineups = chips.iter().map(|&chip| lineup(chip, &selection, batch, &outputs.folder));
+    let mut lineups = lineups.collect::<Result<Vec<_>, _>>()?;
+    Lineup::select(&mut lineups, &args.checks.only)?;
+    if args.checks.list {
+        list(&lineups);
+        return Ok(Ending::Passed);
+    }
+    outputs.check(&inputs(&args.design, &selection)?)?;
+    let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch)?;
+
+    let build = |&chip: &Chip| design(chip, &args, &selection, batch, &outputs.folder).map(|it| it.build()).transpose();
+    let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
+    let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
+    let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
+        Some(simulator) => Subject::design(simulator, lineup),
+        None => Subject::new(&references[at], lineup),
+    });
+    let mut options = Options::new(outputs.folder.clone());
+    options.quick = args.checks.quick;
+    options.shard = args.checks.shard;
+    options.threads = args.checks.jobs.map_or(options.threads, usize::from);
+    options.failed_before = outputs.last_failures();
+    options.record_all = args.waves;
+    let mut runs = runner::run(&subjects.collect::<Vec<_>>(), &options, &Bar::new())?;
+
+    for (run, simulator) in runs.iter_mut().zip(&simulators) {
+        let dumping = simulator.as_ref().filter(|_| args.waves);
+        point_to_waves(run, dumping, &rerun_flags(&args, &selection, &outputs.folder));
+    }
+    outputs.deliver(&Report::new(setup, args.checks.shard, runs))
+}
+
+fn lineup(chip: Chip, selection: &Selection, batch: Batch, out: &Path) -> Result<Lineup, Error> {
+    let lineup = Lineup::new(chip, selection.design.is_none(), batch, out);
+    Ok(lineup)
+}
+
+fn list(lineups: &[Lineup]) {
+    let mut seen = std::collections::HashSet::new();
+    let checks: Vec<_> = lineups.iter().flat_map(Lineup::checks).filter(|check| seen.insert(&check.id)).collect();
+    let width = checks.iter().map(|check| check.id.len()).max().unwrap_or(0);
+    print(checks.iter().map(|check| format!("{:width$}  {}\n", check.id, check.name)).collect::<String>());
+}
+
+/// What to compile; `None` where the RTL that is linked in will do.
+fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, out: &Path) -> Option<Design> {
+    let design = selection.design_for(chip).or_else(|| args.waves.then(|| Design::reference(chip)))?.seed(batch.seed);
+    Some(if args.waves { design.trace(out.join(chip.name()).join("inner")) } else { design })
+}
+
+/// The user's files that this run reads.
+fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
+    let config = &selection.config;
+    let mut files: Vec<_> = config.captures.iter().map(|capture| capture.path.clone()).collect();
+    files.extend(args.config.clone());
+    for sources in [&args.sources, &config.sources] {
+        files.extend(sources.lists.iter().chain(&sources.local_lists).cloned());
+    }
+    if let Some(design) = &selection.design {
+        let sources = design.sources()?;
+        files.extend(sources.files.into_iter().chain(sources.libraries));
+    }
+    Ok(files)
+}
+
+/// What makes a check run again as it did, with waves, and without replacing this run's report.
+fn rerun_flags(args: &Args, selection: &Selection, out: &Path) -> String {
+    let seed = args.checks.seed.map(|seed| format!("--seed {seed}"));
+    let random = args.checks.random.map(|count| format!("--random {count}"));
+    let out = if args.waves { out.to_owned() } else { out.join("waves") };
+    let waves = format!("--waves --out {}", quote(&out.display().to_string()));
+    let flags = [Some(selection.flags.clone()).filter(|flags| !flags.is_empty()), seed, random, Some(waves)];
+    flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, flags: &str) {
+    // As the user called it, for it may not be on their PATH.
+    let program = std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()));
+    for check in &mut run.checks {
+        let dump = dumping.and_then(|simulator| simulator.output_path(&check.id)).filter(|path| path.exists());
+        check.dump = dump.map(|path| path.display().to_string());
+        if check.failed() {
+            let only = quote(&globset::escape(&check.id));
+            check.rerun = Some(format!("{program} verify --chip {} --only {only} {flags}", run.chip));
+        }
+    }
+}

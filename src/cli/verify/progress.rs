@@ -1,0 +1,56 @@
+//! The progress bar. It shows only on a terminal.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::chip::Time;
+use crate::report::CheckResult;
+use crate::suite::runner::Progress;
+
+/// How many failures are told as they happen, so that nobody waits for the rest to start on the first.
+const TOLD_FAILURES: usize = 3;
+
+pub(super) struct Bar {
+    /// Its length is chip time, which is closer to the wait than a count of checks.
+    bar: ProgressBar,
+    total: AtomicUsize,
+    done: AtomicUsize,
+    failed: AtomicUsize,
+}
+
+impl Bar {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{spinner} [{bar:30}] {elapsed:>3} {wide_msg}");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+        let bar = ProgressBar::new(1).with_style(style).with_message("planning").with_finish(ProgressFinish::AndClear);
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(120));
+        }
+        Self { bar, total: 0.into(), done: 0.into(), failed: 0.into() }
+    }
+}
+
+impl Progress for Bar {
+    fn planned(&self, checks: usize, cost: Time) {
+        self.total.store(checks, Ordering::Relaxed);
+        self.bar.set_length(cost.as_ps());
+        self.bar.set_message(format!("0 of {checks} checks"));
+    }
+
+    fn finished(&self, chip: &str, result: Option<&CheckResult>, cost: Time) {
+        if let Some(check) = result.filter(|check| check.failed())
+            && self.failed.fetch_add(1, Ordering::Relaxed) < TOLD_FAILURES
+        {
+            self.bar.println(format!("failed: {} [{chip}]  {}", check.id, check.headline()));
+        }
+        let (done, total) = (self.done.fetch_add(1, Ordering::Relaxed) + 1, self.total.load(Ordering::Relaxed));
+        let failed = match self.failed.load(Ordering::Relaxed) {
+            0 => String::new(),
+            failed => format!(", {failed} failed"),
+        };
+        self.bar.set_message(format!("{done} of {total} checks{failed}"));
+        self.bar.inc(cost.as_ps());
+    }
+}

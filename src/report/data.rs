@@ -1,0 +1,294 @@
+//! The results, as the JSON report stores them. A field may be added, with a default; none may change.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::evidence::{Grids, Waveform};
+use super::{Setup, count, printable};
+use crate::chip::{Chip, Failure, Rule};
+use crate::suite::runner::Shard;
+use crate::{Error, files};
+
+pub(super) const FORMAT: u32 = 1;
+
+/// How a check ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The design keeps the rule.
+    Pass,
+    /// The design breaks a rule, or its simulation stopped.
+    #[default]
+    Fail,
+    /// The check needs a part that the design is without.
+    Skip,
+    /// The rule leaves a choice, and the message says which the design makes.
+    Note,
+}
+
+impl Status {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Skip => "skip",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// The result of one check.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CheckResult {
+    pub(crate) id: String,
+    pub(crate) name: String,
+    pub(crate) status: Status,
+    pub(crate) message: String,
+    /// Its place among the run's selected checks, in all shards.
+    pub(crate) index: usize,
+    pub(crate) source: String,
+    pub(crate) chip_time_ns: u64,
+    pub(crate) seconds: f64,
+    /// What the design printed.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub(crate) output: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) seen: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) time_ns: Option<u64>,
+    /// The rule that was broken, if it is not the check's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) breaks: Option<String>,
+    /// Set on a result that only stands for another check's failure, under the rule that it breaks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) seen_by: Option<String>,
+    /// The check panicked, so it says nothing of the design.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) internal_error: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rerun: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) vcd: Option<String>,
+    /// The file with the design's inner signals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) dump: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) waveform: Option<Waveform>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) pixels: Option<Grids>,
+}
+
+impl CheckResult {
+    /// The rule, a dot and a name, such as `S5.successive`.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// What the check holds the design to.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How it ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// What was measured. The wording may change between versions.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What the design printed during the check.
+    pub fn output(&self) -> &str {
+        &self.output
+    }
+
+    pub(crate) fn new(id: &str, name: &str, status: Status, message: String) -> Self {
+        Self { id: id.to_owned(), name: name.to_owned(), status, message, ..Self::default() }
+    }
+
+    /// Takes the details of a failure in a check of `rule`.
+    pub(crate) fn explain(&mut self, Failure(details): &Failure, rule: Rule) {
+        self.expected.clone_from(&details.expected);
+        self.seen.clone_from(&details.seen);
+        self.time_ns = details.time.map(|time| time.as_ps() / 1000);
+        self.breaks = details.rule.filter(|&broken| broken != rule).map(|broken| broken.to_string());
+        self.pixels = details.pixels.as_ref().map(|(expected, seen)| Grids::new(expected, seen));
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        self.status == Status::Fail
+    }
+
+    /// The first line of the message, safe to show.
+    pub(crate) fn headline(&self) -> String {
+        printable(self.message.lines().next().unwrap_or_default())
+    }
+
+    pub(super) fn rule(&self) -> &str {
+        self.id.split('.').next().unwrap_or_default()
+    }
+}
+
+/// The results on one chip.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub chip: String,
+    pub checks: Vec<CheckResult>,
+    /// The ids that `--quick` left out.
+    #[serde(default)]
+    pub left_out: Vec<String>,
+    /// How many checks were selected, in all shards, with those left out.
+    #[serde(default)]
+    pub selected: usize,
+}
+
+impl Run {
+    pub fn new(chip: Chip, selected: usize) -> Self {
+        Self { chip: chip.to_string(), selected, ..Self::default() }
+    }
+
+    pub fn with(&self, status: Status) -> impl Iterator<Item = &CheckResult> {
+        self.checks.iter().filter(move |check| check.status == status)
+    }
+
+    /// Gives each rule that was seen broken a failing result, if it has none.
+    fn assign_blame(&mut self) {
+        self.checks.retain(|check| check.seen_by.is_none());
+        let mut at = 0;
+        while let Some(witness) = self.checks.get(at) {
+            at += 1;
+            let (Some(rule), Ok(chip)) = (witness.breaks.as_deref().and_then(Rule::of), self.chip.parse()) else {
+                continue;
+            };
+            if self.with(Status::Fail).all(|check| Rule::of(&check.id) != Some(rule)) {
+                let message = format!("seen in {}: {}", witness.id, witness.message);
+                let stand_in = CheckResult {
+                    index: witness.index,
+                    source: rule.source(chip),
+                    seen_by: Some(witness.id.clone()),
+                    rerun: witness.rerun.clone(),
+                    ..CheckResult::new(&format!("{rule}.seen_elsewhere"), rule.title(), Status::Fail, message)
+                };
+                self.checks.insert(at, stand_in);
+            }
+        }
+    }
+}
+
+/// The results of a run of the suite. It prints as `segbench verify` does.
+#[derive(Clone, Serialize, Deserialize)]
+#[must_use = "a report may hold failures: call `assert_passed`, or look at its checks"]
+pub struct Report {
+    pub(super) format: u32,
+    #[serde(default)]
+    pub(crate) setup: Setup,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) shard: Option<Shard>,
+    pub(crate) runs: Vec<Run>,
+}
+
+/// What a report comes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Summary {
+    Passed,
+    Failed,
+    /// Every check was skipped or left out.
+    NothingChecked,
+    /// A check panicked.
+    Broken,
+}
+
+impl Report {
+    /// Every result, the most basic check first.
+    pub fn checks(&self) -> impl Iterator<Item = &CheckResult> {
+        self.runs.iter().flat_map(|run| &run.checks)
+    }
+
+    /// The results that failed, the most basic check first.
+    pub fn failures(&self) -> impl Iterator<Item = &CheckResult> {
+        self.checks().filter(|check| check.failed())
+    }
+
+    /// Whether some check ran, and none failed.
+    pub fn passed(&self) -> bool {
+        self.summary() == Summary::Passed
+    }
+
+    /// Fails a test, with the report as its message.
+    ///
+    /// # Panics
+    /// Unless the run [`passed`](Self::passed).
+    #[track_caller]
+    pub fn assert_passed(&self) {
+        assert!(self.passed(), "\n{self}");
+    }
+
+    /// Writes the report as JSON.
+    pub fn write_json(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        files::write_with(path.as_ref(), |out| {
+            serde_json::to_writer_pretty(&mut *out, self)?;
+            writeln!(out)
+        })
+    }
+
+    pub(crate) fn new(setup: Setup, shard: Option<Shard>, mut runs: Vec<Run>) -> Self {
+        runs.iter_mut().for_each(Run::assign_blame);
+        Self { format: FORMAT, setup, shard, runs }
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        if self.checks().any(|check| check.internal_error) {
+            Summary::Broken
+        } else if self.failures().next().is_some() {
+            Summary::Failed
+        } else if self.checks().all(|check| check.status == Status::Skip) {
+            Summary::NothingChecked
+        } else {
+            Summary::Passed
+        }
+    }
+
+    pub(super) fn total(&self, status: Status) -> usize {
+        self.checks().filter(|check| check.status == status).count()
+    }
+
+    /// What was judged, such as "my_top as gn1621".
+    pub(super) fn subject(&self) -> String {
+        let chips = self.runs.iter().map(|run| run.chip.as_str()).collect::<Vec<_>>().join(", ");
+        match &self.setup.top {
+            Some(top) => format!("{top} as {chips}"),
+            None => format!("built-in {chips}"),
+        }
+    }
+
+    /// The verdict, and a sentence that says how far it reaches.
+    pub(super) fn verdict(&self) -> (&'static str, String) {
+        let ran = count(self.checks().count() - self.total(Status::Skip), "check");
+        let (word, mut text) = match self.summary() {
+            Summary::Passed => ("PASSED", format!("{ran} ran and none failed")),
+            Summary::Failed => ("FAILED", format!("{} of {ran} failed", self.total(Status::Fail))),
+            Summary::NothingChecked => ("NOTHING CHECKED", "no check ran".to_owned()),
+            Summary::Broken => ("NO VERDICT", "a check could not run".to_owned()),
+        };
+        let left_out = self.runs.iter().map(|run| run.left_out.len()).sum();
+        for (number, fate) in [(self.total(Status::Skip), "skipped"), (left_out, "left out by --quick")] {
+            if number > 0 {
+                text += &format!("; {number} {fate}");
+            }
+        }
+        if !self.setup.only.is_empty() {
+            text += &format!("; only {}", self.setup.only.join(" "));
+        }
+        if let Some(shard) = self.shard {
+            text += &format!("; shard {shard}");
+        }
+        (word, text)
+    }
+}

@@ -1,0 +1,56 @@
+//! The report as JUnit XML: a suite for each chip, and a case for each check.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+
+use super::{CheckResult, Report, Status, Summary, printable, terminal};
+use crate::{Error, files};
+
+impl Report {
+    /// Writes the report as JUnit XML. A note is a case that passes, with its message as its output.
+    pub fn write_junit(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let mut report = quick_junit::Report::new("segbench");
+        for run in &self.runs {
+            let mut suite = TestSuite::new(printable(&run.chip));
+            suite.add_test_cases(run.checks.iter().map(|check| case(check, &run.chip)));
+            report.add_test_suite(suite);
+        }
+        // A viewer would show a file with no failure in green.
+        if self.summary() == Summary::NothingChecked && self.shard.is_none() {
+            let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
+            status.set_message(printable(&self.verdict().1));
+            let mut suite = TestSuite::new("segbench");
+            suite.add_test_case(TestCase::new("some check runs", status));
+            report.add_test_suite(suite);
+        }
+        files::write_with(path.as_ref(), |out| report.serialize(out).map_err(io::Error::other))
+    }
+}
+
+fn case(check: &CheckResult, chip: &str) -> TestCase {
+    let mut status = match check.status {
+        Status::Pass | Status::Note => TestCaseStatus::success(),
+        Status::Skip => TestCaseStatus::skipped(),
+        Status::Fail if check.internal_error => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
+    };
+    status.set_message(check.headline());
+    if check.failed() {
+        let title = printable(&format!("{} ({})", check.name, check.source));
+        status.set_type(printable(check.breaks.as_deref().unwrap_or(check.rule())));
+        status.set_description(format!("{title}\n{}", terminal::details(check, chip, 0)));
+    }
+    let mut case = TestCase::new(printable(&check.id), status);
+    case.set_classname(printable(&format!("{chip}.{}", check.rule())));
+    case.set_time(Duration::try_from_secs_f64(check.seconds.min(1e9)).unwrap_or_default());
+    let note = if check.status == Status::Note { format!("note: {}\n", check.message) } else { String::new() };
+    let output = note + &check.output;
+    if !output.is_empty() {
+        // The writer's own filter would drop tabs.
+        case.set_system_out(printable(&output).replace('\t', "    "));
+    }
+    case
+}

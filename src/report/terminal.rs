@@ -1,0 +1,188 @@
+//! The report as text. What matters most comes last, where a terminal leaves it in sight.
+
+use std::fmt::{self, Write};
+
+use console::Style;
+
+use super::evidence::Grids;
+use super::{CheckResult, Report, Run, Status, Summary, count, printable};
+use crate::chip::{Chip, Pixels, Rule};
+
+/// How many further failures of a chip get a line each.
+const BRIEF_FAILURES: usize = 12;
+const BRIEF_WIDTH: usize = 120;
+/// How many of the design's last lines are shown with a failure.
+const OUTPUT_LINES: usize = 8;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Look {
+    pub colour: bool,
+    /// Lists every check, and every failure in full.
+    pub verbose: bool,
+}
+
+impl Look {
+    pub(super) fn paint(self, status: Status, text: impl fmt::Display) -> impl fmt::Display {
+        let style = match status {
+            Status::Pass => Style::new().green().bold(),
+            Status::Fail => Style::new().red().bold(),
+            Status::Skip => Style::new().yellow(),
+            Status::Note => Style::new().cyan(),
+        };
+        style.force_styling(self.colour).apply_to(text)
+    }
+
+    fn label(self, status: Status) -> impl fmt::Display {
+        self.paint(status, status.word().to_uppercase())
+    }
+}
+
+impl Report {
+    pub(crate) fn text(&self, look: Look) -> String {
+        let sections = [self.listing(look), self.skips(look)].into_iter();
+        let failures = self.runs.iter().map(|run| self.failures_of(run, look));
+        let sections: Vec<_> = sections.chain(failures).chain([self.table(look)]).filter(|s| !s.is_empty()).collect();
+        let (word, sentence) = self.verdict();
+        let status = match self.summary() {
+            Summary::Passed => Status::Pass,
+            Summary::NothingChecked => Status::Skip,
+            Summary::Failed | Summary::Broken => Status::Fail,
+        };
+        let last = printable(&format!("{}: {sentence}", self.subject()));
+        format!("{}\n{} {last}\n", sections.join("\n"), look.paint(status, word))
+    }
+
+    /// The notes, and if verbose the passes. A line that several chips share stands once.
+    fn listing(&self, look: Look) -> String {
+        let mut lines: Vec<(&CheckResult, Vec<&str>)> = Vec::new();
+        for run in &self.runs {
+            let listed = |check: &&CheckResult| check.status == Status::Note || (look.verbose && !check.failed());
+            for check in run.checks.iter().filter(listed) {
+                match lines.iter_mut().find(|(other, _)| other.id == check.id && other.message == check.message) {
+                    Some((_, chips)) => chips.push(&run.chip),
+                    None => {
+                        let after_twin = lines.iter().rposition(|(other, _)| other.id == check.id).map(|at| at + 1);
+                        lines.insert(after_twin.unwrap_or(lines.len()), (check, vec![&run.chip]));
+                    }
+                }
+            }
+        }
+        let line = |(check, chips): &(&CheckResult, Vec<&str>)| {
+            let chips = if chips.len() < self.runs.len() { format!(" [{}]", chips.join(", ")) } else { String::new() };
+            let text = printable(&format!("{}{chips}  {}", check.id, check.message)).replace('\n', "\n  ");
+            let output = if look.verbose { output(check, usize::MAX) } else { String::new() };
+            format!("{} {}\n{}", look.label(check.status), text.trim_end(), indent(&printable(&output)))
+        };
+        lines.iter().map(line).collect()
+    }
+
+    /// One line for each reason.
+    fn skips(&self, look: Look) -> String {
+        let mut reasons = std::collections::BTreeMap::<&str, usize>::new();
+        for check in self.checks().filter(|check| check.status == Status::Skip && !look.verbose) {
+            *reasons.entry(&check.message).or_default() += 1;
+        }
+        let line = |(reason, number): (&str, usize)| {
+            format!("{} {}: {}\n", look.label(Status::Skip), count(number, "check"), printable(reason))
+        };
+        reasons.into_iter().map(line).collect()
+    }
+
+    /// The most basic failure in full, then the others in brief.
+    fn failures_of(&self, run: &Run, look: Look) -> String {
+        let failures: Vec<_> = run.with(Status::Fail).collect();
+        let (full, rest) = failures.split_at(if look.verbose { failures.len() } else { failures.len().min(1) });
+        let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
+        let in_full = |check: &&CheckResult| {
+            let title = printable(&format!("{}{chip}  {} ({})", check.id, check.name, check.source));
+            format!("{} {title}\n{}", look.label(Status::Fail), indent(&details(check, &run.chip, OUTPUT_LINES)))
+        };
+        let mut text = full.iter().map(in_full).collect::<Vec<_>>().join("\n");
+        if !rest.is_empty() {
+            let _ = writeln!(text, "\n{} failed, perhaps from the same fault:", count(rest.len(), "more check"));
+        }
+        for check in rest.iter().take(BRIEF_FAILURES) {
+            let line = printable(&format!("{}{chip}  {}", check.id, check.headline()));
+            let _ = writeln!(text, "{} {}", look.label(Status::Fail), console::truncate_str(&line, BRIEF_WIDTH, "…"));
+        }
+        if let Some(unlisted) = rest.get(BRIEF_FAILURES..).filter(|unlisted| !unlisted.is_empty()) {
+            let mut rules: Vec<_> = unlisted.iter().map(|check| (Rule::of(&check.id), check.rule())).collect();
+            rules.sort_unstable();
+            rules.dedup();
+            let rules = printable(&rules.iter().map(|rule| rule.1).collect::<Vec<_>>().join(" "));
+            let _ = writeln!(text, "and {} more, under {rules}; --verbose shows them all", unlisted.len());
+        }
+        text
+    }
+
+    fn table(&self, look: Look) -> String {
+        let mut text = "chip      pass  note  skip  fail\n".to_owned();
+        for run in &self.runs {
+            text += &format!("{:8}", printable(&run.chip));
+            for status in [Status::Pass, Status::Note, Status::Skip, Status::Fail] {
+                let number = run.with(status).count();
+                let look = Look { colour: look.colour && number > 0, ..look };
+                let _ = write!(text, "{}", look.paint(status, format!("{number:6}")));
+            }
+            text.push('\n');
+        }
+        text
+    }
+}
+
+/// All that is known of a failure, with the last `output_lines` of what the design printed.
+pub(super) fn details(check: &CheckResult, chip: &str, output_lines: usize) -> String {
+    let mut text = format!("{}\n", check.message.trim_end());
+    if let (Some(rule), Ok(chip)) = (check.breaks.as_deref().and_then(Rule::of), chip.parse()) {
+        let _ = writeln!(text, "this breaks {rule}: {} ({})", rule.title(), rule.source(chip));
+    }
+    if let (Some(grids), Ok(chip), false) = (&check.pixels, chip.parse(), check.message.contains("\nCOM0 ")) {
+        text += &wrong_pixels(chip, grids);
+    }
+    text += &output(check, output_lines);
+    for (label, value) in [("pins", &check.vcd), ("inner signals", &check.dump), ("rerun with waves", &check.rerun)] {
+        if let Some(value) = value {
+            let _ = writeln!(text, "{label}: {value}");
+        }
+    }
+    printable(&text)
+}
+
+fn wrong_pixels(chip: Chip, grids: &Grids) -> String {
+    let pairs = grids.pairs();
+    let mark = |com: usize, seg: usize| match pairs.get(com).and_then(|row| row.get(seg)) {
+        Some((true, true)) => '#',
+        Some((false, true)) => 'X',
+        Some((true, false)) => 'o',
+        _ => '.',
+    };
+    Pixels::grid(chip, mark) + "(X: lit, but should be dark; o: dark, but should be lit)\n"
+}
+
+fn output(check: &CheckResult, most: usize) -> String {
+    let lines: Vec<_> = check.output.lines().collect();
+    let shown = &lines[lines.len().saturating_sub(most)..];
+    let title = match shown.len() {
+        0 => return String::new(),
+        all if all == lines.len() => "the design printed:\n",
+        _ => "the design printed, at the end:\n",
+    };
+    title.to_owned() + &shown.iter().map(|line| format!("| {line}\n")).collect::<String>()
+}
+
+fn indent(text: &str) -> String {
+    text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n").collect()
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text(Look::default()))
+    }
+}
+
+/// The text, so that a test that shows it reads well.
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}

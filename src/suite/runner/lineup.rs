@@ -1,0 +1,107 @@
+//! Which checks a run has.
+
+use std::path::Path;
+
+use globset::{GlobBuilder, GlobMatcher};
+
+use crate::Error;
+use crate::chip::{Chip, Rule};
+use crate::suite::{Check, conformance, lockstep};
+
+/// The random scenarios of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Batch {
+    pub seed: u64,
+    pub count: usize,
+}
+
+impl Batch {
+    pub const DEFAULT: Self = Self { seed: 1, count: 20 };
+}
+
+/// The checks for one chip, in the order of the report.
+pub(crate) struct Lineup {
+    pub(super) entries: Vec<Entry>,
+    /// The target is the reference RTL, which takes the very same chip time as the model.
+    pub(super) built_in: bool,
+}
+
+pub(super) struct Entry {
+    pub check: Check,
+    /// It plays on the model anyway, or at length, so a rehearsal would be a large part of its cost.
+    pub dear_to_rehearse: bool,
+}
+
+impl Lineup {
+    /// A failing random scenario is saved under `out`.
+    pub fn new(chip: Chip, built_in: bool, batch: Batch, out: &Path) -> Self {
+        let mut lineup = Self::of(conformance::checks(chip), built_in);
+        if built_in {
+            lineup.extend(lockstep::checks_into(chip, Some(out)));
+        }
+        let _ = (batch, out);
+        lineup
+    }
+
+    pub(super) fn of(checks: Vec<Check>, built_in: bool) -> Self {
+        Self { entries: checks.into_iter().map(|check| Entry { check, dear_to_rehearse: false }).collect(), built_in }
+    }
+
+    /// Adds scenarios. One whose id is taken gets a number.
+    pub fn extend(&mut self, checks: impl IntoIterator<Item = Check>) {
+        let mut taken: std::collections::HashSet<_> = self.ids().map(str::to_owned).collect();
+        for mut check in checks {
+            let id = check.id.clone();
+            for number in 2.. {
+                if taken.insert(check.id.clone()) {
+                    break;
+                }
+                check.id = format!("{id}_{number}");
+            }
+            self.entries.push(Entry { check, dear_to_rehearse: true });
+        }
+    }
+
+    /// Keeps the checks that match one of `globs`, or with none, all. A glob that matches on no chip is an error.
+    pub fn select(lineups: &mut [Self], globs: &[String]) -> Result<(), Error> {
+        let matchers = globs.iter().map(|glob| matcher(glob)).collect::<Result<Vec<_>, _>>()?;
+        let ids = || lineups.iter().flat_map(Self::ids);
+        if let Some((glob, _)) = globs.iter().zip(&matchers).find(|(_, glob)| !ids().any(|id| glob.is_match(id))) {
+            return Err(Error::new(format!("--only `{glob}` matches no check: {}", hint(glob, ids().collect()))));
+        }
+        for lineup in lineups.iter_mut().filter(|_| !globs.is_empty()) {
+            lineup.entries.retain(|entry| matchers.iter().any(|glob| glob.is_match(&entry.check.id)));
+        }
+        Ok(())
+    }
+
+    pub fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.entries.iter().map(|entry| &entry.check)
+    }
+
+    fn ids(&self) -> impl Iterator<Item = &str> {
+        self.checks().map(|check| check.id.as_str())
+    }
+}
+
+fn matcher(glob: &str) -> Result<GlobMatcher, Error> {
+    match GlobBuilder::new(glob.trim()).case_insensitive(true).build() {
+        Ok(glob) => Ok(glob.compile_matcher()),
+        Err(cause) => Err(Error::new(format!("--only `{glob}` is not a glob: {}", cause.kind()))),
+    }
+}
+
+fn hint(glob: &str, ids: Vec<&str>) -> String {
+    let rule = Rule::of(&glob.to_uppercase());
+    let likeness = |id: &str| strsim::normalized_levenshtein(&id.to_lowercase(), &glob.to_lowercase());
+    let nearest = ids.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|id| likeness(id) > 0.6);
+    match (rule, nearest) {
+        _ if glob.contains(',') && !glob.contains('{') => "give --only once for each glob".to_owned(),
+        (Some(rule), _) if !ids.iter().any(|id| Rule::of(id) == Some(rule)) => {
+            format!("rule {rule} does not apply to this chip")
+        }
+        (_, Some(id)) => format!("did you mean `{id}`?"),
+        (Some(rule), None) => format!("'{rule}.*' matches every check of that rule, and --list shows the ids"),
+        (None, None) => "an id is a rule, a dot and a name, so try a glob such as 'S5.*'; --list shows the ids".into(),
+    }
+}

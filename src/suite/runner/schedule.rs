@@ -1,0 +1,71 @@
+//! Which checks run here, and in what order.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use super::attempt::Attempt;
+use super::{Options, Subject};
+use crate::chip::Time;
+use crate::suite::Check;
+
+/// The most chip time that a quick check takes.
+const QUICK: Time = Time::ms(500);
+/// The cost of a check that was not rehearsed.
+const GUESS: Time = Time::ms(400);
+
+/// One check on one subject.
+pub(super) struct Job<'a> {
+    pub subject: usize,
+    /// Its place among the subject's checks.
+    pub index: usize,
+    pub check: &'a Check,
+    /// In chip time; `None` if it is left out.
+    pub cost: Option<Time>,
+    /// Past this chip time it is left out after all.
+    pub limit: Time,
+}
+
+/// The jobs of this shard, in the order of running: the last run's failures, quickest first, then the longest first.
+pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a>> {
+    let limit = if options.quick { QUICK } else { Time::MAX };
+    let places = subjects.iter().enumerate();
+    let places: Vec<_> = places.flat_map(|(at, of)| (0..of.lineup.entries.len()).map(move |i| (at, i))).collect();
+    let mut jobs = on_all_cores(&places, options.threads, |&(subject, index)| {
+        let Subject { target, lineup, .. } = &subjects[subject];
+        let entry = &lineup.entries[index];
+        // On a design only a rehearsal can tell what is quick: a fault might make the check itself run long.
+        let (cost, limit) = if !entry.dear_to_rehearse || (options.quick && !lineup.built_in) {
+            (Attempt::rehearse(&entry.check, *target, limit), Time::MAX)
+        } else {
+            (Some(GUESS), limit)
+        };
+        Job { subject, index, check: &entry.check, cost, limit }
+    });
+    if let Some(shard) = options.shard {
+        let costs: Vec<_> = jobs.iter().map(|job| job.cost.map_or(0, Time::as_ps)).collect();
+        jobs = jobs.into_iter().zip(shard.deal(&costs)).filter_map(|(job, own)| own.then_some(job)).collect();
+    }
+    jobs.sort_by_cached_key(|job| {
+        let key = (subjects[job.subject].target.chip().to_string(), job.check.id.clone());
+        let suspect = options.failed_before.contains(&key);
+        (!suspect, job.cost.filter(|_| suspect), Reverse(job.cost))
+    });
+    jobs
+}
+
+/// Maps `items`, and starts them strictly in their order, which a work-stealing pool would not.
+pub(super) fn on_all_cores<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        turns.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
+    };
+    let mut done: Vec<_> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads.min(items.len())).map(|_| scope.spawn(worker)).collect();
+        let joined = workers.into_iter().map(|worker| worker.join());
+        joined.flat_map(|done| done.unwrap_or_else(|cause| std::panic::resume_unwind(cause))).collect()
+    });
+    done.sort_by_key(|(index, _)| *index);
+    done.into_iter().map(|(_, result)| result).collect()
+}
