@@ -2,18 +2,41 @@
 
 mod action;
 mod expect;
+mod fit;
+mod names;
+mod parse;
 mod play;
 mod print;
+mod source;
+#[cfg(test)]
+mod tests;
 mod timing;
+mod transcript;
+mod waves;
+mod words;
+
+use std::path::Path;
+use std::str::FromStr;
 
 pub(crate) use action::{Action, Bits, Code, Expectation, Pattern, Setting, When};
-pub(crate) use play::Seen;
+pub(crate) use play::{Player, Seen};
+pub(crate) use source::Source;
 pub(crate) use timing::TimingChange;
+pub(crate) use transcript::Transcript;
 
+use crate::Error;
 use crate::bench::Bench;
 use crate::chip::{Chip, Failure};
 
 /// A scenario in the language of `segbench run`.
+///
+/// ```
+/// use segbench::{Bench, Chip, Script};
+///
+/// let script: Script = "write 30: 3 a\nread 30: 3 a".parse()?;
+/// script.run(&mut Bench::reference(Chip::Gn1621)?)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Script {
     /// The `chip` line.
@@ -37,8 +60,44 @@ impl Script {
         Self { chip, judge, actions }
     }
 
+    /// Reads a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Source::load(path.as_ref())?.script)
+    }
+
     /// Does each action in turn, up to the first unmet expectation.
+    ///
+    /// A script that the chip cannot run, or that has a `judge` line, fails before its first action: only
+    /// `segbench run` and `segbench snapshot` call a judge.
     pub fn run(&self, bench: &mut Bench) -> Result<(), Failure> {
-        self.actions.iter().try_for_each(|action| action.play(bench).map(drop))
+        let chip = bench.chip();
+        if self.judge.is_some() {
+            return Err(Failure::new("a script with a `judge` line needs `segbench run`"));
+        }
+        if !self.is_for(chip) {
+            return Err(Failure::new(format!("the script's `chip` line does not name {chip}")));
+        }
+        if let Some(misfit) = self.misfit(chip, |feature| bench.has(feature)) {
+            return Err(Failure::new(format!("{}: {}", misfit.message, misfit.help)));
+        }
+        self.play(bench)
+    }
+
+    /// Like [`Script::run`], whatever its header lines say, and with no limits.
+    pub(crate) fn play(&self, bench: &mut Bench) -> Result<(), Failure> {
+        let mut play = |action: &Action| action.play(bench).map_err(|failure| failure.during(format!("`{action}`")));
+        self.actions.iter().try_for_each(|action| play(action).map(drop))
+    }
+
+    /// Whether its `chip` line, if it has one, names a chip that behaves as `chip` does.
+    pub(crate) fn is_for(&self, chip: Chip) -> bool {
+        self.chip.is_none_or(|own| own.family() == chip.family())
+    }
+}
+
+impl FromStr for Script {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Ok(Source::parse("script".to_owned(), text)?.script)
     }
 }

@@ -19,6 +19,9 @@ pub(crate) enum Seen {
     Measured(String),
 }
 
+/// Does an action in place of [`Action::play`], so as to judge it.
+pub(crate) type Player = dyn FnMut(&mut Bench, &Action) -> Result<Seen, Failure>;
+
 impl Action {
     /// Fails if what the action expects is not so. [`Action::Check`] does nothing here: it is for a judge.
     pub fn play(&self, bench: &mut Bench) -> Result<Seen, Failure> {

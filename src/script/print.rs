@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
 use super::{Action, Bits, Code, Expectation, Judge, Pattern, Script, Setting, When};
-use crate::chip::{Drive, Time};
+use crate::chip::{Chip, Drive, Time};
 use crate::measure::Pulse;
 
 /// The units of time, each with its power of ten in picoseconds.
@@ -32,10 +32,17 @@ impl Display for Script {
             Some(Judge::Rules) => writeln!(f, "judge rules")?,
             None => {}
         }
-        self.actions.iter().try_for_each(|action| match (action, self.chip) {
-            (Action::Frame(bits), Some(chip)) => writeln!(f, "bits {}", bits.frame(chip.spec().address_bits)),
-            _ => writeln!(f, "{action}"),
-        })
+        self.actions.iter().try_for_each(|action| writeln!(f, "{}", action.line(self.chip)))
+    }
+}
+
+impl Action {
+    /// As it prints, but with raw bits grouped to suit the address of `chip`.
+    pub(super) fn line(&self, chip: Option<Chip>) -> String {
+        match (self, chip) {
+            (Self::Frame(bits), Some(chip)) => format!("bits {}", bits.frame(chip.spec().address_bits)),
+            _ => self.to_string(),
+        }
     }
 }
 

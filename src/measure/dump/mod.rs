@@ -2,6 +2,7 @@
 
 mod fst;
 mod vcd;
+mod view;
 
 use std::io;
 use std::path::Path;

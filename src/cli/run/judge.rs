@@ -1,0 +1,37 @@
+//! Playing a script before the judge that it names.
+
+use std::path::Path;
+
+use crate::Error;
+use crate::chip::{Chip, Target};
+use crate::script::{Judge, Player, Source, Transcript};
+use crate::suite::lockstep;
+
+/// A difference from the model leaves the waves of both in `out`, if given.
+pub(in crate::cli) fn play<'a>(
+    source: &'a Source,
+    target: &dyn Target,
+    label: &str,
+    out: Option<&Path>,
+) -> Result<Transcript<'a>, Error> {
+    let script = &source.script;
+    let mut player: Box<Player> = match script.judge {
+        Some(Judge::Rules) => referee(target.chip())?,
+        Some(Judge::Model) | None => Box::new(|bench, action| action.play(bench)),
+    };
+    let mut transcript = Transcript::record(source, target, label, &mut *player);
+    if script.judge == Some(Judge::Model) {
+        let compared = lockstep::compare_into(target, &format!("{label}.lockstep"), out, &|bench| script.play(bench));
+        // Where the model agrees up to the script's own failure, the transcript has already blamed the right line.
+        match compared {
+            Err(failure) if !transcript.failed_as(&failure) => transcript.overrule(failure),
+            _ => {}
+        }
+    }
+    Ok(transcript)
+}
+
+/// Does each action, and holds the chip to the must rules.
+fn referee(_chip: Chip) -> Result<Box<Player>, Error> {
+    Err(Error::new("`judge rules` is not available in this build"))
+}

@@ -1,0 +1,112 @@
+//! `segbench run`.
+
+pub(super) mod judge;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::design::{DesignArgs, Selection};
+use super::{Ending, print};
+use crate::chip::{Chip, Target};
+use crate::measure::Trace;
+use crate::script::Source;
+use crate::sim::Reference;
+use crate::{Design, Error, files};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// One action a line, such as `SYS EN, LCD ON`, `write 0: 3 a`, `read 0: 3 a` or `wait 20ms`
+    script: PathBuf,
+    /// Draw the bus under every frame
+    #[arg(long)]
+    bus: bool,
+    /// Also dump the design's inner signals
+    #[arg(long)]
+    inner: bool,
+    /// The seed of your design's random state at power-on
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Where the waves go [default: segbench-out]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    design: DesignArgs,
+}
+
+pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let source = Source::load(&args.script)?;
+    let selection = select(&source, args.design)?;
+    let chip = selection.chip()?;
+    let design = selection.design_for(chip).map(|design| args.seed.into_iter().fold(design, Design::seed));
+    source.fits(chip, design.as_ref().map_or(&[], |design| &design.without))?;
+
+    let out = args.out.or(selection.config.out).unwrap_or_else(|| "segbench-out".into());
+    let stem = args.script.file_stem().unwrap_or_default().to_string_lossy();
+    let waves = ["vcd", "fst", "gtkw"].map(|extension| out.join(format!("{stem}.{extension}")));
+    waves[..2].iter().try_for_each(|path| ours_or_absent(path))?;
+
+    let title = design.as_ref().map_or(format!("the built-in {chip}"), |design| format!("{} as {chip}", design.top));
+    let design = if args.inner { Some(design.unwrap_or_else(|| Design::reference(chip)).trace(&out)) } else { design };
+    let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
+    let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
+    let label = format!("{stem}.inner");
+    let transcript = judge::play(&source, target, &label, Some(&out))?;
+
+    print(format_args!("{} on {title}\n\n{}", source.name, transcript.report(args.bus)));
+    if !transcript.printed.is_empty() {
+        print(format_args!("\nThe design printed\n{}\n", transcript.printed.trim_end()));
+    }
+    let complaint = transcript.complaint();
+    print(format_args!("\n{}", complaint.as_deref().unwrap_or("PASS\n")));
+    if let Some(trace) = &transcript.trace {
+        save(trace, &waves)?;
+    }
+    if let Some(inner) = simulator.and_then(|simulator| simulator.output_path(&label)).filter(|_| args.inner) {
+        print(format_args!("inner signals: {}\n", inner.display()));
+    }
+    Ok(if complaint.is_some() { Ending::Failed } else { Ending::Passed })
+}
+
+/// The script's `chip` line stands in for `--chip`, but never holds a design to a chip that its user did not name.
+fn select(source: &Source, mut flags: DesignArgs) -> Result<Selection, Error> {
+    let Some(own) = source.script.chip else { return flags.resolve() };
+    let flagged = !flags.chips.is_empty();
+    if !flagged {
+        flags.chips.push(own);
+    }
+    let selection = flags.resolve()?;
+    let named: &[Chip] = if flagged || selection.design.is_none() { &selection.chips } else { &selection.config.chips };
+    match named {
+        [other, ..] if !named.iter().any(|&chip| source.script.is_for(chip)) => {
+            Err(Error::new(format!("{} is for {own}, not {other}: change or drop its `chip` line", source.name)))
+        }
+        _ => Ok(selection),
+    }
+}
+
+/// A capture may have the script's name. Each file of ours names its writer near its start.
+fn ours_or_absent(path: &Path) -> Result<(), Error> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        let read = File::open(path).and_then(|file| file.take(128).read_to_end(&mut start));
+        read.map_err(|cause| Error::io("read", path, cause))?;
+    }
+    if start.is_empty() || memchr::memmem::find(&start, b"segbench ").is_some() {
+        return Ok(());
+    }
+    Err(Error::new(format!("{} is not segbench's to overwrite: move it, or give another --out", path.display())))
+}
+
+fn save(trace: &Trace, [vcd, fst, view]: &[PathBuf; 3]) -> Result<(), Error> {
+    trace.write_vcd(vcd)?;
+    trace.write_fst(fst)?;
+    // GTKWave saves over a view under its own heading, and then it is the user's.
+    if ours_or_absent(view).is_ok() {
+        files::write(view, trace.gtkwave_view())?;
+    }
+    print(format_args!("waves: {} and {}\n", vcd.display(), fst.display()));
+    let words = [fst, view].map(|path| super::design::quote(&path.to_string_lossy()));
+    print(format_args!("view:  gtkwave {}\n", words.join(" ")));
+    Ok(())
+}

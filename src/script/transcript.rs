@@ -1,0 +1,172 @@
+//! One recorded run of a script, and its account in text.
+
+use super::print::{hex, levels};
+use super::{Action, Player, Seen, Source, waves};
+use crate::bench::Bench;
+use crate::chip::{Failure, Feature, Pin, Pixels, Target, Time};
+use crate::measure::{Trace, millis};
+
+pub(crate) struct Transcript<'a> {
+    source: &'a Source,
+    /// One for each action that began.
+    steps: Vec<Step>,
+    /// None if the design did not come through power-on.
+    pub trace: Option<Trace>,
+    /// When power-on was over. The text leaves out what came before.
+    start: Time,
+    /// The COMs in use at the end.
+    coms: usize,
+    /// The glass after the last action.
+    pixels: Option<Result<Pixels, Failure>>,
+    /// What the design printed.
+    pub printed: String,
+    /// With the index of the action to blame, if any.
+    failure: Option<(Option<usize>, Failure)>,
+}
+
+struct Step {
+    start: Time,
+    end: Time,
+    seen: Seen,
+}
+
+impl<'a> Transcript<'a> {
+    /// Plays the script on a fresh device, as far as its first failure.
+    pub fn record(source: &'a Source, target: &dyn Target, label: &str, player: &mut Player) -> Self {
+        let (steps, start, coms, printed) = Default::default();
+        let mut transcript = Self { source, steps, trace: None, start, coms, pixels: None, printed, failure: None };
+        match Bench::unpowered(target, label) {
+            Ok(mut bench) => {
+                transcript.failure = transcript.play(&mut bench, player).err();
+                transcript.printed = bench.finish();
+            }
+            Err(failure) => transcript.failure = Some((None, failure)),
+        }
+        transcript
+    }
+
+    fn play(&mut self, bench: &mut Bench, player: &mut Player) -> Result<(), (Option<usize>, Failure)> {
+        bench.record();
+        bench.power_on(true).map_err(|failure| (None, failure.during("at power-on")))?;
+        self.start = bench.now();
+        let played = self.source.script.actions.iter().enumerate().try_for_each(|(index, action)| {
+            let start = bench.now();
+            let seen = player(bench, action);
+            self.steps.push(Step { start, end: bench.now(), seen: seen.clone().unwrap_or(Seen::Nothing) });
+            seen.map(drop).map_err(|failure| (Some(index), failure))
+        });
+        self.coms = bench.coms_in_use();
+        let mut end = bench.now();
+        let shown = matches!(self.steps.last(), Some(Step { seen: Seen::Pixels(_), .. }));
+        if played.is_ok() && bench.has(Feature::Lcd) && !shown {
+            self.pixels = Some(bench.pixels());
+        }
+        let trace = bench.trace();
+        // Waiting in vain for a blank display to scan is not worth keeping.
+        if !trace.between(end, Time::MAX).edges(Pin::Com(0)).is_empty() {
+            end = trace.end();
+        }
+        self.trace = Some(trace.between(Time::ZERO, end));
+        match self.pixels.take_if(|pixels| pixels.as_ref().is_err_and(|failure| failure.0.stopped)) {
+            Some(Err(failure)) => Err((None, failure.during("after the last line"))),
+            _ => played,
+        }
+    }
+
+    /// Whether `failure`, from another run of the script, is the one that this run had.
+    pub fn failed_as(&self, failure: &Failure) -> bool {
+        self.failure.as_ref().is_some_and(|(_, own)| failure.0.message.ends_with(&own.0.message))
+    }
+
+    /// Takes a judge's failure, and blames the action that was under way at its time.
+    pub fn overrule(&mut self, failure: Failure) {
+        let step = failure.0.time.map(|time| self.steps.partition_point(|step| step.end < time));
+        self.failure = Some((step.filter(|&step| step < self.steps.len()), failure));
+    }
+
+    /// Why the run failed, with the line, if it did.
+    pub fn complaint(&self) -> Option<String> {
+        let (action, failure) = self.failure.as_ref()?;
+        let (summary, details) = failure.0.message.split_once('\n').unwrap_or((&failure.0.message, ""));
+        let mut text = match action {
+            Some(action) => self.source.blame(*action, summary) + "\n",
+            None => format!("FAIL: {}: {summary}\n", self.source.name),
+        };
+        if !details.is_empty() {
+            text += &format!("{}\n", details.trim_end());
+        }
+        if let Some((expected, seen)) = &failure.0.pixels {
+            let mark = |com, seg| {
+                [['.', '+'], ['-', '#']][usize::from(expected.is_lit(com, seg))][usize::from(seen.is_lit(com, seg))]
+            };
+            text += &format!("{}+ should be dark, - should be lit\n", Pixels::grid(seen.chip(), mark));
+        }
+        Some(text)
+    }
+
+    /// For the terminal. With `every_frame`, the bus is drawn under each action that uses it.
+    pub fn report(&self, every_frame: bool) -> String {
+        let Some(trace) = &self.after_power_on() else { return String::new() };
+        let lines = self.lines(trace, every_frame, |index| format!("{:>4}  ", self.source.line(index)));
+        format!("line  {:>12}\n{lines}{}", "time (ms)", self.sections(trace, !every_frame))
+    }
+
+    /// For a snapshot. It has no line numbers and no `$display` output, which change with no change at a pin.
+    pub fn snapshot(&self) -> String {
+        let Some(trace) = &self.after_power_on() else { return String::new() };
+        let (lines, sections) = (self.lines(trace, false, |_| String::new()), self.sections(trace, false));
+        format!("{:>12}\n{lines}{sections}\nEvery edge\n{}", "time (ms)", waves::fingerprints(trace))
+    }
+
+    /// From just before the first action, so that its first edge shows as one.
+    fn after_power_on(&self) -> Option<Trace> {
+        Some(self.trace.as_ref()?.between(self.start - Time::us(10), Time::MAX))
+    }
+
+    fn lines(&self, trace: &Trace, every_frame: bool, margin: impl Fn(usize) -> String) -> String {
+        let mut text = String::new();
+        for (index, (action, step)) in self.source.script.actions.iter().zip(&self.steps).enumerate() {
+            let mut line = action.line(Some(trace.chip));
+            let ended = trace.frames[..trace.frames.partition_point(|frame| frame.end <= step.end)].last();
+            let frame = ended.filter(|frame| frame.end > step.start).map(|frame| frame.describe(trace.chip));
+            let is_raw = matches!(action, Action::Frame(_) | Action::Deselect) || line.contains("code ");
+            if let Some(decoded) = frame.filter(|decoded| is_raw && !decoded.starts_with("bits")) {
+                line += &format!("  ({decoded})");
+            }
+            line += &match (&step.seen, action) {
+                (Seen::Nothing, _) => "\n".to_owned(),
+                (Seen::Nibbles(nibbles), _) => format!("  => {}\n", hex(nibbles)),
+                (Seen::Bits(bits), _) => format!("  => {}\n", levels(bits.iter().copied().map(Some))),
+                (Seen::Measured(words), _) => format!("  => {words}\n"),
+                (Seen::Pixels(pixels), _) => format!("\n\n{pixels}\n"),
+                (Seen::Waves(stretch), Action::ShowWaves { pins, .. }) => {
+                    format!("\n\n{}\n", waves::stretch(stretch, pins))
+                }
+                (Seen::Waves(_), _) => "\n".to_owned(),
+            };
+            text += &format!("{}{:>12}  {line}", margin(index), millis(step.start));
+            if every_frame && action.pulses() > 0 {
+                text.extend(waves::bus(trace, step.start, step.end).map(|bus| format!("\n{bus}\n")));
+            }
+        }
+        text.trim_end().to_owned() + "\n"
+    }
+
+    fn sections(&self, trace: &Trace, last_frame: bool) -> String {
+        let frame = trace.frames.last().filter(|_| last_frame);
+        let pixels = self.pixels.as_ref().map(|pixels| match pixels {
+            Ok(pixels) if pixels.to_ram().iter().all(|&nibble| nibble == 0) => "none is lit\n".to_owned(),
+            Ok(pixels) => pixels.to_string(),
+            Err(failure) => format!("{failure}\n"),
+        });
+        let sections = [
+            ("The whole run", waves::overview(trace)),
+            ("The last frame", frame.and_then(|frame| waves::bus(trace, frame.start, frame.end.min(trace.end())))),
+            ("The last scan", waves::last_scan(trace, self.coms)),
+            ("The end of the last tone", waves::last_tone(trace)),
+            ("IRQ edges", waves::irq_edges(trace)),
+            ("Pixels at the end", pixels),
+        ];
+        sections.into_iter().filter_map(|(title, body)| Some(format!("\n{title}\n{}", body?))).collect()
+    }
+}
