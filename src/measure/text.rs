@@ -23,9 +23,9 @@ impl Trace {
     /// Lists every edge of `pin`: when it came, the new level, and how long the old one had lasted.
     pub fn edge_table(&self, pin: Pin) -> String {
         let (edges, first) = (self.edges(pin), self.level(pin, self.start()));
-        let span = format!("from {} to {}", self.start(), self.end());
+        let span = extent(self.start(), self.end());
         if edges.is_empty() {
-            return format!("{pin} stays at {first} {span}\n");
+            return format!("{pin} stays at {first}, {span}\n");
         }
         let mut text = format!("{pin} starts at {first}, {span}\n");
         text += &format!("{:>14}  level  {:>14}\n", "after (ms)", "interval (ms)");
@@ -43,6 +43,11 @@ impl Trace {
 pub(crate) fn millis(time: Time) -> String {
     let ns = time.as_ps().saturating_add(500) / 1_000;
     format!("{}.{:06}", ns / 1_000_000, ns % 1_000_000)
+}
+
+/// The start is exact, so that a short span late in a long trace can be found again.
+fn extent(from: Time, to: Time) -> String {
+    format!("from {} ms for {}", millis(from), to - from)
 }
 
 /// One pin of one trace in a chart.
@@ -84,7 +89,7 @@ pub(crate) fn chart(lanes: &[Lane], from: Time, to: Time, mark: Option<Time>) ->
     let width = lanes.iter().map(|lane| lane.label.chars().count()).max().unwrap_or(0);
     let margin = " ".repeat(width + 4);
 
-    let mut lines = vec![format!("{from} to {to}; one column = {}", time_of(1))];
+    let mut lines = vec![format!("{}; one column = {}", extent(from, to), time_of(1))];
     for Lane { label, trace, pin } in lanes {
         let edges = trace.between(from, to).edges(*pin);
         let first = trace.level(*pin, from);
@@ -99,7 +104,7 @@ pub(crate) fn chart(lanes: &[Lane], from: Time, to: Time, mark: Option<Time>) ->
     }
     let dense = lines.iter().any(|line| line.contains(DENSE));
     if let Some(mark) = mark {
-        lines.push(format!("{margin}{}^ {mark}", " ".repeat(column(mark - from))));
+        lines.push(format!("{margin}{}^ {} ms", " ".repeat(column(mark - from)), millis(mark)));
     }
     let ruler: String = (0..=COLUMNS).map(|column| if column % LABEL_STEP == 0 { '┬' } else { '╌' }).collect();
     let label =
@@ -179,6 +184,6 @@ mod tests {
         let table = trace(&[(1_000, 12), (1_001, 0), (2_001_001, 4)], 3_000_000).edge_table(Pin::Com(0));
         let words: Vec<Vec<_>> = table.lines().skip(2).map(|line| line.split_whitespace().collect()).collect();
         assert_eq!(words, [vec!["0.000001", "0"], vec!["2.000001", "4", "2.000000"]]);
-        assert!(table.starts_with("COM0 starts at 12, from 1.000 µs to 3.000 ms\n"));
+        assert!(table.starts_with("COM0 starts at 12, from 0.001000 ms for 2.999 ms\n"));
     }
 }

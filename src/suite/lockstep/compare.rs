@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::views::{abridged, describe};
+use super::journal::{abridged, describe};
 use crate::bench::Bench;
 use crate::chip::{Failure, Inputs, Pin, Target, Time, Watch};
 use crate::measure::{Lane, Trace, chart, millis};
@@ -118,7 +118,7 @@ impl Pair<'_> {
 
     /// The scale follows the length of the difference, so that an edge one tick late shows as well as a wrong second.
     fn waveforms(&self, pin: Pin, time: Time, agreement: Option<Time>, groups: Watch) -> String {
-        let reach = (agreement.unwrap_or(self.end()) - time).max(Time::us(1)) * 6;
+        let reach = (agreement.unwrap_or(self.end()) - time).max(Time::ns(10)) * 6;
         let (from, to) = ((time - reach).max(self.seen.start()), (time + reach).min(self.end()));
         let on_bus = self.seen.frames.iter().any(|frame| (frame.start..=frame.end).contains(&time));
         let bus: &[Pin] = if on_bus || groups.contains(Watch::DATA) { &[Pin::Cs, Pin::Wr, Pin::Rd] } else { &[] };
@@ -147,7 +147,7 @@ impl Pair<'_> {
         let name = label.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
         let save = |(side, trace): (&str, &Trace)| {
             let path = folder.join(trace.chip.name()).join(format!("{name}.{side}.vcd"));
-            match Err::<(), _>("the VCD writer is missing") {
+            match trace.write_vcd(&path) {
                 Ok(()) => format!("\nwaves: {}", path.display()),
                 Err(error) => format!("\nno waves: {error}"),
             }
