@@ -43,7 +43,7 @@ impl Lineup {
         lineup
     }
 
-    pub(super) fn of(checks: Vec<Check>, built_in: bool) -> Self {
+    pub fn of(checks: Vec<Check>, built_in: bool) -> Self {
         Self { entries: checks.into_iter().map(|check| Entry { check, dear_to_rehearse: false }).collect(), built_in }
     }
 

@@ -13,7 +13,8 @@ use std::thread;
 use attempt::Attempt;
 pub(crate) use lineup::{Batch, Lineup};
 use meter::{Hangs, Meter};
-use schedule::{Job, on_all_cores};
+use schedule::Job;
+pub(crate) use schedule::on_all_cores;
 pub(crate) use shard::Shard;
 
 use super::Body;

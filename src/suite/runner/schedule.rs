@@ -55,7 +55,7 @@ pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a
 }
 
 /// Maps `items`, and starts them strictly in their order, which a work-stealing pool would not.
-pub(super) fn on_all_cores<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+pub(crate) fn on_all_cores<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let next = AtomicUsize::new(0);
     let worker = || {
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
