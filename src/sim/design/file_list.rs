@@ -11,7 +11,6 @@ const PASSED_ON: &[(&str, bool)] = &[
     ("default-language", true),
     ("language", true),
     ("timescale", true),
-    ("timescale-override", true),
     ("unroll-count", true),
     ("unroll-stmts", true),
     ("max-num-width", true),
@@ -23,6 +22,7 @@ const PASSED_ON: &[(&str, bool)] = &[
 /// Options for other flows, which the bench decides for itself.
 const IGNORED: &[(&str, bool)] = &[
     ("top", true),
+    ("timescale-override", true),
     ("top-module", true),
     ("Mdir", true),
     ("x-initial", true),

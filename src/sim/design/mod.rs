@@ -1,14 +1,26 @@
 //! A user's design, compiled at run time into a program of its own, so that nothing it does can end ours.
 
+/// The names and the text of files of the project, which an installed program has no checkout to read from.
+macro_rules! embed {
+    ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!("../../../", $folder, "/", $name)))),*] };
+}
+
+mod cache;
+mod compile;
 mod file_list;
+mod links;
 mod process;
 mod simulator;
+mod socket;
 mod sources;
+mod verilate;
 
 use std::path::PathBuf;
 
+pub(crate) use cache::cache_folder;
 pub use simulator::Simulator;
-pub(crate) use sources::Sources;
+pub(crate) use socket::{Direction, Need, Port, SOCKET, width_of};
+pub(crate) use sources::{Sources, code_of, is_identifier};
 
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz};
@@ -193,6 +205,11 @@ impl Design {
         Sources::of(self)
     }
 
+    /// The ports of the top module, whether or not they fit the socket.
+    pub(crate) fn ports(&self) -> Result<Vec<Port>, Error> {
+        cache::ports(&self.sources()?)
+    }
+
     /// Compiles the design with Verilator and the C++ compiler, unless the cache has it as it is now.
     pub fn build(&self) -> Result<Simulator, Error> {
         if !(self.rc_tolerance > 0.0 && self.rc_tolerance < 1.0) {
@@ -203,12 +220,4 @@ impl Design {
         }
         Simulator::build(self)
     }
-}
-
-/// `$SEGBENCH_CACHE`, or else a folder in the user's cache folder.
-pub(crate) fn cache_folder() -> Result<PathBuf, Error> {
-    let chosen = std::env::var_os("SEGBENCH_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("segbench")));
-    let folder = folder.ok_or_else(|| Error::new("there is no home folder for the cache: set SEGBENCH_CACHE"))?;
-    std::path::absolute(&folder).map_err(|cause| Error::io("use the cache", &folder, cause))
 }

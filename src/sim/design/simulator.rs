@@ -1,21 +1,45 @@
 //! A compiled design.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::{self, Command};
+use std::sync::Arc;
+use std::{env, fs, io};
 
-use super::Design;
-use crate::chip::{Chip, Device, Failure, Feature, Target};
+use super::cache::{self, Built};
+use super::process::Process;
+use super::{Design, Record};
+use crate::chip::{Chip, Device, Failure, Feature, Hertz, Target};
 use crate::{Bench, Error};
 
 /// A compiled [`Design`]. It is cheap to clone, and each bench on it is a fresh chip in a process of its own.
+///
+/// When the design ends, crashes or hangs, the bench's call returns a [`Failure`] with the reason.
 #[derive(Clone, Debug)]
 pub struct Simulator {
-    design: Design,
+    design: Arc<Design>,
+    built: Arc<Built>,
+    /// Where `$readmem` looks, after the working folder.
+    memory_folders: Arc<[PathBuf]>,
+    plusargs: Vec<String>,
 }
 
 impl Simulator {
     pub(super) fn build(design: &Design) -> Result<Self, Error> {
-        design.sources()?;
-        Err(Error::new("not built yet"))
+        let sources = design.sources()?;
+        let built = cache::build(design, &sources)?;
+        built.findings.warnings.iter().for_each(|warning| (design.progress)(&format!("warning: {warning}")));
+
+        let here = env::current_dir().unwrap_or_default();
+        let named = design.home.iter().chain(&sources.list_dirs).chain(&sources.include_dirs).map(PathBuf::as_path);
+        let files = sources.files.iter().chain(&sources.libraries).chain(built.inputs.keys());
+        let mut folders = Vec::new();
+        for folder in named.chain(files.filter_map(|file| file.parent())).map(|folder| here.join(folder)) {
+            if !folders.contains(&folder) {
+                folders.push(folder);
+            }
+        }
+        let plusargs = design.plusargs.clone();
+        Ok(Self { design: Arc::new(design.clone()), built: Arc::new(built), memory_folders: folders.into(), plusargs })
     }
 
     /// A fresh chip, just after power-on.
@@ -23,16 +47,50 @@ impl Simulator {
         Bench::open(self, "")
     }
 
-    /// The same design with one more plusarg. Nothing is compiled.
+    /// The same design with one more plusarg, which wins over an earlier one of its name. Nothing is compiled.
     #[must_use]
     pub fn with_plusarg(&self, argument: impl Into<String>) -> Self {
-        Self { design: self.design.clone().plusarg(argument) }
+        let mut simulator = self.clone();
+        simulator.plusargs.insert(0, argument.into());
+        simulator
     }
 
-    /// The waves or the coverage of the run named `label`, if the design records either.
-    pub(crate) fn output_path(&self, _label: &str) -> Option<PathBuf> {
-        None
+    /// The waves or the coverage of the run named `label`, if the design records either. The file appears when the
+    /// run's device is finished or dropped.
+    pub(crate) fn output_path(&self, label: &str) -> Option<PathBuf> {
+        let (Record::Waves(folder) | Record::Coverage(folder)) = &self.design.record else { return None };
+        let name = label.replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
+        Some(folder.join(format!(
+            "{}.{}",
+            if name.is_empty() { "run" } else { &name },
+            self.built.recorder.extension()?
+        )))
     }
+
+    fn start(&self, label: &str) -> Result<Process, Error> {
+        let record = self.output_path(label).map(|path| match draft_for(&path) {
+            Ok(draft) => Ok((draft, path)),
+            Err(cause) => Err(Error::io("write", &path, cause)),
+        });
+        let record = record.transpose()?;
+        let rc_hz = if self.built.has_rc_clk { self.design.chip.spec().rc.get() } else { 0 };
+        // Verilator takes a positive `int`, and 0 for a seed of its own choice.
+        let seed = (self.design.seed.wrapping_sub(1) % i32::MAX as u64) as u32 + 1;
+        let mut command = Command::new(&self.built.program);
+        command.args([process::id(), rc_hz, self.design.clock.map_or(0, Hertz::get), seed].map(|it| it.to_string()));
+        command.arg(record.as_ref().map_or(Path::new(""), |(draft, _)| draft)).args(self.memory_folders.iter());
+        command.args(self.plusargs.iter().map(|argument| format!("+{}", argument.trim_start_matches('+'))));
+        Process::start(command, self.built.clone(), record)
+            .map_err(|cause| Error::io("run", &self.built.program, cause))
+    }
+}
+
+fn draft_for(path: &Path) -> io::Result<tempfile::TempPath> {
+    let path = std::path::absolute(path)?;
+    let folder = path.parent().unwrap_or(&path);
+    fs::create_dir_all(folder)?;
+    let draft = tempfile::Builder::new().prefix(".segbench-").make_in(folder, |name| fs::File::create_new(name))?;
+    Ok(draft.into_temp_path())
 }
 
 impl Target for Simulator {
@@ -40,8 +98,8 @@ impl Target for Simulator {
         self.design.chip
     }
 
-    fn open(&self, _label: &str) -> Result<Box<dyn Device>, Failure> {
-        Err(Failure::stopped("not built yet"))
+    fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
+        Ok(Box::new(self.start(label).map_err(|error| Failure::stopped(error.to_string()))?))
     }
 
     fn without(&self) -> &[Feature] {

@@ -6,17 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
-use sha2::{Digest, Sha256};
 
+use super::cache::digest;
 use super::{Design, Input, cache_folder, file_list};
 use crate::{Error, files};
 
-macro_rules! embed {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../hdl/", $name)))),*] };
-}
-
 #[rustfmt::skip]
-const REFERENCE: &[(&str, &str)] = &embed!(
+const REFERENCE: &[(&str, &str)] = &embed!("hdl":
     "ht162x.v", "ht162x_clear.v", "ht162x_clock.v", "ht162x_gate.v", "ht162x_lcd.v", "ht162x_modes.v", "ht162x_ram.v",
     "ht162x_read.v", "ht162x_serial.v", "ht162x_sync.v", "ht162x_timer.v", "ht162x_tone.v"
 );
@@ -146,7 +142,7 @@ fn literal(value: &str) -> Option<String> {
 }
 
 /// The code of a file, without its comments and strings.
-pub(super) fn code_of(path: &Path) -> Result<String, Error> {
+pub(crate) fn code_of(path: &Path) -> Result<String, Error> {
     let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
     let text = String::from_utf8_lossy(&bytes);
     let (mut code, mut rest) = (String::new(), &*text);
@@ -187,16 +183,6 @@ fn packages_first(files: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     let (mut seen, mut order) = (vec![false; files.len()], Vec::new());
     (0..files.len()).for_each(|index| place(index, &needs, &mut seen, &mut order));
     Ok(order.into_iter().map(|index| files[index].clone()).collect())
-}
-
-/// A name for contents, safe to use for a file.
-pub(super) fn digest<Part: AsRef<[u8]>>(parts: impl IntoIterator<Item = Part>) -> String {
-    let mut hash = Sha256::new();
-    for part in parts {
-        hash.update(part.as_ref().len().to_le_bytes());
-        hash.update(part);
-    }
-    hash.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn unpack_reference() -> Result<Vec<PathBuf>, Error> {

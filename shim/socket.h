@@ -1,0 +1,180 @@
+// A user's design, inside the wrapper that src/sim/design/socket.rs writes, as the engine's `Socket`.
+#pragma once
+
+#include <type_traits>
+
+#include "engine.h"
+#include "server.h"
+#include "verilated.h"
+
+namespace segbench {
+
+// A recorder has these members. With kSamples, sample() sees the model as each instant ends.
+struct NoRecord {
+    static constexpr bool kSamples = false;
+    template <class Model>
+    void open(Model&, const char*) {}
+    void sample(std::uint64_t) {}
+    template <class Context>
+    void close(Context&) {}
+};
+
+struct Coverage : NoRecord {
+    const char* path;
+    template <class Model>
+    void open(Model&, const char* to) { path = to; }
+    template <class Context>
+    void close(Context& context) { context.coveragep()->write(path); }
+};
+
+template <class File>
+struct Waves {
+    static constexpr bool kSamples = true;
+    File file;
+    template <class Model>
+    void open(Model& model, const char* path) {
+        model.trace(&file, 99);
+        file.open(path);
+    }
+    void sample(std::uint64_t time) { file.dump(time); }
+    void close(VerilatedContext& context) {
+        sample(context.time());
+        file.close();
+    }
+};
+
+// State starts random, so that a missing reset shows.
+struct DesignContext : VerilatedContext {
+    DesignContext(const Options& options, bool traced) {
+        threads(1);
+        randReset(2);
+        randSeed(options.seed);
+        commandArgs(options.argc, options.argv);
+        traceEverOn(traced);
+        assertOn(false);
+    }
+};
+
+template <class Model, bool kInout, class Recorder>
+class DesignSocket {
+    DesignContext context_;
+    Model top_{&context_, ""};
+
+  public:
+    static constexpr std::size_t kComBytes = sizeof(top_.com), kSegBytes = sizeof(top_.seg);
+
+    explicit DesignSocket(const Options& options) : context_(options, Recorder::kSamples) {
+        top_.rc_clk = top_.osci = top_.clk = 0;
+        for (int precision = context_.timeprecision(); precision < -12; ++precision) units_per_ps_ *= 10;
+        recorder_.open(top_, options.record_path);
+    }
+
+    void finish() {
+        phase = Phase::kFinal;
+        if (started_) top_.final();
+    }
+    void close() { recorder_.close(context_); }
+
+    void set_rc(bool level) { pins().rc_clk = level; }
+    void set_osci(bool level) { pins().osci = level; }
+    void set_clk(bool level) { pins().clk = level; }
+
+    void set_inputs(const Inputs& inputs) {
+        if (inputs.rst_n && !host_.rst_n) {
+            phase = Phase::kRunning;
+            context_.assertOn(true);
+        }
+        wr_moved_ = inputs.wr_n != host_.wr_n;
+        data_moved_ = inputs.data != host_.data;
+        host_ = inputs;
+        started_ = true;
+        pins().rst_n = inputs.rst_n;
+        pins().cs_n = inputs.cs_n;
+        pins().wr_n = inputs.wr_n;
+        pins().rd_n = inputs.rd_n;
+        pins().host = inputs.data != kLow;
+    }
+
+    void eval(std::uint64_t now) {
+        if constexpr (Recorder::kSamples) {
+            if (now != chip_time) recorder_.sample(context_.time());
+            next_.copy_to(top_);
+        }
+        chip_time = now;
+        context_.time(now * units_per_ps_);
+        top_.eval_step();
+        if constexpr (kInout) driving_ |= top_.data != top_.host;
+    }
+
+    // The host drives an inout DATA weakly. Where the net has the host's level, the chip may or may not be driving the
+    // same, so the host flips its level for no time and sees whether the net follows.
+    void probe(std::uint64_t now) {
+        if constexpr (kInout) {
+            if (std::exchange(wr_moved_, false)) wr_time_ = now;
+            if (std::exchange(data_moved_, false)) data_time_ = now;
+            if (top_.data != top_.host || (!driving_ && chip_may_be_taking(now))) return;
+
+            // A design that notes when DATA last changed must find the same time as before.
+            const Phase before = std::exchange(phase, Phase::kProbing);
+            context_.time(data_time_ * units_per_ps_);
+            top_.host ^= 1;
+            top_.eval_step();
+            driving_ = top_.data != top_.host;
+            top_.host ^= 1;
+            top_.eval_step();
+            context_.time(now * units_per_ps_);
+            phase = before;
+        }
+    }
+
+    Drive data() const { return (kInout ? driving_ : top_.data_oe) ? static_cast<Drive>(top_.data) : kReleased; }
+    bool irq_n() const { return top_.irq_n; }
+    bool bz() const { return top_.bz; }
+    bool bz_n() const { return top_.bz_n; }
+    bool rc_en() const { return top_.rc_en; }
+    const void* com() const { return &top_.com; }
+    const void* seg() const { return &top_.seg; }
+
+  private:
+    static constexpr std::uint64_t kHold = 120000;
+
+    // Around a rising WR, a correct chip may rely on DATA being steady. Anywhere else S2 says that it ignores DATA.
+    bool chip_may_be_taking(std::uint64_t now) const {
+        if (host_.cs_n || host_.data == kReleased) return false;
+        return host_.wr_n ? now - wr_time_ < kHold : now != std::max(wr_time_, data_time_);
+    }
+
+    // Inputs wait here while the instant before them has yet to be sampled.
+    struct Pins {
+        bool rc_clk, osci, clk, rst_n, cs_n, wr_n, rd_n, host;
+        void copy_to(Model& top) const {
+            top.rc_clk = rc_clk, top.osci = osci, top.clk = clk, top.rst_n = rst_n;
+            top.cs_n = cs_n, top.wr_n = wr_n, top.rd_n = rd_n, top.host = host;
+        }
+    };
+
+    auto& pins() {
+        if constexpr (Recorder::kSamples) return next_;
+        else return top_;
+    }
+
+    Recorder recorder_;
+    Pins next_{};
+    Inputs host_{0, true, true, true, true, kReleased};
+    std::uint64_t units_per_ps_ = 1, wr_time_ = 0, data_time_ = 0;
+    bool started_ = false, driving_ = false, wr_moved_ = false, data_moved_ = false;
+};
+
+// The whole program.
+template <class Socket>
+int serve(int argc, char** argv) {
+    const Options options = start(argc, argv);
+    static Engine<Socket> engine(options.rc_hz, options.clk_hz, options);
+    on_exit([] { engine.socket.close(); });
+    for (Batch batch; receive(batch);)
+        send_last(engine.play(batch.steps.data(), batch.steps.size(), batch.watch, batch.stop, send));
+    engine.socket.finish();
+    leave();
+}
+
+}  // namespace segbench

@@ -1,0 +1,228 @@
+//! The socket's ports: holding a top module to them, and the wrapper that plugs it into `shim/socket.h`.
+
+use std::fmt;
+
+use super::{Design, Sources};
+use crate::Error;
+use crate::chip::{Chip, Feature};
+
+pub(super) const WRAPPER: &str = "segbench_host";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+    Inout,
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// A port of a user's module.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Port {
+    pub name: String,
+    pub direction: Direction,
+    /// In bits; for an unpacked array, of one element.
+    pub width: usize,
+    /// The length of an unpacked array.
+    pub elements: Option<usize>,
+}
+
+/// When a design must have a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    Always,
+    Never,
+    For(Feature),
+}
+
+/// Every port of the socket. Which of DATA's are needed depends on its form.
+pub(crate) const SOCKET: &[(&str, Direction, Need)] = &[
+    ("clk", Direction::Input, Need::Never),
+    ("rst_n", Direction::Input, Need::Never),
+    ("rc_clk", Direction::Input, Need::Never),
+    ("rc_en", Direction::Output, Need::Never),
+    ("osci", Direction::Input, Need::For(Feature::Osci)),
+    ("cs_n", Direction::Input, Need::Always),
+    ("wr_n", Direction::Input, Need::Always),
+    ("rd_n", Direction::Input, Need::For(Feature::Read)),
+    ("data", Direction::Inout, Need::Never),
+    ("data_i", Direction::Input, Need::Always),
+    ("data_o", Direction::Output, Need::For(Feature::Read)),
+    ("data_oe", Direction::Output, Need::For(Feature::Read)),
+    ("irq_n", Direction::Output, Need::For(Feature::Irq)),
+    ("bz", Direction::Output, Need::For(Feature::Tone)),
+    ("bz_n", Direction::Output, Need::For(Feature::Tone)),
+    ("com", Direction::Output, Need::For(Feature::Lcd)),
+    ("seg", Direction::Output, Need::For(Feature::Lcd)),
+];
+
+pub(crate) fn width_of(port: &str, chip: Chip) -> usize {
+    match port {
+        "com" => 4 * chip.coms(),
+        "seg" => 4 * chip.segs(),
+        _ => 1,
+    }
+}
+
+/// The socket's ports that the bench connects to a design.
+pub(super) struct Plug(Vec<&'static str>);
+
+impl Plug {
+    /// The error lists every fault, each with its cure.
+    pub fn fit(design: &Design, ports: &[Port]) -> Result<Self, Error> {
+        let find = |name: &str| ports.iter().find(|port| port.name == name);
+        let excused = |feature| design.without.contains(&feature);
+        let (mut faults, mut plug) = (Vec::new(), Self(Vec::new()));
+        for &(name, direction, need) in SOCKET {
+            let split = name.starts_with("data_");
+            let wanted = declaration(direction, width_of(name, design.chip), name);
+            match (find(name), need) {
+                (Some(port), _) if split && find("data").is_some() => {
+                    if port.direction == Direction::Input {
+                        faults.push("it has both `data` and `data_i`: keep one form of DATA".into());
+                    }
+                }
+                (None, _) if split && find("data").is_some() => {}
+                // An output that no check looks at may have any shape. DATA's are watched for contention.
+                (Some(port), Need::For(feature))
+                    if excused(feature) && !split && direction == Direction::Output && port.direction == direction => {}
+                (Some(port), _) => {
+                    faults.extend(misfit(port, direction, design).map(|fault| format!("{fault}: declare `{wanted}`")));
+                    plug.0.push(name);
+                }
+                (None, Need::Always) if split => {
+                    faults.push("DATA is missing: add `inout data`, or `data_i`, `data_o` and `data_oe`".into());
+                }
+                (None, Need::Always) => faults.push(format!("`{name}` is missing: add `{wanted}`")),
+                (None, Need::For(feature)) if !excused(feature) && (!split || find("data_i").is_some()) => {
+                    faults.push(format!("`{name}` is missing: add `{wanted}`, or give --without {feature}"));
+                }
+                (None, _) => {}
+            }
+        }
+        if plug.has("data_o") != plug.has("data_oe") && excused(Feature::Read) {
+            faults.push("it has one of `data_o` and `data_oe`: add the other, or remove both".into());
+        }
+        let unknown = ports.iter().filter(|port| SOCKET.iter().all(|(name, ..)| *name != port.name));
+        let strangers: Vec<_> = unknown.filter(|port| port.direction != Direction::Output).collect();
+        for Port { name, direction, width, .. } in &strangers {
+            let (bits, cure) = (bits(*width), "rename it, or tie it off in a wrapper");
+            faults.push(format!("`{name}` is an {direction} of {bits} that the bench does not drive: {cure}"));
+        }
+        faults.extend(plug.clock_fault(design));
+        if faults.is_empty() {
+            return Ok(plug);
+        }
+        let mut message =
+            format!("`{}` does not fit the socket of {}:\n  {}", design.top, design.chip, faults.join("\n  "));
+        if !strangers.is_empty() {
+            message +=
+                &format!("\n`segbench init FILE... --top {}` writes a wrapper for other port names.", design.top);
+        }
+        Err(Error::new(message))
+    }
+
+    fn clock_fault(&self, design: &Design) -> Option<String> {
+        let timed = [Feature::Lcd, Feature::Irq, Feature::Tone].iter().any(|it| !design.without.contains(it));
+        match (self.has("clk"), design.clock) {
+            (true, None) => {
+                Some("`clk` needs a frequency: give one, such as --clock 12MHz, or `clock` in segbench.toml".into())
+            }
+            (false, Some(clock)) => {
+                Some(format!("a clock of {clock} is given, but there is no `input clk` to take it"))
+            }
+            (false, None) if timed && !self.has("rc_clk") => Some(
+                "nothing clocks the display, time base or tone: add `input rc_clk` for the RC oscillator, or `input \
+                 clk` for a clock of its own"
+                    .into(),
+            ),
+            _ => None,
+        }
+    }
+
+    pub fn has(&self, port: &str) -> bool {
+        self.0.contains(&port)
+    }
+
+    /// A module with the same ports for every design. `host` is the host's level on DATA, and `data` the chip's.
+    pub fn wrapper(&self, chip: Chip, sources: &Sources, inout: bool) -> String {
+        let (top, com, seg) = (&sources.top, width_of("com", chip) - 1, width_of("seg", chip) - 1);
+        let net = |port| match port {
+            "data" | "data_i" => "data_net",
+            "data_o" => "data",
+            "irq_n" => "irq_net",
+            other => other,
+        };
+        let connections: Vec<_> = self.0.iter().map(|port| format!(".{port}({})", net(*port))).collect();
+        let parameters: Vec<_> = sources.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
+        let parameters = if parameters.is_empty() { String::new() } else { format!("#({}) ", parameters.join(", ")) };
+        let data = match (inout, self.has("data_o")) {
+            // Weak, so that the net shows what the chip drives.
+            (true, _) => "assign (weak0, weak1) data_net = host;\n  assign data = data_net;",
+            (false, true) => "assign data_net = data_oe ? data : host;",
+            (false, false) => "assign data_net = host;\n  assign data = 1'b0;",
+        };
+        let idle = [("data_oe", 0), ("rc_en", 1), ("bz", 0), ("bz_n", 0), ("com", 0), ("seg", 0)];
+        let absent = idle.iter().filter(|(port, _)| !self.has(port));
+        let ties: String = absent.map(|(port, level)| format!("  assign {port} = '{level};\n")).collect();
+        let irq = if self.has("irq_n") { "irq_net" } else { "1'b1" };
+        // `line keeps the path of a scratch folder out of messages, and out of the C++ that names the program.
+        format!(
+            "`line 1 \"{WRAPPER}.sv\" 0
+`timescale 1ps / 1ps
+`begin_keywords \"1800-2017\"
+/* verilator coverage_off */
+module {WRAPPER} (
+    input wire clk, rst_n, rc_clk, osci, cs_n, wr_n, rd_n, host,
+    output wire rc_en, data, data_oe, irq_n, bz, bz_n,
+    output wire [{com}:0] com,
+    output wire [{seg}:0] seg
+);
+  wire data_net;
+  tri1 irq_net;
+  {data}
+  assign irq_n = {irq};
+{ties}  /* verilator coverage_on */
+  {top} {parameters}{instance} ({connections});
+endmodule
+`end_keywords
+",
+            connections = connections.join(", "),
+            instance = if top == "host" || SOCKET.iter().any(|(port, ..)| port == top) { "dut" } else { top },
+        )
+    }
+}
+
+fn misfit(port: &Port, direction: Direction, design: &Design) -> Option<String> {
+    let (name, chip) = (&port.name, design.chip);
+    let allowed = match (name.as_str(), port.direction) {
+        ("irq_n", Direction::Inout) => true,
+        ("data", Direction::Input) => design.without.contains(&Feature::Read),
+        (_, found) => found == direction,
+    };
+    if !allowed {
+        Some(format!("`{name}` is an {}", port.direction))
+    } else if port.elements.is_some() {
+        Some(format!("`{name}` is an unpacked array"))
+    } else if port.width == width_of(name, chip) {
+        None
+    } else if let pins @ 1.. = width_of(name, chip) / 4 {
+        let pin = name.to_uppercase();
+        Some(format!("`{name}` is {} wide, but {chip} has {pins} {pin} pins of 4 bits each", bits(port.width)))
+    } else {
+        Some(format!("`{name}` is {} wide, not 1", bits(port.width)))
+    }
+}
+
+fn declaration(direction: Direction, width: usize, name: &str) -> String {
+    if width == 1 { format!("{direction} {name}") } else { format!("{direction} [{}:0] {name}", width - 1) }
+}
+
+fn bits(count: usize) -> String {
+    format!("{count} bit{}", if count == 1 { "" } else { "s" })
+}
