@@ -12,7 +12,7 @@ namespace segbench {
 
 struct Options {
     std::uint32_t rc_hz, clk_hz;
-    int seed;
+    int seed;                 // 0 starts every register at 0
     const char* record_path;  // for waves or coverage
     int argc;                 // with the plusargs
     char** argv;

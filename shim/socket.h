@@ -47,8 +47,8 @@ struct Waves {
 struct DesignContext : VerilatedContext {
     DesignContext(const Options& options, bool traced) {
         threads(1);
-        randReset(2);
-        randSeed(options.seed);
+        randReset(options.seed == 0 ? 0 : 2);
+        randSeed(std::max(options.seed, 1));
         commandArgs(options.argc, options.argv);
         traceEverOn(traced);
         assertOn(false);

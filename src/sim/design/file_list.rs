@@ -59,7 +59,7 @@ fn expand_within(path: &Path, local: bool, outer: &[PathBuf], sources: &mut Sour
         return Err(Error::new(format!("{} includes itself", path.display())));
     }
     let list = List { chain: [outer, &[path.to_owned()]].concat(), local };
-    sources.list_dirs.push(folder_of(path));
+    sources.lists.push(path.to_owned());
     let text = encoding_rs::UTF_8.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n");
     for (index, line) in lines_of_words(&text).iter().enumerate() {
         list.take_line(line, sources)

@@ -17,6 +17,7 @@ mod verilate;
 
 use std::path::PathBuf;
 
+pub(crate) use super::toolchain::Verilator;
 pub(crate) use cache::cache_folder;
 pub use simulator::Simulator;
 pub(crate) use socket::{Direction, Need, Port, SOCKET, width_of};
@@ -159,7 +160,7 @@ impl Design {
         self
     }
 
-    /// Chooses the random state in which the design starts. The default is 1.
+    /// Chooses the random state in which the design starts. With 0, every register starts at 0. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self

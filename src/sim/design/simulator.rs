@@ -5,7 +5,7 @@ use std::process::{self, Command};
 use std::sync::Arc;
 use std::{env, fs, io};
 
-use super::cache::{self, Built};
+use super::cache::{self, Built, digest};
 use super::process::Process;
 use super::{Design, Record};
 use crate::chip::{Chip, Device, Failure, Feature, Hertz, Target};
@@ -18,6 +18,7 @@ use crate::{Bench, Error};
 pub struct Simulator {
     design: Arc<Design>,
     built: Arc<Built>,
+    files: Arc<[PathBuf]>,
     /// Where `$readmem` looks, after the working folder.
     memory_folders: Arc<[PathBuf]>,
     plusargs: Vec<String>,
@@ -30,16 +31,22 @@ impl Simulator {
         built.findings.warnings.iter().for_each(|warning| (design.progress)(&format!("warning: {warning}")));
 
         let here = env::current_dir().unwrap_or_default();
-        let named = design.home.iter().chain(&sources.list_dirs).chain(&sources.include_dirs).map(PathBuf::as_path);
-        let files = sources.files.iter().chain(&sources.libraries).chain(built.inputs.keys());
+        let named = design.home.iter().chain(&sources.include_dirs).map(PathBuf::as_path);
+        let files: Arc<[_]> = sources.lists.iter().chain(&sources.files).chain(built.inputs.keys()).cloned().collect();
         let mut folders = Vec::new();
-        for folder in named.chain(files.filter_map(|file| file.parent())).map(|folder| here.join(folder)) {
+        for folder in named.chain(files.iter().filter_map(|file| file.parent())).map(|folder| here.join(folder)) {
             if !folders.contains(&folder) {
                 folders.push(folder);
             }
         }
         let plusargs = design.plusargs.clone();
-        Ok(Self { design: Arc::new(design.clone()), built: Arc::new(built), memory_folders: folders.into(), plusargs })
+        Ok(Self {
+            design: Arc::new(design.clone()),
+            built: Arc::new(built),
+            files,
+            memory_folders: folders.into(),
+            plusargs,
+        })
     }
 
     /// A fresh chip, just after power-on.
@@ -53,6 +60,15 @@ impl Simulator {
         let mut simulator = self.clone();
         simulator.plusargs.insert(0, argument.into());
         simulator
+    }
+
+    pub(crate) fn design(&self) -> &Design {
+        &self.design
+    }
+
+    /// Every file that the design was built from: lists, sources, and what Verilator found by searching.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The waves or the coverage of the run named `label`, if the design records either. The file appears when the
@@ -74,8 +90,7 @@ impl Simulator {
         });
         let record = record.transpose()?;
         let rc_hz = if self.built.has_rc_clk { self.design.chip.spec().rc.get() } else { 0 };
-        // Verilator takes a positive `int`, and 0 for a seed of its own choice.
-        let seed = (self.design.seed.wrapping_sub(1) % i32::MAX as u64) as u32 + 1;
+        let seed = seed_for(self.design.seed, label);
         let mut command = Command::new(&self.built.program);
         command.args([process::id(), rc_hz, self.design.clock.map_or(0, Hertz::get), seed].map(|it| it.to_string()));
         command.arg(record.as_ref().map_or(Path::new(""), |(draft, _)| draft)).args(self.memory_folders.iter());
@@ -83,6 +98,12 @@ impl Simulator {
         Process::start(command, self.built.clone(), record)
             .map_err(|cause| Error::io("run", &self.built.program, cause))
     }
+}
+
+/// Each run starts from a state of its own, and a rerun from the same. Verilator takes a positive `int`.
+fn seed_for(seed: u64, label: &str) -> u32 {
+    let mixed = u32::from_str_radix(&digest([&seed.to_le_bytes(), label.as_bytes()])[..7], 16).unwrap_or_default();
+    if seed == 0 { 0 } else { mixed + 1 }
 }
 
 fn draft_for(path: &Path) -> io::Result<tempfile::TempPath> {

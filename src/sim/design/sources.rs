@@ -36,7 +36,8 @@ pub(crate) struct Sources {
     pub parameters: BTreeMap<String, String>,
     /// Other options from the lists, for Verilator.
     pub options: Vec<String>,
-    pub list_dirs: Vec<PathBuf>,
+    /// The lists that were read.
+    pub lists: Vec<PathBuf>,
 }
 
 impl Sources {
