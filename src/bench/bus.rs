@@ -174,25 +174,31 @@ impl Bench {
 
     #[inline]
     fn queue_write(&mut self, data: Drive) {
-        let Timing { wr_low, wr_high, cs_setup, data_setup, scramble, .. } = self.timing;
+        let Timing { wr_low, wr_high, cs_setup, data_setup, data_hold, scramble, .. } = self.timing;
+        let turns_around = self.listener.turns_around();
         if self.inputs.wr_n {
             if scramble {
                 self.end_hold((self.inputs.data == Drive::Low).into());
             }
-            self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup));
+            let fall = (self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup);
+            if data_setup > wr_low && !turns_around {
+                let lead = data_setup - wr_low;
+                self.advance((fall - lead).max(self.edges.wr_rise + data_hold));
+                self.drive(data);
+                self.advance(self.now + lead);
+            }
+            self.advance(fall);
             self.lower_wr();
         }
-        if data != Drive::Released {
+        if turns_around {
             self.guard.give_notice(self.now);
         }
         // DATA comes as late as it may, which leaves a chip that has just been read the most time to let go.
-        let rise = (self.edges.wr_fall.max(self.edges.cs) + wr_low).max(self.now + data_setup);
+        let mut rise = self.edges.wr_fall.max(self.edges.cs) + wr_low;
         if data != self.inputs.data {
-            self.advance(rise - data_setup);
-            if data != Drive::Released {
-                self.guard.revoke(self.now);
-            }
-            self.change(|pins| pins.data = data);
+            self.advance((rise - data_setup).max(self.edges.wr_rise + data_hold));
+            self.drive(data);
+            rise = rise.max(self.now + data_setup);
         }
         self.advance(rise);
         self.raise_wr();
@@ -209,6 +215,7 @@ impl Bench {
         self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup));
         if !self.inputs.cs_n {
             self.guard.grant(self.now);
+            self.listener.take_read();
         }
         for (level, width) in [(false, rd_low), (true, rd_high)] {
             self.change(|pins| pins.rd_n = level);
@@ -216,6 +223,14 @@ impl Bench {
             self.edges.samples.push(self.now);
         }
         self.edges.after_read = true;
+    }
+
+    #[inline]
+    fn drive(&mut self, data: Drive) {
+        if data != Drive::Released {
+            self.guard.revoke(self.now);
+        }
+        self.change(|pins| pins.data = data);
     }
 
     /// If the host drives DATA, changes it to `next` once the hold time is over.

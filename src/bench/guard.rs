@@ -41,13 +41,12 @@ impl Guard {
         }
     }
 
-    /// The host drives from `now`.
+    /// The host drives from `now`, so a chip that has notice gets no more time.
     #[inline]
     pub fn revoke(&mut self, now: Time) {
-        if let Some(leave) = self.leaves.last_mut() {
+        if let (Some(_), Some(leave)) = (self.deadline.take(), self.leaves.last_mut()) {
             leave.1 = leave.1.min(now);
         }
-        self.deadline = None;
     }
 
     /// The end of the last leave, once, if it comes before `time`.

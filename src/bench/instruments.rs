@@ -68,13 +68,25 @@ impl Bench {
 
     /// Lets `skip` scans pass, and returns the next `count`.
     pub(crate) fn scan(&mut self, skip: u64, count: usize) -> Result<Scan, Failure> {
-        let (coms, start) = (self.coms_in_use(), self.now);
-        let deadline = start + self.at_slowest(SLOWEST_SCAN) * (skip.max(2) + count as u64 + 1);
-        let mut trace = self.observe(Watch::LCD, Time::ms(5) * count as u64)?;
+        let mut trace = self.observe(Watch::LCD, Time::ZERO)?;
+        self.extend_to_scan(&mut trace, Watch::LCD, self.now, skip, count)
+    }
+
+    /// Goes on with a trace until it ends in `count` scans that start `skip` scans or more after `since`.
+    pub(crate) fn extend_to_scan(
+        &mut self,
+        trace: &mut Trace,
+        watch: Watch,
+        since: Time,
+        skip: u64,
+        count: usize,
+    ) -> Result<Scan, Failure> {
+        let (coms, start) = (self.coms_in_use(), trace.start());
+        let deadline = self.now + self.slowest_scan() * (count as u64 + 4);
         loop {
-            let glass = Glass::new(&trace, coms);
+            let glass = Glass::new(trace, coms);
             let missing = match glass.last_scans(count) {
-                Some((from, to)) => match start + (to - from) / count as u64 * skip - from {
+                Some((from, to)) => match since + (to - from) / count as u64 * skip - from {
                     Time::ZERO => return Ok(Scan::new(trace.between(from, to), coms, count)),
                     missing => missing,
                 },
@@ -92,13 +104,13 @@ impl Bench {
             if self.now > deadline + (deadline - start) * 4 {
                 return Err(Failure::mismatch("a steady scan", "it come and go").at(self.now, Watch::LCD));
             }
-            self.extend(&mut trace, Watch::LCD, missing.max(Time::ms(1)))?;
+            self.extend(trace, watch, missing.max(Time::ms(1)))?;
         }
     }
 
-    /// How long `nominal` may take on the slowest RC oscillator that passes.
-    pub(crate) fn at_slowest(&self, nominal: Time) -> Time {
-        nominal.scaled(1.0 / (1.0 - self.rc_tolerance))
+    /// The longest scan that passes, on the slowest RC oscillator that does.
+    pub(crate) fn slowest_scan(&self) -> Time {
+        SLOWEST_SCAN.scaled(1.0 / (1.0 - self.rc_tolerance))
     }
 
     /// The COMs that the last BIAS and COM command chose; before one, all.

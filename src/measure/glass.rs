@@ -56,6 +56,13 @@ impl Glass {
         Self { chip: trace.chip, coms, states }
     }
 
+    /// The share of the time in which none of the COMs in use is selected, or several are.
+    pub fn idle_share(&self) -> f64 {
+        let length = |state: &State| (state.end - state.start).as_secs_f64();
+        let idle: f64 = self.states.iter().filter(|state| state.selected(self.coms).is_none()).map(length).sum();
+        idle / self.states.iter().map(length).sum::<f64>()
+    }
+
     /// The pixels in use.
     pub fn places(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let coms = self.coms;
@@ -128,6 +135,13 @@ impl Scan {
     /// How many different COMs are selected.
     pub fn scanned_coms(&self) -> usize {
         (0..self.glass.coms).filter(|&com| self.slots.iter().any(|slot| slot.0 == com)).count()
+    }
+
+    /// Whether polarity holds through each slot, and so flips once a scan.
+    pub fn is_type_b(&self) -> bool {
+        let selection = |state: &State| state.selected(self.glass.coms).map(|com| (com, state.pins.com(com)));
+        let selections: Vec<_> = self.glass.states.iter().filter_map(selection).collect();
+        selections.windows(2).all(|pair| pair[0].0 != pair[1].0 || pair[0].1 == pair[1].1)
     }
 
     /// A pixel is lit if its RMS voltage is nearer to that of a lit pixel than to that of a dark one.

@@ -37,6 +37,8 @@ pub(crate) struct Check {
     /// It needs at least one feature of each group, and is skipped otherwise.
     pub needs: Vec<&'static [Feature]>,
     pub body: Body,
+    /// How many fresh devices an `OnBench` body runs on. Each has another random initial state.
+    pub power_ups: usize,
 }
 
 impl Check {
@@ -54,12 +56,17 @@ impl Check {
     }
 
     fn with_body(rule: Rule, id: &str, name: &str, body: Body) -> Self {
-        Self { rule, id: format!("{rule}.{id}"), name: name.to_owned(), needs: Vec::new(), body }
+        Self { rule, id: format!("{rule}.{id}"), name: name.to_owned(), needs: Vec::new(), body, power_ups: 1 }
     }
 
     pub fn needs(mut self, any_of: &'static [Feature]) -> Self {
         self.needs.push(any_of);
         self
+    }
+
+    /// One label for each power-up. The first is the id.
+    pub fn labels(&self) -> Vec<String> {
+        [self.id.clone()].into_iter().chain((2..=self.power_ups).map(|count| format!("{}-{count}", self.id))).collect()
     }
 
     /// Why it cannot run on `target`, if so.
@@ -73,7 +80,10 @@ impl Check {
     pub fn run(&self, target: &dyn Target) -> Outcome {
         match (self.skip_reason(target), &self.body) {
             (Some(reason), _) => Ok(Verdict::Skip(reason)),
-            (None, Body::OnBench(body)) => body(&mut Bench::open(target, &self.id)?),
+            (None, Body::OnBench(body)) => {
+                let run = |_, label: &String| body(&mut Bench::open(target, label)?);
+                self.labels().iter().try_fold(Verdict::Skip("no power-up".into()), run)
+            }
             (None, Body::OnTarget(body)) => body(target),
         }
     }

@@ -7,6 +7,8 @@ pub(crate) mod lockstep;
 pub(crate) mod mutate;
 pub(crate) mod random;
 pub(crate) mod runner;
+pub(crate) mod scope;
+pub(crate) mod scoreboard;
 
 pub(crate) use check::{Body, Check, Outcome, Verdict};
 pub use runner::*;
