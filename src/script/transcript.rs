@@ -19,7 +19,7 @@ pub(crate) struct Transcript<'a> {
     /// The glass after the last action.
     pixels: Option<Result<Pixels, Failure>>,
     /// What the design printed.
-    pub printed: String,
+    printed: String,
     /// With the index of the action to blame, if any.
     failure: Option<(Option<usize>, Failure)>,
 }
@@ -97,11 +97,19 @@ impl<'a> Transcript<'a> {
         }
         if let Some((expected, seen)) = &failure.0.pixels {
             let mark = |com, seg| {
-                [['.', '+'], ['-', '#']][usize::from(expected.is_lit(com, seg))][usize::from(seen.is_lit(com, seg))]
+                [['.', 'X'], ['o', '#']][usize::from(expected.is_lit(com, seg))][usize::from(seen.is_lit(com, seg))]
             };
-            text += &format!("{}+ should be dark, - should be lit\n", Pixels::grid(seen.chip(), mark));
+            text += &format!("{}(X should be dark, and o lit)\n", Pixels::grid(seen.chip(), mark));
         }
         Some(text)
+    }
+
+    /// What the design printed, under a heading.
+    pub fn printed(&self) -> String {
+        match self.printed.trim_end() {
+            "" => String::new(),
+            text => format!("\nThe design printed\n{text}\n"),
+        }
     }
 
     /// For the terminal. With `every_frame`, the bus is drawn under each action that uses it.

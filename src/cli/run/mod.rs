@@ -12,6 +12,7 @@ use crate::chip::{Chip, Target};
 use crate::measure::Trace;
 use crate::script::Source;
 use crate::sim::Reference;
+use crate::suite::runner::OUT;
 use crate::{Design, Error, files};
 
 #[derive(clap::Args)]
@@ -41,7 +42,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let design = selection.design_for(chip).map(|design| args.seed.into_iter().fold(design, Design::seed));
     source.fits(chip, design.as_ref().map_or(&[], |design| &design.without))?;
 
-    let out = args.out.or(selection.config.out).unwrap_or_else(|| "segbench-out".into());
+    let out = args.out.or(selection.config.out).unwrap_or_else(|| OUT.into());
     let stem = args.script.file_stem().unwrap_or_default().to_string_lossy();
     let waves = ["vcd", "fst", "gtkw"].map(|extension| out.join(format!("{stem}.{extension}")));
     waves[..2].iter().try_for_each(|path| ours_or_absent(path))?;
@@ -54,9 +55,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let transcript = judge::play(&source, target, &label, Some(&out))?;
 
     print(format_args!("{} on {title}\n\n{}", source.name, transcript.report(args.bus)));
-    if !transcript.printed.is_empty() {
-        print(format_args!("\nThe design printed\n{}\n", transcript.printed.trim_end()));
-    }
+    print(transcript.printed());
     let complaint = transcript.complaint();
     print(format_args!("\n{}", complaint.as_deref().unwrap_or("PASS\n")));
     if let Some(trace) = &transcript.trace {

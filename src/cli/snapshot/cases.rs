@@ -1,0 +1,94 @@
+//! What there is to record.
+
+use std::fs;
+use std::path::PathBuf;
+
+use globset::GlobBuilder;
+
+use super::store::tidy;
+use crate::Error;
+use crate::chip::{Chip, Feature, Target};
+use crate::cli::run::judge;
+use crate::script::Source;
+use crate::suite::lockstep::{self, Scenario};
+
+pub(super) struct Case<'a> {
+    /// The stem of its file, and what `--only` matches.
+    pub name: String,
+    pub title: String,
+    kind: Kind<'a>,
+}
+
+enum Kind<'a> {
+    Standard(Scenario),
+    Script(&'a Source),
+}
+
+/// A user's script, with the name of its snapshot.
+pub(super) type Named = (String, Source);
+
+/// Each file once.
+pub(super) fn load(paths: &[PathBuf]) -> Result<Vec<Named>, Error> {
+    let (mut scripts, mut seen) = (Vec::new(), Vec::new());
+    for path in paths {
+        let (source, real) = (Source::load(path)?, fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
+        if !seen.contains(&real) {
+            seen.push(real);
+            scripts.push((format!("script.{}", path.file_stem().unwrap_or_default().to_string_lossy()), source));
+        }
+    }
+    Ok(scripts)
+}
+
+impl<'a> Case<'a> {
+    /// The standard scenarios that any clone of `chip` can run, then the scripts that are for it.
+    pub fn all(chip: Chip, without: &[Feature], scripts: &'a [Named]) -> Result<Vec<Self>, Error> {
+        let fits =
+            |scenario: &Scenario| scenario.fits_clone && !scenario.needs.iter().any(|need| without.contains(need));
+        let standard = |it: Scenario| Self { name: it.name.clone(), title: it.title.clone(), kind: Kind::Standard(it) };
+        let mut cases: Vec<_> = lockstep::scenarios(chip).into_iter().filter(fits).map(standard).collect();
+        for (name, source) in scripts.iter().filter(|(_, source)| source.script.is_for(chip)) {
+            source.fits(chip, without)?;
+            // Some file systems ignore letter case.
+            if let Some(other) = cases.iter().find(|case| case.name.to_lowercase() == name.to_lowercase()) {
+                let (first, second) = (&other.title, &source.name);
+                return Err(Error::new(format!("{first} and {second} would share the snapshot {name}: rename one")));
+            }
+            cases.push(Self { name: name.clone(), title: source.name.clone(), kind: Kind::Script(source) });
+        }
+        Ok(cases)
+    }
+
+    /// The text to store, or why there is none.
+    pub fn record(&self, target: &dyn Target) -> Result<String, String> {
+        let text = match self.kind {
+            Kind::Standard(ref scenario) => scenario.snapshot(target).map_err(|failure| format!("{failure}\n"))?,
+            Kind::Script(source) => {
+                let transcript = judge::play(source, target, &self.name, None).map_err(|error| format!("{error}\n"))?;
+                if let Some(complaint) = transcript.complaint() {
+                    return Err(complaint + &transcript.printed());
+                }
+                format!("{} {}\n\n{}", target.chip(), self.name, transcript.snapshot())
+            }
+        };
+        Ok(tidy(&text))
+    }
+}
+
+/// Keeps the cases that match one of `globs`, or with none, all. A glob that matches on no chip is an error.
+pub(super) fn select(lists: &mut [Vec<Case>], globs: &[String]) -> Result<(), Error> {
+    let mut matchers = Vec::new();
+    for glob in globs {
+        let refuse = |why: String| Error::new(format!("--only `{glob}` {why}"));
+        let built = GlobBuilder::new(glob).case_insensitive(true).build();
+        let matcher = built.map_err(|cause| refuse(format!("is not a glob: {}", cause.kind())))?.compile_matcher();
+        if !lists.iter().flatten().any(|case| matcher.is_match(&case.name)) {
+            return Err(refuse("matches no snapshot: try 'L2.*' or 'script.*'; --list shows the names".to_owned()));
+        }
+        matchers.push(matcher);
+    }
+    for cases in lists.iter_mut().filter(|_| !globs.is_empty()) {
+        cases.retain(|case| matchers.iter().any(|matcher| matcher.is_match(&case.name)));
+    }
+    Ok(())
+}

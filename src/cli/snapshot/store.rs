@@ -1,0 +1,76 @@
+//! Snapshots as files: `CHIP/NAME.txt`, each under a line that gives its format.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use crate::chip::Chip;
+use crate::{Error, files};
+
+const HEADING: &str = "segbench snapshot, format ";
+const FORMAT: u32 = 1;
+
+/// The snapshots of one chip.
+pub(super) struct Store {
+    pub folder: PathBuf,
+}
+
+impl Store {
+    pub fn new(root: &Path, chip: Chip) -> Self {
+        Self { folder: root.join(chip.name()) }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(format!("{name}.txt"))
+    }
+
+    /// Any other file in a snapshot's place is an error, so that it is never overwritten.
+    pub fn read(&self, name: &str) -> Result<Option<String>, Error> {
+        let path = self.path(name);
+        let refuse = |why: &str| Err(Error::new(format!("{} {why}", path.display())));
+        let bytes = match fs::read(&path) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|cause| Error::io("read", &path, cause))?,
+        };
+        match split(&bytes) {
+            Some((..=FORMAT, body)) => Ok(Some(body)),
+            Some((format, _)) => refuse(&format!("has format {format}, from a newer segbench: upgrade this one")),
+            None => refuse(&format!("does not start with `{HEADING}{FORMAT}`: restore it, or move it away")),
+        }
+    }
+
+    pub fn write(&self, name: &str, body: &str) -> Result<(), Error> {
+        files::write(&self.path(name), format!("{HEADING}{FORMAT}\n{body}"))
+    }
+
+    pub fn remove(&self, name: &str) -> Result<(), Error> {
+        fs::remove_file(self.path(name)).map_err(|cause| Error::io("delete", &self.path(name), cause))
+    }
+
+    /// Every snapshot there, in order. The user's other files do not count.
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let stems = entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".txt")?.to_owned()));
+        let is_snapshot = |path: PathBuf| path.is_file() && fs::read(path).is_ok_and(|bytes| split(&bytes).is_some());
+        let mut names: Vec<_> = stems.filter(|name| is_snapshot(self.path(name))).collect();
+        names.sort();
+        names
+    }
+}
+
+/// The format and the body.
+fn split(bytes: &[u8]) -> Option<(u32, String)> {
+    let text = tidy(&encoding_rs::UTF_8.decode(bytes).0);
+    let (heading, body) = text.split_once('\n')?;
+    Some((heading.strip_prefix(HEADING)?.parse().ok()?, body.to_owned()))
+}
+
+/// Without what Git or an editor may change: line ends, and blank space at the end of a line or around the text.
+pub(super) fn tidy(text: &str) -> String {
+    let text = text.replace("\r\n", "\n");
+    text.trim_start_matches(['\r', '\n'])
+        .trim_end()
+        .split(['\r', '\n'])
+        .flat_map(|line| [line.trim_end(), "\n"])
+        .collect()
+}
