@@ -104,9 +104,10 @@ impl Source {
         })
     }
 
-    /// The line number of an action.
-    pub fn line(&self, action: usize) -> usize {
-        self.places[action].0
+    /// The line number of an action, and its text without any comment.
+    pub fn line(&self, action: usize) -> (usize, &str) {
+        let (number, span) = &self.places[action];
+        (*number, &self.text[span.clone()])
     }
 
     /// `FAIL`, the message, and the line of the action.

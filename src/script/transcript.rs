@@ -1,16 +1,19 @@
 //! One recorded run of a script, and its account in text.
 
 use super::print::{hex, levels};
-use super::{Action, Player, Seen, Source, waves};
+use super::{Action, Code, Player, Seen, Source, waves};
 use crate::bench::Bench;
 use crate::chip::{Failure, Feature, Pin, Pixels, Target, Time};
 use crate::measure::{Trace, millis};
+
+/// Kept before the first action and after the last, so that their edges show as edges.
+const MARGIN: Time = Time::us(10);
 
 pub(crate) struct Transcript<'a> {
     source: &'a Source,
     /// One for each action that began.
     steps: Vec<Step>,
-    /// None if the design did not come through power-on.
+    /// From time 0. `None` if the design did not come through power-on.
     pub trace: Option<Trace>,
     /// When power-on was over. The text leaves out what came before.
     start: Time,
@@ -56,7 +59,7 @@ impl<'a> Transcript<'a> {
             seen.map(drop).map_err(|failure| (Some(index), failure))
         });
         self.coms = bench.coms_in_use();
-        let mut end = bench.now();
+        let mut end = bench.now() + MARGIN;
         let shown = matches!(self.steps.last(), Some(Step { seen: Seen::Pixels(_), .. }));
         if played.is_ok() && bench.has(Feature::Lcd) && !shown {
             self.pixels = Some(bench.pixels());
@@ -115,29 +118,37 @@ impl<'a> Transcript<'a> {
     /// For the terminal. With `every_frame`, the bus is drawn under each action that uses it.
     pub fn report(&self, every_frame: bool) -> String {
         let Some(trace) = &self.after_power_on() else { return String::new() };
-        let lines = self.lines(trace, every_frame, |index| format!("{:>4}  ", self.source.line(index)));
+        let lines = self.lines(trace, every_frame, |index, time| {
+            let (number, text) = self.source.line(index);
+            format!("{number:>4}  {time:>12}  {text}")
+        });
         format!("line  {:>12}\n{lines}{}", "time (ms)", self.sections(trace, !every_frame))
     }
 
     /// For a snapshot. It has no line numbers and no `$display` output, which change with no change at a pin.
     pub fn snapshot(&self) -> String {
         let Some(trace) = &self.after_power_on() else { return String::new() };
-        let (lines, sections) = (self.lines(trace, false, |_| String::new()), self.sections(trace, false));
+        let line =
+            |index: usize, time| format!("{time:>12}  {}", self.source.script.actions[index].line(Some(trace.chip)));
+        let (lines, sections) = (self.lines(trace, false, line), self.sections(trace, false));
         format!("{:>12}\n{lines}{sections}\nEvery edge\n{}", "time (ms)", waves::fingerprints(trace))
     }
 
-    /// From just before the first action, so that its first edge shows as one.
     fn after_power_on(&self) -> Option<Trace> {
-        Some(self.trace.as_ref()?.between(self.start - Time::us(10), Time::MAX))
+        Some(self.trace.as_ref()?.between(self.start - MARGIN, Time::MAX))
     }
 
-    fn lines(&self, trace: &Trace, every_frame: bool, margin: impl Fn(usize) -> String) -> String {
+    /// `start` gives an action's line from its index and its time. What it saw follows.
+    fn lines(&self, trace: &Trace, every_frame: bool, start: impl Fn(usize, String) -> String) -> String {
         let mut text = String::new();
         for (index, (action, step)) in self.source.script.actions.iter().zip(&self.steps).enumerate() {
-            let mut line = action.line(Some(trace.chip));
+            let mut line = start(index, millis(step.start));
             let ended = trace.frames[..trace.frames.partition_point(|frame| frame.end <= step.end)].last();
-            let frame = ended.filter(|frame| frame.end > step.start).map(|frame| frame.describe(trace.chip));
-            let is_raw = matches!(action, Action::Frame(_) | Action::Deselect) || line.contains("code ");
+            let frame = ended.filter(|frame| frame.end >= step.start).map(|frame| frame.describe(trace.chip));
+            let is_raw = match action {
+                Action::Commands(codes) => codes.iter().any(|code| matches!(code, Code::Raw(_))),
+                _ => matches!(action, Action::Frame(_) | Action::Deselect),
+            };
             if let Some(decoded) = frame.filter(|decoded| is_raw && !decoded.starts_with("bits")) {
                 line += &format!("  ({decoded})");
             }
@@ -152,7 +163,7 @@ impl<'a> Transcript<'a> {
                 }
                 (Seen::Waves(_), _) => "\n".to_owned(),
             };
-            text += &format!("{}{:>12}  {line}", margin(index), millis(step.start));
+            text += &line;
             if every_frame && action.pulses() > 0 {
                 text.extend(waves::bus(trace, step.start, step.end).map(|bus| format!("\n{bus}\n")));
             }

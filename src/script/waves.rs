@@ -57,7 +57,7 @@ pub(super) fn stretch(trace: &Trace, pins: &[Pin]) -> String {
 }
 
 pub(super) fn overview(trace: &Trace) -> Option<String> {
-    moving(trace, [Pin::Cs, Pin::DataOe, Pin::RcEn, Pin::Irq, Pin::Bz, Pin::Com(0)])
+    moving(trace, [Pin::Cs, Pin::DataOe, Pin::RcEn, Pin::Irq, Pin::Bz])
 }
 
 /// The bus from `start` to `end`, with a margin.
@@ -77,17 +77,23 @@ pub(super) fn last_tone(trace: &Trace) -> Option<String> {
     moving(&tail, [Pin::Bz, Pin::BzN])
 }
 
-/// The last whole scan of `coms` COMs, or else the last that the display did.
+/// The last whole scan of `coms` COMs, from the slot of COM0, or else the last that the display did.
 pub(super) fn last_scan(trace: &Trace, coms: usize) -> Option<String> {
     let tail = ending(trace, Pin::Com(0), Time::ms(100))?;
-    let (from, to) = Glass::new(&tail, coms).last_scans(1).unwrap_or((tail.end() - Time::ms(16), tail.end()));
+    let (from, to) = match Glass::new(&tail, coms).slots().iter().filter(|slot| slot.1 == 0).collect::<Vec<_>>()[..] {
+        [.., from, to] => (from.0, to.0),
+        _ => (tail.end() - Time::ms(16), tail.end()),
+    };
     moving(&tail.between(from, to), Pin::all(trace.chip).filter(is_lcd))
 }
 
 pub(super) fn irq_edges(trace: &Trace) -> Option<String> {
     let count = Some(trace.edges(Pin::Irq).len()).filter(|&count| count > 0)?;
+    // Its times count from power-on, like those of the script's lines.
+    let mut trace = trace.clone();
+    trace.samples[0].time = Time::ZERO;
     let table = trace.edge_table(Pin::Irq);
-    let mut lines: Vec<_> = table.lines().collect();
+    let mut lines: Vec<_> = table.lines().skip(1).collect();
     let (hidden, last_rows) = (count.saturating_sub(IRQ_ROWS), lines.len().saturating_sub(IRQ_ROWS / 2));
     let gap = format!("{:>14}  {hidden} more", "…");
     if hidden > 1 {
