@@ -60,7 +60,7 @@ fn irq(bench: &mut Bench, low: bool, when: When) -> Result<Seen, Failure> {
             None => Err(Failure::mismatch(format!("{wanted} within {time}"), format!("it stay {other}"))),
         },
         When::After(time) => {
-            let (limit, expected) = (bench.at_slowest(time) * 2, format!("{wanted} after {time} {}", margin(bench)));
+            let (limit, expected) = (at_slowest(bench, time) * 2, format!("{wanted} after {time} {}", margin(bench)));
             match bench.wait_for_irq(!low, start + limit)?.map(|time| time - start) {
                 Some(taken) if is_near(bench, time.ratio(taken)) => after(taken),
                 Some(taken) => Err(Failure::mismatch(expected, format!("it after {taken}"))),
@@ -71,12 +71,12 @@ fn irq(bench: &mut Bench, low: bool, when: When) -> Result<Seen, Failure> {
 }
 
 fn irq_rate(bench: &mut Bench, rate: Hertz) -> Result<Seen, Failure> {
-    let trace = listen(bench, Watch::IRQ, bench.at_slowest(rate.cycles(IRQ_PERIODS + 2)))?;
+    let trace = listen(bench, Watch::IRQ, at_slowest(bench, rate.cycles(IRQ_PERIODS + 2)))?;
     frequency(bench, &trace, Pin::Irq, rate)
 }
 
 fn tone(bench: &mut Bench, pitch: Hertz) -> Result<Seen, Failure> {
-    let trace = listen(bench, Watch::TONE, bench.at_slowest(pitch.cycles(TONE_PERIODS + 2)))?;
+    let trace = listen(bench, Watch::TONE, at_slowest(bench, pitch.cycles(TONE_PERIODS + 2)))?;
     let measured = frequency(bench, &trace, Pin::Bz, pitch)?;
     let alike = trace.spans().filter(|(sample, _)| sample.outputs.bz == sample.outputs.bz_n);
     let share = alike.map(|(sample, end)| (end - sample.time).ratio(trace.end() - trace.start())).sum::<f64>();
@@ -113,10 +113,15 @@ fn frequency(bench: &Bench, trace: &Trace, pin: Pin, rate: Hertz) -> Result<Seen
     if let Some(wrong) = rates.iter().find(|&&seen| !is_near(bench, seen / f64::from(rate.get()))) {
         return Err(Failure::mismatch(expected, format!("{wrong:.1} Hz")));
     }
-    if length - last_fall > bench.at_slowest(rate.cycles(1)) {
+    if length - last_fall > at_slowest(bench, rate.cycles(1)) {
         return Err(Failure::mismatch(expected, format!("it stop after {last_fall}")));
     }
     Ok(Seen::Measured(format!("{last:.1} Hz")))
+}
+
+/// How long `nominal` may take on the slowest clock that passes.
+fn at_slowest(bench: &Bench, nominal: Time) -> Time {
+    nominal.scaled(1.0 / (1.0 - bench.rc_tolerance()))
 }
 
 /// `speed` is the seen rate over the expected one.

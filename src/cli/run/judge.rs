@@ -7,7 +7,7 @@ use crate::chip::{Chip, Target};
 use crate::script::{Judge, Player, Source, Transcript};
 use crate::suite::lockstep;
 
-/// A difference from the model leaves the waves of both in `out`, if given.
+/// `label` takes part in choosing a design's random state. A difference from the model leaves the waves of both in `out`, if given.
 pub(in crate::cli) fn play<'a>(
     source: &'a Source,
     target: &dyn Target,
@@ -21,7 +21,7 @@ pub(in crate::cli) fn play<'a>(
     };
     let mut transcript = Transcript::record(source, target, label, &mut *player);
     if script.judge == Some(Judge::Model) {
-        let compared = lockstep::compare_into(target, &format!("{label}.lockstep"), out, &|bench| script.play(bench));
+        let compared = lockstep::compare_into(target, label, out, &|bench| script.play(bench));
         // Where the model agrees up to the script's own failure, the transcript has already blamed the right line.
         match compared {
             Err(failure) if !transcript.failed_as(&failure) => transcript.overrule(failure),

@@ -48,11 +48,15 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     waves[..2].iter().try_for_each(|path| ours_or_absent(path))?;
 
     let title = design.as_ref().map_or(format!("the built-in {chip}"), |design| format!("{} as {chip}", design.top));
-    let design = if args.inner { Some(design.unwrap_or_else(|| Design::reference(chip)).trace(&out)) } else { design };
+    let design = if args.inner {
+        Some(design.unwrap_or_else(|| Design::reference(chip)).trace(out.join("inner")))
+    } else {
+        design
+    };
     let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
     let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
-    let label = format!("{stem}.inner");
-    let transcript = judge::play(&source, target, &label, Some(&out))?;
+    // A failed random test is saved under its label, so it starts from the same state again.
+    let transcript = judge::play(&source, target, &stem, Some(&out))?;
 
     print(format_args!("{} on {title}\n\n{}", source.name, transcript.report(args.bus)));
     print(transcript.printed());
@@ -61,7 +65,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if let Some(trace) = &transcript.trace {
         save(trace, &waves)?;
     }
-    if let Some(inner) = simulator.and_then(|simulator| simulator.output_path(&label)).filter(|_| args.inner) {
+    if let Some(inner) = simulator.and_then(|simulator| simulator.output_path(&stem)).filter(|_| args.inner) {
         print(format_args!("inner signals: {}\n", inner.display()));
     }
     Ok(if complaint.is_some() { Ending::Failed } else { Ending::Passed })

@@ -5,12 +5,11 @@ mod diff;
 mod store;
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::PathBuf;
+use std::{env, thread};
 
 use cases::Case;
 use indicatif::{ProgressBar, ProgressFinish};
-use rayon::prelude::*;
 use store::Store;
 
 use super::design::DesignArgs;
@@ -18,6 +17,7 @@ use super::{Ending, print};
 use crate::Error;
 use crate::chip::Target;
 use crate::sim::Reference;
+use crate::suite::runner::on_all_cores;
 
 /// Every register starts at 0. Random values would move with each new register and each version of Verilator.
 const SEED: u64 = 0;
@@ -146,7 +146,11 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 
 fn record(cases: &[Case], target: &dyn Target) -> Vec<Result<String, String>> {
     let bar = ProgressBar::new(cases.len() as u64).with_finish(ProgressFinish::AndClear);
-    cases.par_iter().with_max_len(1).map(|case| case.record(target)).inspect(|_| bar.inc(1)).collect()
+    on_all_cores(cases, thread::available_parallelism().map_or(1, usize::from), |case| {
+        let text = case.record(target);
+        bar.inc(1);
+        text
+    })
 }
 
 /// Compares what is stored with what was seen, and changes the store as far as the user allows.
