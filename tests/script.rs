@@ -39,7 +39,12 @@ fn toy() -> Project {
 fn changes(path: &std::path::Path, name: &str) -> Vec<(u64, String)> {
     let mut waves = wellen::simple::read(path).unwrap();
     let hierarchy = waves.hierarchy();
-    let signal = hierarchy.all_vars().find(|var| var.full_name(hierarchy) == name).expect(name).signal_ref();
+    let signal = hierarchy
+        .all_vars()
+        .map(|var| &hierarchy[var])
+        .find(|var| var.full_name(hierarchy) == name)
+        .expect(name)
+        .signal_ref();
     waves.load_signals(&[signal]);
     let changes = waves.get_signal(signal).unwrap().iter_changes();
     changes.map(|(index, value)| (waves.time_table()[index as usize], value.to_string())).collect()
