@@ -97,7 +97,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 }
 
 fn lineup(chip: Chip, selection: &Selection, batch: Batch, out: &Path) -> Result<Lineup, Error> {
-    let lineup = Lineup::new(chip, selection.design.is_none(), batch, out);
+    let mut lineup = Lineup::new(chip, selection.design.is_none(), batch, out);
+    lineup.extend(super::replay::checks(chip, &selection.config)?);
     Ok(lineup)
 }
 

@@ -1,0 +1,3 @@
+//! How fast a large capture is decoded.
+
+fn main() {}
