@@ -49,6 +49,9 @@ pub struct CheckResult {
     pub(crate) message: String,
     /// Its place among the run's selected checks, in all shards.
     pub(crate) index: usize,
+    /// Of the device that it opened last, where that is known. The design's dump is named after it.
+    #[serde(skip)]
+    pub(crate) label: Option<String>,
     pub(crate) source: String,
     pub(crate) chip_time_ns: u64,
     pub(crate) seconds: f64,

@@ -144,7 +144,8 @@ fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, flags: &str) {
     // As the user called it, for it may not be on their PATH.
     let program = std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()));
     for check in &mut run.checks {
-        let dump = dumping.and_then(|simulator| simulator.output_path(&check.id)).filter(|path| path.exists());
+        let label = check.label.as_ref().unwrap_or(&check.id);
+        let dump = dumping.and_then(|simulator| simulator.output_path(label)).filter(|path| path.exists());
         check.dump = dump.map(|path| path.display().to_string());
         if check.failed() {
             let only = quote(&globset::escape(&check.id));

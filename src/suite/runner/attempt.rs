@@ -23,25 +23,56 @@ pub(super) struct Attempt {
     pub end: End,
     pub reading: Reading,
     pub took: Duration,
+    pub last: LastDevice,
+}
+
+/// The device that a check opened last, and so the one on which it failed.
+#[derive(Default)]
+pub(super) struct LastDevice {
+    pub label: Option<String>,
     pub trace: Option<Trace>,
 }
 
+impl LastDevice {
+    /// Runs `body` on a fresh bench. With `record`, keeps a trace from time 0.
+    pub fn run<T>(
+        &mut self,
+        target: &dyn Target,
+        label: &str,
+        record: bool,
+        body: impl FnOnce(&mut Bench) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        *self = Self { label: Some(label.to_owned()), trace: None };
+        let mut bench = Bench::unpowered(target, label)?;
+        if record {
+            bench.record();
+        }
+        let outcome = bench.power_on(true).and_then(|()| body(&mut bench));
+        self.trace = record.then(|| bench.trace());
+        outcome
+    }
+}
+
 impl Attempt {
-    /// With `record`, a check that runs on one bench leaves a trace from time 0.
+    /// With `record`, a check that runs on a bench leaves the trace of its last power-up.
     pub fn new(check: &Check, meter: Meter, record: bool) -> Self {
-        let (start, mut trace) = (Instant::now(), None);
-        let run = || match &check.body {
-            Body::OnBench(body) if check.skip_reason(&meter).is_none() => {
-                let mut bench = Bench::unpowered(&meter, &check.id)?;
-                if record {
-                    bench.record();
-                }
-                let outcome = bench.power_on(true).and_then(|()| body(&mut bench));
-                trace = record.then(|| bench.trace());
-                outcome
+        Self::of(meter, |target, last| match &check.body {
+            Body::OnBench(body) if check.skip_reason(target).is_none() => {
+                let power_up = |_, (label, number): (&String, usize)| {
+                    last.run(target, label, record, |bench| body(bench)).map_err(|failure| match number {
+                        1 => failure,
+                        _ => failure.during(format!("power-up {number} of {}", check.power_ups)),
+                    })
+                };
+                check.labels().iter().zip(1..).try_fold(Verdict::Skip("no power-up".into()), power_up)
             }
-            _ => check.run(&meter),
-        };
+            _ => check.run(target),
+        })
+    }
+
+    pub fn of(meter: Meter, body: impl FnOnce(&dyn Target, &mut LastDevice) -> Outcome) -> Self {
+        let (start, mut last) = (Instant::now(), LastDevice::default());
+        let run = || body(&meter, &mut last);
         let end = match panic::catch_unwind(AssertUnwindSafe(run)) {
             Ok(outcome) => End::Judged(outcome),
             Err(cause) if cause.is::<OverLimit>() => End::TooLong,
@@ -50,7 +81,7 @@ impl Attempt {
                 End::Panicked(text.or_else(|| cause.downcast_ref().cloned()).unwrap_or_default())
             }
         };
-        Self { end, reading: meter.finish(), took: start.elapsed(), trace }
+        Self { end, reading: meter.finish(), took: start.elapsed(), last }
     }
 
     /// The chip time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.
@@ -79,6 +110,7 @@ impl Attempt {
         };
         let mut result = CheckResult::new(&check.id, &check.name, status, message);
         result.index = index;
+        result.label.clone_from(&self.last.label);
         result.source = check.rule.source(target.chip());
         result.chip_time_ns = self.reading.chip_time.as_ps() / 1000;
         result.seconds = self.took.as_millis() as f64 / 1000.0;

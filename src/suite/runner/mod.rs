@@ -5,6 +5,7 @@ mod lineup;
 mod meter;
 mod schedule;
 mod shard;
+mod suite;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -16,6 +17,7 @@ use meter::{Hangs, Meter};
 use schedule::Job;
 pub(crate) use schedule::on_all_cores;
 pub(crate) use shard::Shard;
+pub use suite::Suite;
 
 use super::Body;
 use crate::chip::{Failure, Target, Time};
@@ -131,11 +133,11 @@ impl Runner<'_> {
         let target = self.subjects[job.subject].target;
         let attempt = self.attempt(job, self.options.record_all);
         let mut result = attempt.result(job.check, job.index, target);
-        if let (Some(result), Some(trace)) = (&mut result, &attempt.trace) {
+        if let (Some(result), Some(trace)) = (&mut result, &attempt.last.trace) {
             self.attach(result, trace, attempt.failure())?;
         }
         progress.finished(target.chip().name(), result.as_ref(), cost);
-        let repeatable = attempt.trace.is_none() && matches!(job.check.body, Body::OnBench(_));
+        let repeatable = attempt.last.trace.is_none() && matches!(job.check.body, Body::OnBench(_));
         let unrecorded = attempt.failure().filter(|failure| repeatable && !failure.0.stopped).cloned();
         Ok(Done { job, result, unrecorded })
     }
@@ -156,7 +158,7 @@ impl Runner<'_> {
             let (mut result, again) = (result.clone(), self.attempt(job, true));
             // A design that reads the clock or a file may not fail the same way twice.
             if let (Some(result), Some(trace), true) =
-                (&mut result, &again.trace, again.failure() == unrecorded.as_ref())
+                (&mut result, &again.last.trace, again.failure() == unrecorded.as_ref())
             {
                 self.attach(result, trace, again.failure())?;
             }

@@ -1,0 +1,87 @@
+//! `segbench verify`, from Rust.
+
+use std::path::PathBuf;
+
+use super::{Batch, Lineup, OUT, Options, Subject};
+use crate::chip::{Chip, Target};
+use crate::report::{Report, Setup};
+use crate::sim::Reference;
+use crate::{Error, Simulator};
+
+/// The checks of `segbench verify`, on one design or built-in chip.
+///
+/// ```no_run
+/// use segbench::{Chip, Design, Suite};
+///
+/// let simulator = Design::new(Chip::Gn1621, "socket").file_list("rtl/clone.f").build()?;
+/// Suite::new(&simulator).only("S*").quick().run()?.assert_passed();
+/// # Ok::<(), segbench::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "nothing runs before `run`"]
+pub struct Suite {
+    chip: Chip,
+    simulator: Option<Simulator>,
+    only: Vec<String>,
+    quick: bool,
+    batch: Batch,
+    out: PathBuf,
+}
+
+impl Suite {
+    /// Holds a design to the must rules.
+    pub fn new(simulator: &Simulator) -> Self {
+        let suite = Self::reference(simulator.chip()).seed(simulator.design().seed);
+        Self { simulator: Some(simulator.clone()), ..suite }
+    }
+
+    /// Holds the built-in RTL to the rules, and to the golden model.
+    pub fn reference(chip: Chip) -> Self {
+        Self { chip, simulator: None, only: Vec::new(), quick: false, batch: Batch::DEFAULT, out: OUT.into() }
+    }
+
+    /// Runs the checks whose id matches `glob`, such as `T3.*`. Each call adds to the choice.
+    pub fn only(mut self, glob: impl Into<String>) -> Self {
+        self.only.push(glob.into());
+        self
+    }
+
+    /// Leaves out the checks that need over half a second of chip time.
+    pub fn quick(mut self) -> Self {
+        self.quick = true;
+        self
+    }
+
+    /// Chooses the random scenarios. The default is the [seed of the design](crate::Design::seed), which goes on
+    /// choosing its state at power-on.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.batch.seed = seed;
+        self
+    }
+
+    /// How many random scenarios to run, in place of a small batch.
+    pub fn random(mut self, count: usize) -> Self {
+        self.batch.count = count;
+        self
+    }
+
+    /// Where a failure leaves its waveform and its script. The default is `segbench-out`. A pass writes nothing.
+    pub fn out(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.out = folder.into();
+        self
+    }
+
+    /// Runs the checks, on all cores. A check that fails is in the report; an error means that they could not run.
+    pub fn run(&self) -> Result<Report, Error> {
+        let mut lineup = Lineup::new(self.chip, self.simulator.is_none(), self.batch, &self.out);
+        Lineup::select(std::slice::from_mut(&mut lineup), &self.only)?;
+        let setup = Setup::new(self.simulator.as_ref().map(Simulator::design), &self.only, self.quick, self.batch)?;
+        let reference = Reference(self.chip);
+        let subject = match &self.simulator {
+            Some(simulator) => Subject::design(simulator, lineup),
+            None => Subject::new(&reference, lineup),
+        };
+        let options = Options { quick: self.quick, ..Options::new(self.out.clone()) };
+        Ok(Report::new(setup, None, super::run(&[subject], &options, &())?))
+    }
+}
