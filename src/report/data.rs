@@ -4,10 +4,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::evidence::{Grids, Waveform};
-use super::{Setup, count, printable};
+use super::evidence::{Grids, Reproducer, Waveform};
+use super::{Setup, Shard, count, printable};
 use crate::chip::{Chip, Failure, Rule};
-use crate::suite::runner::Shard;
 use crate::{Error, files};
 
 pub(super) const FORMAT: u32 = 1;
@@ -84,6 +83,8 @@ pub struct CheckResult {
     pub(crate) waveform: Option<Waveform>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) pixels: Option<Grids>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) script: Option<Reproducer>,
 }
 
 impl CheckResult {

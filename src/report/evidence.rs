@@ -12,6 +12,16 @@ pub(super) const BUSY: char = '*';
 const HISTORY: usize = 6;
 const LONGEST_FRAME_TEXT: usize = 160;
 
+/// The script that a random scenario shrank to.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Reproducer {
+    pub path: String,
+    pub text: String,
+    /// The command that plays it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<String>,
+}
+
 /// The expected and the seen glass: a row for each COM, with `#` for a lit pixel and `.` for a dark one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Grids {

@@ -5,9 +5,8 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::data::FORMAT;
-use super::{Report, Run};
+use super::{Report, Run, Shard};
 use crate::Error;
-use crate::suite::runner::Shard;
 
 impl Report {
     /// `file` names the source in an error.

@@ -6,13 +6,15 @@ mod html;
 mod junit;
 mod merge;
 mod setup;
+mod shard;
 mod svg;
 mod terminal;
 
 pub use data::{CheckResult, Report, Status};
 pub(crate) use data::{Run, Summary};
-pub(crate) use evidence::Waveform;
+pub(crate) use evidence::{Reproducer, Waveform};
 pub(crate) use setup::Setup;
+pub(crate) use shard::Shard;
 pub(crate) use terminal::Look;
 
 /// A design's text, made safe for a terminal and for XML: colours go, and other control characters show as escapes.

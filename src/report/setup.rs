@@ -5,7 +5,6 @@ use std::fs;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::suite::runner::Batch;
 use crate::{Design, Error};
 
 /// The shards of one run agree on all of it.
@@ -24,15 +23,15 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    pub fn new(design: Option<&Design>, only: &[String], quick: bool, batch: Batch) -> Result<Self, Error> {
+    pub fn new(design: Option<&Design>, only: &[String], quick: bool, seed: u64, random: usize) -> Result<Self, Error> {
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             top: design.map(|design| design.top.clone()),
             design_hash: design.map(hash).transpose()?,
             only: only.to_vec(),
             quick,
-            seed: batch.seed,
-            random: batch.count,
+            seed,
+            random,
         })
     }
 }

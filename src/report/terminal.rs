@@ -140,7 +140,12 @@ pub(super) fn details(check: &CheckResult, chip: &str, output_lines: usize) -> S
         text += &wrong_pixels(chip, grids);
     }
     text += &output(check, output_lines);
-    for (label, value) in [("pins", &check.vcd), ("inner signals", &check.dump), ("rerun with waves", &check.rerun)] {
+    if let Some(script) = &check.script {
+        let _ = write!(text, "it shrinks to {}:\n{}", script.path, indent(&script.text));
+    }
+    let run = check.script.as_ref().and_then(|script| script.run.clone());
+    let files = [("pins", &check.vcd), ("inner signals", &check.dump)];
+    for (label, value) in files.into_iter().chain([("play the script", &run), ("rerun with waves", &check.rerun)]) {
         if let Some(value) = value {
             let _ = writeln!(text, "{label}: {value}");
         }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::Error;
-use crate::chip::{Chip, Target};
+use crate::chip::Target;
 use crate::script::{Judge, Player, Source, Transcript};
 use crate::suite::lockstep;
+use crate::suite::scoreboard::Referee;
 
 /// `label` takes part in choosing a design's random state. A difference from the model leaves the waves of both in `out`, if given.
 pub(in crate::cli) fn play<'a>(
@@ -16,7 +17,10 @@ pub(in crate::cli) fn play<'a>(
 ) -> Result<Transcript<'a>, Error> {
     let script = &source.script;
     let mut player: Box<Player> = match script.judge {
-        Some(Judge::Rules) => referee(target.chip())?,
+        Some(Judge::Rules) => {
+            let mut referee = Referee::default();
+            Box::new(move |bench, action| referee.play(bench, action))
+        }
         Some(Judge::Model) | None => Box::new(|bench, action| action.play(bench)),
     };
     let mut transcript = Transcript::record(source, target, label, &mut *player);
@@ -29,9 +33,4 @@ pub(in crate::cli) fn play<'a>(
         }
     }
     Ok(transcript)
-}
-
-/// Does each action, and holds the chip to the must rules.
-fn referee(_chip: Chip) -> Result<Box<Player>, Error> {
-    Err(Error::new("`judge rules` is not available in this build"))
 }

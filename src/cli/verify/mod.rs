@@ -6,7 +6,7 @@ mod progress;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-pub(super) use outputs::{OutputArgs, Outputs};
+pub(super) use outputs::{OutputArgs, Outputs, check_targets};
 use progress::Bar;
 
 use super::design::{DesignArgs, Selection, quote};
@@ -42,7 +42,7 @@ struct CheckArgs {
     /// The seed of the random scenarios and of the design's initial state [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// How many random scenarios to run on each chip
+    /// How many random scenarios to run on each chip [default: 24]
     #[arg(long, value_name = "N")]
     random: Option<usize>,
     /// Run part I of N, counted from 1; `segbench merge` joins the parts
@@ -72,7 +72,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         return Ok(Ending::Passed);
     }
     outputs.check(&inputs(&args.design, &selection)?)?;
-    let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch)?;
+    let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
 
     let build = |&chip: &Chip| design(chip, &args, &selection, batch, &outputs.folder).map(|it| it.build()).transpose();
     let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
@@ -92,12 +92,13 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     for (run, simulator) in runs.iter_mut().zip(&simulators) {
         let dumping = simulator.as_ref().filter(|_| args.waves);
         point_to_waves(run, dumping, &rerun_flags(&args, &selection, &outputs.folder));
+        point_to_scripts(run, &selection, batch.seed);
     }
     outputs.deliver(&Report::new(setup, args.checks.shard, runs))
 }
 
 fn lineup(chip: Chip, selection: &Selection, batch: Batch, out: &Path) -> Result<Lineup, Error> {
-    let mut lineup = Lineup::new(chip, selection.design.is_none(), batch, out);
+    let mut lineup = Lineup::new(chip, selection.design.is_none(), batch, out)?;
     lineup.extend(super::replay::checks(chip, &selection.config)?);
     Ok(lineup)
 }
@@ -141,15 +142,25 @@ fn rerun_flags(args: &Args, selection: &Selection, out: &Path) -> String {
 }
 
 fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, flags: &str) {
-    // As the user called it, for it may not be on their PATH.
-    let program = std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()));
     for check in &mut run.checks {
         let label = check.label.as_ref().unwrap_or(&check.id);
         let dump = dumping.and_then(|simulator| simulator.output_path(label)).filter(|path| path.exists());
         check.dump = dump.map(|path| path.display().to_string());
         if check.failed() {
             let only = quote(&globset::escape(&check.id));
-            check.rerun = Some(format!("{program} verify --chip {} --only {only} {flags}", run.chip));
+            check.rerun = Some(format!("{} verify --chip {} --only {only} {flags}", program(), run.chip));
         }
     }
+}
+
+fn point_to_scripts(run: &mut Run, selection: &Selection, seed: u64) {
+    for script in run.checks.iter_mut().filter_map(|check| check.script.as_mut()) {
+        let command = format!("{} run {} --chip {} --seed {seed}", program(), quote(&script.path), run.chip);
+        script.run = Some(format!("{command} {}", selection.flags).trim_end().to_owned());
+    }
+}
+
+/// As the user called it, for it may not be on their PATH.
+fn program() -> String {
+    std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()))
 }

@@ -58,7 +58,6 @@ impl Outputs {
 
     /// Fails if a report cannot be written, or would replace one of `inputs` or another report.
     pub fn check(&self, inputs: &[PathBuf]) -> Result<(), Error> {
-        let inputs: HashSet<_> = inputs.iter().map(|path| identity(path)).collect();
         let record = Some(&self.record).filter(|&record| self.json.as_deref().map(identity) != Some(identity(record)));
         let targets = [
             ("--json", self.json.as_ref()),
@@ -66,23 +65,7 @@ impl Outputs {
             ("--out", record),
             ("--out", Some(&self.page)),
         ];
-        let mut taken: Vec<(&str, PathBuf)> = Vec::new();
-        for (flag, path) in targets.into_iter().filter_map(|(flag, path)| Some((flag, path?))) {
-            let refuse = |why: &str| Err(Error::new(format!("{flag} {why} {}: choose another path", path.display())));
-            let real = identity(path);
-            let ending = real.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            if inputs.contains(&real) || (real.is_file() && SOURCE_ENDINGS.contains(&ending.as_str())) {
-                return refuse("would overwrite your file");
-            } else if real.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-                return refuse("needs the name of a file, not of the folder");
-            } else if let Some((other, _)) = taken.iter().find(|(_, other)| *other == real && real != *"/dev/null") {
-                return refuse(&format!("and {other} would both write"));
-            }
-            taken.push((flag, real));
-        }
-        taken
-            .iter()
-            .try_for_each(|(flag, path)| try_writing(path).map_err(|cause| Error::new(format!("{flag}: {cause}"))))
+        check_targets(&Vec::from_iter(targets.into_iter().filter_map(|(flag, path)| Some((flag, &**path?)))), inputs)
     }
 
     /// The chip and the id of each failure in the report that this run will replace.
@@ -115,6 +98,26 @@ impl Outputs {
             Summary::Broken => Err(Error::new("a check could not run, through a bug in segbench: please report it")),
         }
     }
+}
+
+/// Fails if one of `targets`, each with its flag, cannot be written, or would replace one of `inputs` or another.
+pub(in crate::cli) fn check_targets(targets: &[(&str, &Path)], inputs: &[PathBuf]) -> Result<(), Error> {
+    let inputs: HashSet<_> = inputs.iter().map(|path| identity(path)).collect();
+    let mut taken: Vec<(&str, PathBuf)> = Vec::new();
+    for &(flag, path) in targets {
+        let refuse = |why: &str| Err(Error::new(format!("{flag} {why} {}: choose another path", path.display())));
+        let real = identity(path);
+        let ending = real.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if inputs.contains(&real) || (real.is_file() && SOURCE_ENDINGS.contains(&ending.as_str())) {
+            return refuse("would overwrite your file");
+        } else if real.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            return refuse("needs the name of a file, not of the folder");
+        } else if let Some((other, _)) = taken.iter().find(|(_, other)| *other == real && real != *"/dev/null") {
+            return refuse(&format!("and {other} would both write"));
+        }
+        taken.push((flag, real));
+    }
+    taken.iter().try_for_each(|(flag, path)| try_writing(path).map_err(|cause| Error::new(format!("{flag}: {cause}"))))
 }
 
 /// One name for a file, however it was reached, and whether or not it exists yet.

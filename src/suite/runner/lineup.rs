@@ -6,18 +6,9 @@ use globset::{GlobBuilder, GlobMatcher};
 
 use crate::Error;
 use crate::chip::{Chip, Rule};
+use crate::script::Judge;
+use crate::suite::random::{Batch, Block};
 use crate::suite::{Check, conformance, lockstep};
-
-/// The random scenarios of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Batch {
-    pub seed: u64,
-    pub count: usize,
-}
-
-impl Batch {
-    pub const DEFAULT: Self = Self { seed: 1, count: 20 };
-}
 
 /// The checks for one chip, in the order of the report.
 pub(crate) struct Lineup {
@@ -28,23 +19,35 @@ pub(crate) struct Lineup {
 
 pub(super) struct Entry {
     pub check: Check,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Conformance,
     /// It plays on the model anyway, or at length, so a rehearsal would be a large part of its cost.
-    pub dear_to_rehearse: bool,
+    Scenario,
+    Random(Block),
 }
 
 impl Lineup {
-    /// A failing random scenario is saved under `out`.
-    pub fn new(chip: Chip, built_in: bool, batch: Batch, out: &Path) -> Self {
+    /// A difference from the model leaves its waves under `out`.
+    pub fn new(chip: Chip, built_in: bool, batch: Batch, out: &Path) -> Result<Self, Error> {
+        if batch.count > Batch::MOST {
+            let (count, most) = (batch.count, Batch::MOST);
+            return Err(Error::new(format!("{count} random scenarios are too many: take up to {most} of each seed")));
+        }
         let mut lineup = Self::of(conformance::checks(chip), built_in);
         if built_in {
             lineup.extend(lockstep::checks_into(chip, Some(out)));
         }
-        let _ = (batch, out);
-        lineup
+        let blocks = Block::all(chip, if built_in { Judge::Model } else { Judge::Rules }, batch);
+        lineup.entries.extend(blocks.into_iter().map(|it| Entry { check: it.check(), kind: Kind::Random(it) }));
+        Ok(lineup)
     }
 
     pub fn of(checks: Vec<Check>, built_in: bool) -> Self {
-        Self { entries: checks.into_iter().map(|check| Entry { check, dear_to_rehearse: false }).collect(), built_in }
+        Self { entries: checks.into_iter().map(|check| Entry { check, kind: Kind::Conformance }).collect(), built_in }
     }
 
     /// Adds scenarios. One whose id is taken gets a number.
@@ -58,7 +61,7 @@ impl Lineup {
                 }
                 check.id = format!("{id}_{number}");
             }
-            self.entries.push(Entry { check, dear_to_rehearse: true });
+            self.entries.push(Entry { check, kind: Kind::Scenario });
         }
     }
 

@@ -4,7 +4,7 @@ mod attempt;
 mod lineup;
 mod meter;
 mod schedule;
-mod shard;
+mod shrinking;
 mod suite;
 
 use std::collections::HashSet;
@@ -12,16 +12,18 @@ use std::path::PathBuf;
 use std::thread;
 
 use attempt::Attempt;
-pub(crate) use lineup::{Batch, Lineup};
+use lineup::Kind;
+pub(crate) use lineup::Lineup;
 use meter::{Hangs, Meter};
 use schedule::Job;
 pub(crate) use schedule::on_all_cores;
-pub(crate) use shard::Shard;
 pub use suite::Suite;
 
 use super::Body;
+pub(crate) use super::random::Batch;
 use crate::chip::{Failure, Target, Time};
 use crate::measure::Trace;
+pub(crate) use crate::report::Shard;
 use crate::report::{CheckResult, Run, Waveform};
 use crate::{Error, Simulator};
 
@@ -119,20 +121,23 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn attempt(&self, job: &Job, record: bool) -> Attempt {
+    fn meter(&self, job: &Job) -> Meter<'_> {
         let (subject, hangs) = (&self.subjects[job.subject], &self.hangs[job.subject]);
         let target = match &subject.impatient {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
         };
-        Attempt::new(job.check, Meter::new(target, target, job.limit, hangs.clone()), record)
+        Meter::new(target, target, job.limit, hangs.clone())
     }
 
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
         let Some(cost) = job.cost else { return Ok(Done { job, result: None, unrecorded: None }) };
         let target = self.subjects[job.subject].target;
-        let attempt = self.attempt(job, self.options.record_all);
-        let mut result = attempt.result(job.check, job.index, target);
+        let (attempt, script) = match job.kind {
+            Kind::Random(block) if job.check.skip_reason(target).is_none() => self.play_and_shrink(job, block)?,
+            _ => (Attempt::new(job.check, self.meter(job), self.options.record_all), None),
+        };
+        let mut result = attempt.result(job.check, job.index, target).map(|result| CheckResult { script, ..result });
         if let (Some(result), Some(trace)) = (&mut result, &attempt.last.trace) {
             self.attach(result, trace, attempt.failure())?;
         }
@@ -155,7 +160,7 @@ impl Runner<'_> {
         let chosen: Vec<_> = (0..done.len()).filter(affordable).collect();
         let results = on_all_cores(&chosen, self.options.threads, |&at| {
             let Done { job, result, unrecorded } = &done[at];
-            let (mut result, again) = (result.clone(), self.attempt(job, true));
+            let (mut result, again) = (result.clone(), Attempt::new(job.check, self.meter(job), true));
             // A design that reads the clock or a file may not fail the same way twice.
             if let (Some(result), Some(trace), true) =
                 (&mut result, &again.last.trace, again.failure() == unrecorded.as_ref())

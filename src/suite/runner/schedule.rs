@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use super::attempt::Attempt;
+use super::lineup::Kind;
 use super::{Options, Subject};
 use crate::chip::Time;
 use crate::suite::Check;
@@ -20,6 +21,7 @@ pub(super) struct Job<'a> {
     /// Its place among the subject's checks.
     pub index: usize,
     pub check: &'a Check,
+    pub kind: Kind,
     /// In chip time; `None` if it is left out.
     pub cost: Option<Time>,
     /// Past this chip time it is left out after all.
@@ -34,13 +36,14 @@ pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a
     let mut jobs = on_all_cores(&places, options.threads, |&(subject, index)| {
         let Subject { target, lineup, .. } = &subjects[subject];
         let entry = &lineup.entries[index];
-        // On a design only a rehearsal can tell what is quick: a fault might make the check itself run long.
-        let (cost, limit) = if !entry.dear_to_rehearse || (options.quick && !lineup.built_in) {
-            (Attempt::rehearse(&entry.check, *target, limit), Time::MAX)
-        } else {
-            (Some(GUESS), limit)
+        let (cost, limit) = match entry.kind {
+            // Each of its scenarios is quick, and the user has said how many to run.
+            Kind::Random(block) => (Some(block.cost()), Time::MAX),
+            Kind::Scenario if lineup.built_in || !options.quick => (Some(GUESS), limit),
+            // On a design only a rehearsal can tell what is quick: a fault might make the check itself run long.
+            Kind::Scenario | Kind::Conformance => (Attempt::rehearse(&entry.check, *target, limit), Time::MAX),
         };
-        Job { subject, index, check: &entry.check, cost, limit }
+        Job { subject, index, check: &entry.check, kind: entry.kind, cost, limit }
     });
     if let Some(shard) = options.shard {
         let costs: Vec<_> = jobs.iter().map(|job| job.cost.map_or(0, Time::as_ps)).collect();

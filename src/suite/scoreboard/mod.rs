@@ -3,13 +3,15 @@
 
 mod modes;
 mod ram;
+mod referee;
 
 use modes::{Driver, Modes};
 use ram::Ram;
+pub(crate) use referee::Referee;
 
 use super::scope::{self, LATENCY, Pace, SETTLE, Scope};
 use crate::bench::Bench;
-use crate::chip::{Chip, Command, Failure, Feature, Hertz, Rate, Rule, Time, Watch};
+use crate::chip::{Chip, Command, Failure, Feature, Hertz, Rate, Rule, Time, Timing, Watch};
 use crate::measure::{Frame, Id, Pulse};
 
 /// The longest that [`Scoreboard::check`] watches IRQ, before tolerances: a time-out at F64.
@@ -57,10 +59,9 @@ impl Scoreboard {
         let mut outcome = Ok(());
         for frame in bench.frames()[self.taken..].iter().take_while(|frame| frame.end != Time::MAX) {
             self.taken += 1;
-            let display = |board: &Self| (board.modes.sys, board.modes.source, board.modes.lcd, board.modes.mode);
-            let (modes, ram) = (display(self), self.ram.clone());
+            let ram = self.ram.clone();
             outcome = outcome.and(self.follow(frame));
-            if modes != display(self) || ram != self.ram {
+            if ram != self.ram {
                 self.disturbed = frame.end;
             }
         }
@@ -137,7 +138,12 @@ impl Scoreboard {
             (Some(_), _) if rest.is_empty() => {}
             (Some(Some(Id::Command)), _) if !rest.contains(&Pulse::Read) => {
                 for field in rest.chunks(9).filter(|field| field.len() >= 8) {
+                    let display = |modes: Modes| (modes.sys, modes.source, modes.lcd, modes.mode);
+                    let before = display(self.modes);
                     self.command(number(&field[..8]).unwrap_or_default() as u8, field.len() == 9);
+                    if before != display(self.modes) {
+                        self.disturbed = frame.end;
+                    }
                 }
             }
             (Some(Some(id @ (Id::Write | Id::Read))), Some(address)) => {
@@ -168,8 +174,16 @@ impl Scoreboard {
         if timed && self.modes.driver(self.chip).is_some() {
             // A clear needs a few cycles of the base clock, so this one keeps its distance from any other.
             bench.wait(LATENCY * 2)?;
-            bench.commands([Command::ClrTimer, Command::ClrWdt])?;
-            self.sync(bench)?;
+            // T5: on hg1622b the first starts the time-out, so the second must follow closely.
+            let timing = bench.timing();
+            bench.set_timing(Timing::RELAXED);
+            let sent = bench.commands([Command::ClrTimer, Command::ClrWdt]);
+            bench.set_timing(timing);
+            sent.and_then(|()| self.sync(bench))?;
+            // The clear itself may make IRQ fall, and not a whole period before the next fall.
+            if self.modes.driver(self.chip) == Some(Driver::TimeBase) {
+                bench.wait(SETTLE)?;
+            }
         }
         Ok(())
     }

@@ -8,6 +8,8 @@ pub(super) struct Modes {
     pub sys: Option<bool>,
     /// RC, XTAL or EXT.
     pub source: Option<Command>,
+    /// EXT is the source, and has met SYS EN since it was selected.
+    ext_started: bool,
     pub lcd: Option<bool>,
     pub mode: Option<Mode>,
     pub irq: Option<bool>,
@@ -97,6 +99,7 @@ impl Modes {
             }
             ClrTimer | ClrWdt | Normal | Test => {}
         }
+        self.ext_started = self.source == Some(Ext) && (self.ext_started || self.sys == Some(true));
         // T6: a clone that follows the misprint may do anything with the usual code of CLR TIMER.
         let may_release = matches!(command, ClrWdt | IrqDis | IrqEn | WdtDis | TimerEn)
             || (command == ClrTimer && crate::chip::Rule::T6.applies_to(chip));
@@ -111,6 +114,7 @@ impl Modes {
         Self {
             sys: both(self.sys, other.sys),
             source: both(self.source, other.source),
+            ext_started: self.ext_started && other.ext_started,
             lcd: both(self.lcd, other.lcd),
             mode: both(self.mode, other.mode),
             irq: both(self.irq, other.irq),
@@ -129,9 +133,9 @@ impl Modes {
         self.sys == Some(false) && matches!(self.source, Some(Command::Rc | Command::Xtal))
     }
 
-    /// P3 and P4, given that the source has a clock.
+    /// P3 and P4, given that the source has a clock. P4 does not say that EXT starts a chip without SYS EN.
     pub fn time_base_runs(&self, chip: Chip) -> bool {
-        self.sys == Some(true) || (self.source == Some(Command::Ext) && chip.spec().ext_ignores_sys_dis)
+        self.sys == Some(true) || (self.ext_started && chip.spec().ext_ignores_sys_dis)
     }
 
     /// T7 and T8.

@@ -1,0 +1,111 @@
+use std::collections::HashSet;
+
+use super::*;
+use crate::chip::Feature;
+use crate::model::Model;
+
+/// The model, claiming to lack some features.
+struct Without(Model, Vec<Feature>);
+
+impl Target for Without {
+    fn chip(&self) -> Chip {
+        self.0.chip()
+    }
+
+    fn open(&self, label: &str) -> Result<Box<dyn crate::chip::Device>, Failure> {
+        self.0.open(label)
+    }
+
+    fn without(&self) -> &[Feature] {
+        &self.1
+    }
+}
+
+fn scripts(target: &dyn Target, judge: Judge, count: usize) -> Vec<Script> {
+    let of_theme = |theme| {
+        let generator = Generator::new(target, judge, theme);
+        (1..=count).map(move |number| Script::new(Some(target.chip()), Some(judge), generator.draw(1, number)))
+    };
+    Theme::all(target.chip()).into_iter().flat_map(of_theme).collect()
+}
+
+#[test]
+fn blocks_hold_each_scenario_once() {
+    for (chip, count) in [(Chip::Gn1621, 0), (Chip::Gn1621, 1), (Chip::Gn1621, 301), (Chip::Sg1622, 1234)] {
+        let blocks = Block::all(chip, Judge::Rules, Batch { seed: 1, count });
+        let mut numbers: Vec<_> = blocks.iter().flat_map(|it| (it.first..).step_by(it.stride).take(it.count)).collect();
+        numbers.sort_unstable();
+        assert_eq!(numbers, Vec::from_iter(1..=count));
+        assert_eq!(blocks.iter().map(|block| block.check().id).collect::<HashSet<_>>().len(), blocks.len());
+    }
+}
+
+#[test]
+fn a_scenario_depends_on_its_seed_and_number_alone() {
+    let generator = || Generator::new(&Model(Chip::Gn1621), Judge::Rules, Theme::all(Chip::Gn1621)[0]);
+    assert_eq!(generator().draw(7, 3), generator().draw(7, 3));
+    assert_ne!(generator().draw(7, 3), generator().draw(8, 3));
+    assert_ne!(generator().draw(7, 3), generator().draw(7, 4));
+}
+
+#[test]
+fn a_saved_scenario_reads_back_the_same() {
+    for judge in [Judge::Model, Judge::Rules] {
+        for script in Chip::ALL.iter().flat_map(|&chip| scripts(&Model(chip), judge, 10)) {
+            assert_eq!(script.to_string().parse::<Script>().unwrap(), script);
+        }
+    }
+}
+
+#[test]
+fn the_rules_cover_all_that_a_clone_is_sent() {
+    for &chip in Chip::ALL {
+        for script in scripts(&Model(chip), Judge::Rules, 10) {
+            let (mut bench, mut referee) = (Bench::open(&Model(chip), "").unwrap(), Referee::default());
+            let seen = script.actions.iter().map(|action| referee.play(&mut bench, action).unwrap()).last();
+            assert_eq!(seen, Some(crate::script::Seen::Nothing), "the last check judged nothing in\n{script}");
+        }
+    }
+}
+
+#[test]
+fn a_design_is_sent_nothing_for_a_part_that_it_lacks() {
+    let signs: [(Feature, &[&str]); 5] = [
+        (Feature::Read, &["read", "modify", "rr"]),
+        (Feature::Tone, &["TONE"]),
+        (Feature::Irq, &["IRQ", "TIMER", "WDT"]),
+        (Feature::Lcd, &["LCD", "BIAS"]),
+        (Feature::Osci, &["osci", "EXT", "XTAL"]),
+    ];
+    for (feature, words) in signs {
+        let text = |without: Vec<Feature>| -> String {
+            let target = Without(Model(Chip::Gn1621), without);
+            let themes = Theme::all(Chip::Gn1621).into_iter().filter(|theme| theme.needs != [feature]);
+            let generators = themes.map(|theme| Generator::new(&target, Judge::Rules, theme));
+            let actions = generators.flat_map(|generator| (1..20).flat_map(move |number| generator.draw(1, number)));
+            actions.map(|action| format!("{action}\n")).collect()
+        };
+        let (with, without) = (text(Vec::new()), text(vec![feature]));
+        assert!(words.iter().all(|word| with.contains(word) && !without.contains(word)), "{feature}");
+    }
+}
+
+#[test]
+fn shrinking_keeps_only_what_the_failure_needs() {
+    let script: Script =
+        "write 0: 1 2 3 4 5 6 7 8 9\nwait 1.234ms\nLCD ON, code 0x9f, F4\nread 3\nwait 7us\ncheck\nF1".parse().unwrap();
+    let fails_within = |actions: &[Action]| {
+        let writes_7 = |action: &Action| match action {
+            Action::Write { address, nibbles } => {
+                6_usize.checked_sub(*address).and_then(|at| nibbles.get(at)) == Some(&7)
+            }
+            _ => false,
+        };
+        let enables =
+            |action: &Action| matches!(action, Action::Commands(it) if it.iter().any(|it| it.value() & 0xe8 == 0x88));
+        let check = actions.iter().position(|action| *action == Action::Check)?;
+        (actions.iter().any(writes_7) && actions.iter().any(enables)).then_some(check + 1)
+    };
+    let shrunk = Script::new(None, None, shrink::shrink(Chip::Gn1621, script.actions, fails_within));
+    assert_eq!(shrunk.to_string(), "write 6: 7\nIRQ EN\ncheck\n");
+}
