@@ -29,7 +29,7 @@ struct Header {
     std::uint64_t time;
 };
 
-constexpr int kTickMicroseconds = 100000, kEndlessTicks = 10;
+constexpr int kTickMilliseconds = 20;
 constexpr std::size_t kChunk = 1024;
 
 struct {
@@ -40,6 +40,8 @@ std::size_t queued = 0;
 
 int requests = -1, replies = -1;
 pid_t parent;
+int endless_ticks;
+const char* record_path;
 volatile std::uint64_t batches = 0;
 void (*close_files)() = nullptr;
 std::vector<std::string> memory_folders;
@@ -69,14 +71,21 @@ void flush(Kind kind) {
     leave();
 }
 
+// Nobody is left to want the record, or to finish it.
+void leave_if_orphaned() {
+    if (getppid() == parent) return;
+    unlink(record_path);
+    _exit(1);
+}
+
 // Counts processor time, not wall time, so that a busy machine cannot fail a design.
 void on_tick(int) {
     static std::uint64_t seen = 0;
     static int stalled = 0;
-    if (getppid() != parent) _exit(1);
+    leave_if_orphaned();
     const std::uint64_t progress = chip_time + batches;
     stalled = progress == std::exchange(seen, progress) ? stalled + 1 : 0;
-    if (stalled == kEndlessTicks) die(kEndless, "an endless loop");
+    if (stalled == endless_ticks) die(kEndless, "an endless loop");
 }
 
 void on_crash(int signal) {
@@ -105,7 +114,7 @@ void catch_signals() {
     handle(SIGINT, SIG_IGN);
     handle(SIGPIPE, SIG_IGN);
     handle(SIGPROF, on_tick);
-    const itimerval tick = {{0, kTickMicroseconds}, {0, kTickMicroseconds}};
+    const itimerval tick = {{0, 1000 * kTickMilliseconds}, {0, 1000 * kTickMilliseconds}};
     setitimer(ITIMER_PROF, &tick, nullptr);
     const rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
@@ -125,11 +134,14 @@ bool is_case_violation(const std::string& text) {
 
 }  // namespace
 
-// Arguments: the parent's id, the rates of rc_clk and clk, the seed, the record's path; then folders and plusargs.
+// Arguments: the parent's id, the rates of rc_clk and clk, the seed, the milliseconds after which a loop counts as
+// endless, and the record's path; then folders and plusargs.
 Options start(int argc, char** argv) {
-    if (argc < 6) _exit(2);
+    if (argc < 7) _exit(2);
     parent = std::atoi(argv[1]);
-    for (int i = 6; i < argc; ++i)
+    endless_ticks = std::atoi(argv[5]) / kTickMilliseconds;
+    record_path = argv[6];
+    for (int i = 7; i < argc; ++i)
         if (argv[i][0] != '+') memory_folders.push_back(argv[i]);
 
     // The design gets no input, and all that it prints goes to standard error.
@@ -140,7 +152,7 @@ Options start(int argc, char** argv) {
     setvbuf(stdout, nullptr, _IOLBF, 1 << 12);
     catch_signals();
     const auto hertz = [&](int index) { return static_cast<std::uint32_t>(std::strtoul(argv[index], nullptr, 10)); };
-    return {hertz(2), hertz(3), std::atoi(argv[4]), argv[5], argc, argv};
+    return {hertz(2), hertz(3), std::atoi(argv[4]), record_path, argc, argv};
 }
 
 bool receive(Batch& batch) {
@@ -179,6 +191,7 @@ void leave() {
     print_report();
     if (close_files) close_files();
     std::fflush(nullptr);
+    leave_if_orphaned();
     _exit(0);
 }
 

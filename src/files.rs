@@ -1,14 +1,18 @@
 //! Writing the user's files.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
-use std::sync::{PoisonError, RwLock};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::Error;
 
-/// Held for reading while a file is being written, so that an interrupt can wait for it.
-static WRITING: RwLock<()> = RwLock::new(());
+/// The path of every [`Draft`], so that an interrupt can remove them.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Replaces `path` whole or not at all, and makes its folder if need be.
 pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
@@ -17,31 +21,63 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error
 
 /// Like [`write`], for contents that are made piece by piece.
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
-    let _writing = WRITING.read().unwrap_or_else(PoisonError::into_inner);
-    replace(path, fill).map_err(|cause| Error::io("write", path, cause))
-}
-
-/// Ends the process, once no file is half-written.
-pub(crate) fn exit_when_whole(status: i32) -> ! {
-    let _nobody_writes = WRITING.write();
-    std::process::exit(status)
-}
-
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let fill = |file: &fs::File| {
+    // A device or a pipe, such as /dev/stdout, cannot be replaced.
+    let is_stream = fs::metadata(path).is_ok_and(|found| !found.is_file());
+    let draft = (!is_stream).then(|| Draft::of(path)).transpose()?;
+    let written = File::options().write(true).open(draft.as_ref().map_or(path, Draft::path)).and_then(|file| {
         let mut out = BufWriter::new(file);
         fill(&mut out)?;
         out.flush()
-    };
-    // A device or a pipe, such as /dev/stdout, cannot be replaced.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-        return fill(&fs::OpenOptions::new().write(true).open(path)?);
+    });
+    written.map_err(|cause| Error::io("write", path, cause))?;
+    draft.map_or(Ok(()), Draft::publish)
+}
+
+/// Ends the process, and leaves no file half-written.
+pub(crate) fn exit_when_whole(status: i32) -> ! {
+    let unfinished = drafts();
+    unfinished.iter().for_each(|draft| drop(fs::remove_file(draft)));
+    std::process::exit(status)
+}
+
+/// A hidden file that takes the place of another once it is whole. Dropping it removes it.
+pub(crate) struct Draft {
+    path: PathBuf,
+    /// As the user named it, and with links followed, so that a link stays a link.
+    named: PathBuf,
+    real: PathBuf,
+}
+
+impl Draft {
+    /// An empty draft beside `path`, whose folder is made if need be.
+    pub fn of(path: &Path) -> Result<Self, Error> {
+        let make = || {
+            let real = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+            let folder = real.parent().unwrap_or(&real);
+            fs::create_dir_all(folder)?;
+            let mut known = drafts();
+            let file = tempfile::Builder::new().prefix(".segbench-").make_in(folder, |name| File::create_new(name))?;
+            let draft = file.into_temp_path().keep()?;
+            known.push(draft.clone());
+            Ok(Self { path: draft, named: path.to_owned(), real })
+        };
+        make().map_err(|cause| Error::io("write", path, cause))
     }
-    // A link stays a link.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    fs::create_dir_all(folder)?;
-    let draft = tempfile::Builder::new().prefix(".segbench-").make_in(folder, |name| fs::File::create_new(name))?;
-    fill(draft.as_file())?;
-    draft.persist(&path).map(drop).map_err(|failed| failed.error)
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn publish(self) -> Result<(), Error> {
+        let _no_exit_meanwhile = drafts();
+        fs::rename(&self.path, &self.real).map_err(|cause| Error::io("write", &self.named, cause))
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let mut known = drafts();
+        let _ = fs::remove_file(&self.path);
+        known.retain(|draft| *draft != self.path);
+    }
 }

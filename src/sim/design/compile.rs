@@ -20,8 +20,10 @@ const SHIM: &[(&str, &str)] =
 
 const FLAGS: &[&str] = &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG"];
 
-/// Flags that not every compiler has. With the first, an endless loop is not optimised away.
-const OPTIONAL_FLAGS: &[&str] = &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector"];
+/// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last, one-byte
+/// signals are loaded in groups just after being stored singly, which stalls the processor.
+const OPTIONAL_FLAGS: &[&str] =
+    &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector", "-fno-tree-vectorize"];
 
 /// More C++ than this is worth a compiler of its own.
 const UNIT_BYTES: usize = 400_000;
@@ -145,9 +147,12 @@ impl Compiler {
             command.args(&self.command[1..]).args(FLAGS);
             command
         };
-        let takes = |flag: &&str| run(base().args([flag, "-fsyntax-only", "-x", "c++", "/dev/null"])).is_ok();
+        let takes = |flags: &[&str]| run(base().args(flags).args(["-fsyntax-only", "-x", "c++", "/dev/null"])).is_ok();
         let mut command = base();
-        command.args(self.optional_flags.get_or_init(|| OPTIONAL_FLAGS.iter().copied().filter(takes).collect()));
+        command.args(self.optional_flags.get_or_init(|| {
+            let takes_all = takes(OPTIONAL_FLAGS);
+            OPTIONAL_FLAGS.iter().copied().filter(|flag| takes_all || takes(&[flag])).collect()
+        }));
         command.arg("-I").arg(&self.verilator.include).arg("-I").arg(self.verilator.include.join("vltstd"));
         command
     }
@@ -200,8 +205,14 @@ impl Compiler {
     }
 
     fn link(&self, objects: &[PathBuf], recorder: Recorder, program: &Path) -> Result<(), Error> {
+        // Where it is installed, gold takes a third of the time.
+        self.link_with(&["-fuse-ld=gold"], objects, recorder, program)
+            .or_else(|_| self.link_with(&[], objects, recorder, program))
+    }
+
+    fn link_with(&self, flags: &[&str], objects: &[PathBuf], recorder: Recorder, program: &Path) -> Result<(), Error> {
         let mut command = self.command();
-        command.args(objects).arg("-o").arg(program);
+        command.args(flags).args(objects).arg("-o").arg(program);
         if recorder == Recorder::Fst {
             // Versions with a writer of their own have no copy of LZ4.
             command.arg("-lz").args(self.verilator.include.join("fstcpp").exists().then_some("-llz4"));

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::fs;
 use std::io::{self, BufReader, Read, Write};
-use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::cache::Built;
+use super::compile::Recorder;
 use crate::chip::{Device, Drive, Event, Failure, Outputs, Step, Time, Watch};
-use crate::files;
+use crate::files::Draft;
 
 /// Of what a design prints, this much is kept from the start, and as much from the end.
 const KEPT: usize = 16 << 10;
@@ -28,16 +28,12 @@ pub(super) struct Process {
     output: Option<JoinHandle<String>>,
     buffer: Vec<u8>,
     death: Option<Failure>,
-    /// Where the child writes its waves or coverage, and where they belong once they are whole.
-    record: Option<(tempfile::TempPath, PathBuf)>,
+    /// Where the child writes its waves or coverage.
+    record: Option<Draft>,
 }
 
 impl Process {
-    pub fn start(
-        mut command: Command,
-        built: Arc<Built>,
-        record: Option<(tempfile::TempPath, PathBuf)>,
-    ) -> io::Result<Self> {
+    pub fn start(mut command: Command, built: Arc<Built>, record: Option<Draft>) -> io::Result<Self> {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let replies = child.stdout.take().map(|pipe| BufReader::with_capacity(1 << 16, pipe));
         let (pipes, printed) = (child.stdin.take().zip(replies), child.stderr.take());
@@ -104,14 +100,14 @@ impl Device for Process {
         self.pipes = None;
         let _ = self.child.wait();
         let mut printed = self.output.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
-        if let Some((draft, path)) = self.record.take() {
-            if path.extension().is_some_and(|it| it == "dat")
-                && let Ok(counts) = fs::read_to_string(&draft)
+        if let Some(draft) = self.record.take() {
+            if self.built.recorder == Recorder::Coverage
+                && let Ok(counts) = fs::read_to_string(draft.path())
             {
-                let _ = files::write(&draft, self.built.links.undo(&counts));
+                let _ = fs::write(draft.path(), self.built.links.undo(&counts));
             }
-            if let Err(cause) = draft.persist(&path) {
-                printed += &format!("cannot write {}: {cause}\n", path.display());
+            if let Err(error) = draft.publish() {
+                printed += &format!("{error}\n");
             }
         }
         self.built.links.undo(&printed)

@@ -1,15 +1,19 @@
 //! A compiled design.
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command};
 use std::sync::Arc;
-use std::{env, fs, io};
 
 use super::cache::{self, Built, digest};
 use super::process::Process;
 use super::{Design, Record};
 use crate::chip::{Chip, Device, Failure, Feature, Hertz, Target};
+use crate::files::Draft;
 use crate::{Bench, Error};
+
+/// The processor time, in milliseconds, that one instant may take before it counts as an endless loop.
+const PATIENCE: u32 = 1000;
 
 /// A compiled [`Design`]. It is cheap to clone, and each bench on it is a fresh chip in a process of its own.
 ///
@@ -22,6 +26,7 @@ pub struct Simulator {
     /// Where `$readmem` looks, after the working folder.
     memory_folders: Arc<[PathBuf]>,
     plusargs: Vec<String>,
+    patience: u32,
 }
 
 impl Simulator {
@@ -46,6 +51,7 @@ impl Simulator {
             files,
             memory_folders: folders.into(),
             plusargs,
+            patience: PATIENCE,
         })
     }
 
@@ -60,6 +66,11 @@ impl Simulator {
         let mut simulator = self.clone();
         simulator.plusargs.insert(0, argument.into());
         simulator
+    }
+
+    /// The same design, given up ten times sooner in an endless loop: for one that is known to have such a loop.
+    pub(crate) fn impatient(&self) -> Self {
+        Self { patience: PATIENCE / 10, ..self.clone() }
     }
 
     pub(crate) fn design(&self) -> &Design {
@@ -84,16 +95,13 @@ impl Simulator {
     }
 
     fn start(&self, label: &str) -> Result<Process, Error> {
-        let record = self.output_path(label).map(|path| match draft_for(&path) {
-            Ok(draft) => Ok((draft, path)),
-            Err(cause) => Err(Error::io("write", &path, cause)),
-        });
-        let record = record.transpose()?;
+        let record = self.output_path(label).map(|path| Draft::of(&path)).transpose()?;
         let rc_hz = if self.built.has_rc_clk { self.design.chip.spec().rc.get() } else { 0 };
         let seed = seed_for(self.design.seed, label);
         let mut command = Command::new(&self.built.program);
-        command.args([process::id(), rc_hz, self.design.clock.map_or(0, Hertz::get), seed].map(|it| it.to_string()));
-        command.arg(record.as_ref().map_or(Path::new(""), |(draft, _)| draft)).args(self.memory_folders.iter());
+        let clk_hz = self.design.clock.map_or(0, Hertz::get);
+        command.args([process::id(), rc_hz, clk_hz, seed, self.patience].map(|it| it.to_string()));
+        command.arg(record.as_ref().map_or(Path::new(""), Draft::path)).args(self.memory_folders.iter());
         command.args(self.plusargs.iter().map(|argument| format!("+{}", argument.trim_start_matches('+'))));
         Process::start(command, self.built.clone(), record)
             .map_err(|cause| Error::io("run", &self.built.program, cause))
@@ -104,14 +112,6 @@ impl Simulator {
 fn seed_for(seed: u64, label: &str) -> u32 {
     let mixed = u32::from_str_radix(&digest([&seed.to_le_bytes(), label.as_bytes()])[..7], 16).unwrap_or_default();
     if seed == 0 { 0 } else { mixed + 1 }
-}
-
-fn draft_for(path: &Path) -> io::Result<tempfile::TempPath> {
-    let path = std::path::absolute(path)?;
-    let folder = path.parent().unwrap_or(&path);
-    fs::create_dir_all(folder)?;
-    let draft = tempfile::Builder::new().prefix(".segbench-").make_in(folder, |name| fs::File::create_new(name))?;
-    Ok(draft.into_temp_path())
 }
 
 impl Target for Simulator {
