@@ -69,7 +69,7 @@ struct Stored {
     files: Many<String>,
     file_lists: Many<PathBuf>,
     include_dirs: Many<PathBuf>,
-    defines: BTreeMap<String, Text<String>>,
+    defines: BTreeMap<String, toml::Spanned<toml::Value>>,
     parameters: BTreeMap<String, toml::Spanned<toml::Value>>,
     clock: Option<Text<Hertz>>,
     without: Many<Text<Feature>>,
@@ -94,6 +94,11 @@ impl Config {
         }
     }
 
+    /// Drops the settings that describe the design.
+    pub fn forget_design(&mut self) {
+        (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
+    }
+
     fn read(path: &Path) -> Result<Self, Error> {
         let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
         let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
@@ -104,20 +109,15 @@ impl Config {
             point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
         })?;
 
-        let mut parameters = Vec::new();
-        for (name, value) in &stored.parameters {
-            let value = match value.get_ref() {
-                toml::Value::String(text) => text.clone(),
-                toml::Value::Boolean(flag) => u8::from(*flag).to_string(),
-                number @ (toml::Value::Integer(_) | toml::Value::Float(_)) => number.to_string(),
-                _ => return Err(point_at(path, &text, value.span(), "a parameter is a number or a string", "")),
-            };
-            parameters.push(format!("{name}={value}"));
-        }
-        let defines = stored.defines.into_iter().filter_map(|(name, Text(value))| match &*value {
-            "false" => None,
-            "true" => Some(name),
-            _ => Some(format!("{name}={value}")),
+        let setting = |(name, value): (&String, &toml::Spanned<toml::Value>)| match value.get_ref() {
+            toml::Value::String(text) => Ok(format!("{name}={text}")),
+            toml::Value::Boolean(flag) => Ok(format!("{name}={}", u8::from(*flag))),
+            number @ (toml::Value::Integer(_) | toml::Value::Float(_)) => Ok(format!("{name}={number}")),
+            _ => Err(point_at(path, &text, value.span(), "expected a number, a string, true or false", "")),
+        };
+        let defines = stored.defines.iter().filter_map(|define| match define.1.get_ref() {
+            toml::Value::Boolean(defined) => defined.then(|| Ok(define.0.clone())),
+            _ => Some(setting(define)),
         });
 
         let folder = path.parent().unwrap_or(path);
@@ -141,8 +141,8 @@ impl Config {
                 lists: Vec::new(),
                 local_lists: placed(stored.file_lists),
                 include_dirs: placed(stored.include_dirs),
-                defines: defines.collect(),
-                parameters,
+                defines: defines.collect::<Result<_, _>>()?,
+                parameters: stored.parameters.iter().map(setting).collect::<Result<_, _>>()?,
             },
             clock: stored.clock.map(|clock| clock.0),
             without: stored.without.0.into_iter().map(|feature| feature.0).collect(),

@@ -98,7 +98,11 @@ impl Selection {
 impl DesignArgs {
     /// Reads `segbench.toml`, and lets the flags override it.
     pub fn resolve(&self) -> Result<Selection, Error> {
-        let config = if self.no_config { Config::default() } else { Config::find(self.config.as_deref())? };
+        let mut config = if self.no_config { Config::default() } else { Config::find(self.config.as_deref())? };
+        // What one design lacks or needs says nothing of another, and `without` would skip its checks unasked.
+        if self.top.is_some() && config.top.is_some() && self.top != config.top && self.sources.has_files() {
+            config.forget_design();
+        }
         let mut chips = Vec::new();
         for &chip in either(&self.chips, &config.chips) {
             if !chips.contains(&chip) {
@@ -125,7 +129,7 @@ impl DesignArgs {
             return Ok(None);
         };
         let mut design = Design::new(*chips.first().ok_or_else(no_chip)?, top).on_progress(tell);
-        design = self.sources.over(&config.sources).add_to(design)?;
+        design = self.sources.sorted().over(&config.sources).add_to(design)?;
         design = either(&self.without, &config.without).iter().copied().fold(design, Design::without);
         // Of two plusargs with one name, Verilog takes the first.
         design = self.plusargs.iter().chain(&config.plusargs).fold(design, Design::plusarg);
@@ -152,8 +156,22 @@ impl DesignArgs {
 }
 
 impl SourceArgs {
-    fn has_files(&self) -> bool {
+    pub fn has_files(&self) -> bool {
         !(self.files.is_empty() && self.lists.is_empty() && self.local_lists.is_empty())
+    }
+
+    /// With `+incdir+` and `+define+`, which simulators take among the files, as `-I` and `-D`.
+    pub fn sorted(&self) -> Self {
+        let mut sorted = Self { files: Vec::new(), ..self.clone() };
+        for file in &self.files {
+            let items = |option| Some(file.to_str()?.strip_prefix(option)?.split('+').filter(|it| !it.is_empty()));
+            match (items("+incdir+"), items("+define+")) {
+                (Some(folders), _) => sorted.include_dirs.extend(folders.map(PathBuf::from)),
+                (_, Some(defines)) => sorted.defines.extend(defines.map(str::to_owned)),
+                (None, None) => sorted.files.push(file.clone()),
+            }
+        }
+        sorted
     }
 
     /// Files replace those of `base`. Folders, macros and parameters add to its own, and win.
@@ -203,7 +221,7 @@ fn either<'a, T>(given: &'a [T], stored: &'a [T]) -> &'a [T] {
     if given.is_empty() { stored } else { given }
 }
 
-fn no_chip() -> Error {
+pub(super) fn no_chip() -> Error {
     Error::new(
         "which chip? Give --chip, or `chip` in segbench.toml: gn1621 (like the HT1621), sg1622, pc1622 or hg1622b \
          (HT1622), or sl6408 (HT1625)",

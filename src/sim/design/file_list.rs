@@ -58,7 +58,7 @@ fn expand_within(path: &Path, local: bool, outer: &[PathBuf], sources: &mut Sour
     if outer.iter().any(|list| fs::canonicalize(list).is_ok_and(|list| list == real)) {
         return Err(Error::new(format!("{} includes itself", path.display())));
     }
-    let list = List { chain: [outer, &[path.to_owned()]].concat(), local };
+    let list = List { chain: [outer, &[path.to_owned()]].concat(), local, home: sources.home.clone() };
     sources.lists.push(path.to_owned());
     let text = encoding_rs::UTF_8.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n");
     for (index, line) in lines_of_words(&text).iter().enumerate() {
@@ -76,6 +76,7 @@ struct List {
     /// The lists that led to this one, which is the last.
     chain: Vec<PathBuf>,
     local: bool,
+    home: Option<PathBuf>,
 }
 
 impl List {
@@ -148,6 +149,7 @@ impl List {
     fn find(&self, name: &str) -> Result<PathBuf, Error> {
         let mut folders: Vec<PathBuf> = self.chain.iter().rev().map(|list| folder_of(list)).collect();
         folders.insert(if self.local { 1 } else { 0 }, PathBuf::new());
+        folders.extend(self.home.clone());
         let name = name.replace('"', "");
         let spellings = [name.replace("\\ ", " "), name.replace('\\', "/")];
         let mut paths = spellings.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));

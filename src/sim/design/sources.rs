@@ -38,11 +38,14 @@ pub(crate) struct Sources {
     pub options: Vec<String>,
     /// The lists that were read.
     pub lists: Vec<PathBuf>,
+    /// The folder of the project's settings: the last place where a list's paths may start.
+    pub(super) home: Option<PathBuf>,
 }
 
 impl Sources {
     pub(super) fn of(design: &Design) -> Result<Self, Error> {
-        let mut sources = Self { top: identifier("top module", &design.top)?, ..Self::default() };
+        let (top, home) = (identifier("top module", &design.top)?, design.home.clone());
+        let mut sources = Self { top, home, ..Self::default() };
         for folder in &design.include_dirs {
             if !folder.is_dir() {
                 return Err(Error::new(format!("the include folder {} does not exist", folder.display())));

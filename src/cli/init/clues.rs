@@ -1,0 +1,78 @@
+//! What the text of a design tells that its ports do not. Each answer is a guess.
+
+use std::collections::BTreeMap;
+
+use regex_lite::{Regex, escape};
+
+use crate::Error;
+use crate::chip::Hertz;
+use crate::sim::{Sources, code_of};
+
+/// The name and the text of each module, without comments and strings.
+pub(super) struct Clues(Vec<(String, String)>);
+
+impl Clues {
+    pub fn read(sources: &Sources) -> Result<Self, Error> {
+        let heading = Regex::new(r"\bmodule\s+(?:automatic\s+)?([\w$]+)").unwrap();
+        let mut modules = Vec::new();
+        for path in &sources.files {
+            for text in code_of(path)?.split("endmodule") {
+                let found = heading.captures(text);
+                modules.extend(found.map(|it| (it[1].to_owned(), text[it.get(0).unwrap().end()..].to_owned())));
+            }
+        }
+        Ok(Self(modules))
+    }
+
+    /// The one module that only test benches use.
+    pub fn top(&self) -> Result<String, Error> {
+        let portless = Regex::new(r"^\s*(\(\s*\)\s*)?;").unwrap();
+        let designs = || self.0.iter().filter(|(_, text)| !portless.is_match(text));
+        let is_used = |name: &str| {
+            let instance = Regex::new(&format!(r"\b{}\s*(#|\s[\w\\][^\s;(,]*\s*[(\[])", escape(name))).unwrap();
+            designs().any(|(_, text)| text.contains(name) && instance.is_match(text))
+        };
+        match designs().map(|(name, _)| name.as_str()).filter(|name| !is_used(name)).collect::<Vec<_>>()[..] {
+            [top] => Ok(top.to_owned()),
+            [] => Err(Error::new("which module is the top? Give --top MODULE")),
+            ref tops => Err(Error::new(format!("which module is the top? Give --top and one of {}", tops.join(", ")))),
+        }
+    }
+
+    /// Whether `pattern` is anywhere, with `NAME` standing for the signal `name`.
+    fn shows(&self, pattern: &str, name: &str) -> bool {
+        let pattern = Regex::new(&pattern.replace("NAME", &format!(r"\b{}\b", escape(name)))).unwrap();
+        self.0.iter().any(|(_, text)| text.contains(name) && pattern.is_match(text))
+    }
+
+    /// Whether a signal of this name is ever let go.
+    pub fn floats(&self, name: &str) -> bool {
+        self.shows(r"NAME\s*(\[[^;=]*\])?\s*=[^;]*'[bhd]?[zZ]|(bufif|notif)[01][^;(]*\(\s*NAME", name)
+    }
+
+    /// Whether a reset of this name is active low, if its use tells.
+    pub fn resets_low(&self, name: &str) -> Option<bool> {
+        let uses = [
+            (r"negedge\s+NAME", true),
+            (r"posedge\s+NAME", false),
+            (r"if\s*\(\s*([!~]\s*NAME|NAME\s*==\s*(1'b)?0)\s*\)", true),
+            (r"if\s*\(\s*NAME", false),
+        ];
+        uses.into_iter().find(|(pattern, _)| self.shows(pattern, name)).map(|(_, low)| low)
+    }
+
+    /// The parameter of `top` that holds the rate of its clock, and that rate. `given` overrides defaults.
+    pub fn clock(&self, top: &str, given: &BTreeMap<String, String>) -> Option<(String, Hertz)> {
+        let setting = Regex::new(r"\b(\w+)\s*=\s*([^,;)]+)").unwrap();
+        let rate = r"(?i)^([pcg]_)?(f_?(sys|clk|clock)|(sys_?|main_?|in_?)?(clk|clock|sys)_?(freq\w*|rate|[km]?hz)|freq)(_?[km]?hz)?$";
+        let rate = Regex::new(rate).unwrap();
+        let (_, text) = self.0.iter().find(|(name, _)| name == top)?;
+        setting.captures_iter(text).filter(|it| rate.is_match(&it[1])).find_map(|it| {
+            let factors = given.get(&it[1]).map_or(&it[2], String::as_str).split('*');
+            let numbers = factors.map(|text| text.rsplit("'d").next()?.trim().replace('_', "").parse::<f64>().ok());
+            let unit = ["mhz", "khz"].into_iter().find(|unit| it[1].to_lowercase().ends_with(unit)).unwrap_or("");
+            let hertz: Hertz = format!("{}{unit}", numbers.product::<Option<f64>>()?).parse().ok()?;
+            (hertz.get() >= Hertz::K32.get() / 2).then(|| (it[1].to_owned(), hertz))
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! `segbench init`.
+
+mod clues;
+mod levels;
+mod names;
+mod pins;
+mod settings;
+mod socket;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clues::Clues;
+use names::Name;
+use settings::Settings;
+use socket::{Socket, Top};
+
+use super::config::FILE_NAME;
+use super::design::SourceArgs;
+use super::{Ending, print};
+use crate::chip::{Chip, Feature, Hertz};
+use crate::{Design, Error, files};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Your top module, with port names of its own [default: the one that no other module uses]
+    #[arg(long, value_name = "MODULE")]
+    top: Option<String>,
+    /// The chip: gn1621, sg1622, pc1622, hg1622b or sl6408 [default: guessed from COM and SEG]
+    #[arg(long, value_name = "NAME")]
+    chip: Option<Chip>,
+    #[command(flatten)]
+    sources: SourceArgs,
+    /// The frequency of the design's own clock, such as 12MHz
+    #[arg(long, value_name = "FREQUENCY")]
+    clock: Option<Hertz>,
+    /// What the design leaves out, beside what has no port: read, tone, irq, lcd, osci
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
+    without: Vec<Feature>,
+    /// Where the socket goes
+    #[arg(long, value_name = "FILE", default_value = "segbench_socket.sv")]
+    socket: PathBuf,
+}
+
+pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let paths = [&*args.socket, Path::new(FILE_NAME)];
+    refuse_to_overwrite(paths)?;
+    let given = args.sources.sorted();
+    if !given.has_files() {
+        return Err(Error::new("which design? Name its files, or a -f list: segbench init rtl/*.v --top MODULE"));
+    }
+    // Neither the chip nor the top bears on which files are read.
+    let mut design = given.add_to(Design::new(Chip::Gn1621, args.top.as_deref().unwrap_or(socket::MODULE)))?;
+    let clues = Clues::read(&design.sources()?)?;
+    design.top = args.top.clone().map_or_else(|| clues.top(), Ok)?;
+    if design.top == socket::MODULE {
+        return Err(Error::new(format!("`{}` is a socket already: give --top your design's own top", design.top)));
+    }
+    let (sources, ports) = (design.sources()?, design.ports()?);
+    if ports.is_empty() {
+        return Err(Error::new(format!("`{}` has no ports: give --top the design, not its test bench", design.top)));
+    }
+    let top = Top { ports: &ports, names: &Name::of_all(&ports), clues: &clues };
+    let chip = args.chip.map_or_else(|| settings::guess_chip(&top, &sources), |chip| Ok((chip, None)))?;
+
+    let mut socket = Socket::new(chip.0, &top, &sources);
+    let mut settings = Settings::new(chip, &given, &args.socket);
+    let clk = wire_up(&mut socket, &args.without);
+    let clock = match (clk, args.clock) {
+        (Some(clk), given) => Some(settings::guess_clock(&top, &sources, clk, given)),
+        (None, Some(given)) => {
+            socket.optional.push("clk");
+            socket.gaps.push("connect clk to the design".into());
+            Some((Some(given), None))
+        }
+        (None, None) => None,
+    };
+    let is_ready = socket.gaps.is_empty() && !matches!(clock, Some((None, _)));
+    clock.into_iter().for_each(|clock| settings.set_clock(clock));
+    settings.set_without(&args.without, &socket.without);
+
+    let texts = [format!("{socket}\n"), format!("{settings}\n")];
+    refuse_to_overwrite(paths)?;
+    files::write(paths[0], &texts[0])?;
+    files::write(paths[1], &texts[1]).inspect_err(|_| drop(fs::remove_file(paths[0])))?;
+    tell(&socket, &design.top, paths, &texts, is_ready);
+    Ok(Ending::Passed)
+}
+
+/// Returns the design's port that takes `clk`.
+fn wire_up(socket: &mut Socket, without: &[Feature]) -> Option<usize> {
+    let found = pins::connect(socket);
+    let is_blind = levels::ports(socket.top).is_empty();
+    if is_blind {
+        socket.without.push((Feature::Lcd, "no port looks like COM or SEG".into()));
+    }
+    levels::connect(socket, found.bias, is_blind || without.contains(&Feature::Lcd));
+    let lacks = |feature| without.contains(&feature) || socket.without.iter().any(|(it, _)| *it == feature);
+    let needs_clock = ![Feature::Lcd, Feature::Irq, Feature::Tone].into_iter().all(lacks);
+    if needs_clock && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
+        socket.optional.push("rc_clk");
+        socket.gaps.push("connect rc_clk, the RC oscillator, to the design".into());
+    }
+    socket.tie_off();
+    found.clk
+}
+
+fn refuse_to_overwrite([socket, settings]: [&Path; 2]) -> Result<(), Error> {
+    if socket.extension().is_none_or(|it| it != "sv") {
+        return Err(Error::new(format!("the socket is SystemVerilog: end --socket {} in .sv", socket.display())));
+    }
+    let cures = [(settings, "delete it to start again"), (socket, "delete it, or give another --socket")];
+    match cures.into_iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        Some((path, cure)) => {
+            Err(Error::new(format!("{} exists, and init overwrites nothing: {cure}", path.display())))
+        }
+        None => Ok(()),
+    }
+}
+
+fn tell(socket: &Socket, top: &str, paths: [&Path; 2], texts: &[String; 2], is_ready: bool) {
+    print(format_args!("{top} as {}:\n", socket.chip));
+    let ports = socket.top.ports;
+    let width = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
+    for (port, line) in ports.iter().zip(socket.connections.values()) {
+        print(format_args!("{}\n", format!("  {:width$}  {}", port.name, line.code).trim_end()));
+    }
+    print(format_args!("\nwrote {} and {}\n", paths[0].display(), paths[1].display()));
+    let mut heading = "\nCheck these, each marked TODO:\n";
+    for (path, text) in paths.iter().zip(texts) {
+        for (index, todo) in text.lines().enumerate().filter_map(|(at, line)| Some((at, line.split_once("TODO: ")?.1)))
+        {
+            let (heading, todo) = (std::mem::take(&mut heading), todo.trim_end_matches("\");"));
+            print(format_args!("{heading}  {}:{}: {todo}\n", path.display(), index + 1));
+        }
+    }
+    print(if is_ready {
+        "\nnext: segbench verify\n"
+    } else {
+        "\nnext: fill in what is missing, then segbench verify\n"
+    });
+}

@@ -1,0 +1,152 @@
+//! The socket that is being written.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use askama::Template;
+
+use super::clues::Clues;
+use super::names::Name;
+use crate::chip::{Chip, Feature};
+use crate::sim::{Direction, Need, Port, SOCKET, Sources, is_identifier, width_of};
+
+pub(super) const MODULE: &str = "segbench_socket";
+
+/// Words of SystemVerilog that an older design may have as the name of a port.
+const RESERVED: &str =
+    "do bit byte int logic ref var type final break continue return priority unique new local static";
+
+/// The user's top module.
+pub(super) struct Top<'a> {
+    pub ports: &'a [Port],
+    /// One for each port.
+    pub names: &'a [Name],
+    pub clues: &'a Clues,
+}
+
+/// A line of a file, and what its user should look into.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Line {
+    pub code: String,
+    pub todo: Option<String>,
+}
+
+impl Line {
+    pub fn new(code: impl Into<String>) -> Self {
+        Self { code: code.into(), todo: None }
+    }
+
+    pub fn todo(self, todo: Option<String>) -> Self {
+        Self { todo, ..self }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "socket.sv", escape = "none")]
+pub(super) struct Socket<'a> {
+    pub chip: Chip,
+    pub top: &'a Top<'a>,
+    sources: &'a Sources,
+    /// Those that may be absent whatever the design has, such as `clk`.
+    pub optional: Vec<&'static str>,
+    pub wires: Vec<String>,
+    /// By the index of the design's port.
+    pub connections: BTreeMap<usize, Line>,
+    pub glue: Vec<String>,
+    /// What the user must write before the design can be judged.
+    pub gaps: Vec<String>,
+    /// Each with the reason.
+    pub without: Vec<(Feature, String)>,
+    /// The levels that COM and SEG can take, lowest first.
+    pub taps: [String; 2],
+    /// The levels depend on the bias, which the design does not tell.
+    pub hears_bias: bool,
+}
+
+impl<'a> Socket<'a> {
+    pub fn new(chip: Chip, top: &'a Top, sources: &'a Sources) -> Self {
+        let (optional, wires, connections, glue, gaps, without, taps) = Default::default();
+        Self { chip, top, sources, optional, wires, connections, glue, gaps, without, taps, hears_bias: false }
+    }
+
+    pub fn connect(&mut self, port: usize, net: impl Into<String>, todo: Option<String>) {
+        self.connections.insert(port, Line::new(net).todo(todo));
+    }
+
+    /// Declares a net for an output of the design, and returns its name.
+    pub fn wire(&mut self, name: &str, width: usize) -> String {
+        let name = format!("dut_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
+        self.wires.push(format!("wire {}{name};", Range(width)));
+        name
+    }
+
+    /// The design's ports that nothing is connected to yet.
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.top.ports.len()).filter(|port| !self.connections.contains_key(port))
+    }
+
+    fn is_inout(&self) -> bool {
+        self.optional.contains(&"data")
+    }
+
+    fn declarations(&self) -> Vec<String> {
+        let present = SOCKET.iter().filter(|(name, _, need)| match need {
+            Need::Never => self.optional.contains(name),
+            _ => !(self.is_inout() && name.starts_with("data_")),
+        });
+        present.map(|(name, way, _)| format!("{way:6} wire {}{name}", Range(width_of(name, self.chip)))).collect()
+    }
+
+    fn instance(&self) -> Vec<String> {
+        let last = self.top.ports.len().saturating_sub(1);
+        let line = |(&port, Line { code, todo }): (&usize, &Line)| {
+            let todo = todo.as_ref().map_or(String::new(), |todo| format!("  // TODO: {todo}"));
+            format!(".{}({code}){}{todo}", escaped(&self.top.ports[port].name), if port == last { "" } else { "," })
+        };
+        self.connections.iter().map(line).collect()
+    }
+
+    /// Holds each input that is left at its idle level.
+    pub fn tie_off(&mut self) {
+        for index in self.free().collect::<Vec<_>>() {
+            let (port, name) = (&self.top.ports[index], &self.top.names[index]);
+            let supply = [("vdd vcc vlcd vpwr vccd vdda", '1'), ("vss gnd vgnd vssd vssa", '0')];
+            let supply = supply.into_iter().find(|(words, _)| name.has(words)).map(|(_, level)| level);
+            let enables =
+                name.fit("en ena enable ce clken cke locked ready").filter(|fit| !fit.loose || name.has("pll"));
+            let idles = name.fit("test scan rst reset sleep").map_or(name.low, |fit| fit.low) == Some(true);
+            let level = supply.unwrap_or(if enables.map_or(idles, |fit| fit.low != Some(true)) { '1' } else { '0' });
+            let constant = format!("{{{}{{1'b{level}}}}}", port.width);
+            let constant = if port.width == 1 { format!("1'b{level}") } else { constant };
+            let todo =
+                supply.is_none().then(|| format!("`{}` is not a pin that the bench knows, so it is held", port.name));
+            match (port.direction, port.elements) {
+                (Direction::Input, None) => self.connect(index, constant, todo),
+                (Direction::Input, Some(_)) => self.connect(index, format!("'{{default: '{level}}}"), todo),
+                (Direction::Inout, None) if supply.is_some() => {
+                    let net = self.wire(&port.name, port.width);
+                    self.glue.push(format!("assign {net} = {constant};"));
+                    self.connect(index, net, None);
+                }
+                _ => {
+                    let matters = !name.has("osco xout xo") && !(self.gaps.is_empty() && self.without.is_empty());
+                    let todo = format!("`{}` is not a pin that the bench knows, so it is left open", port.name);
+                    self.connect(index, "", (matters || port.direction == Direction::Inout).then_some(todo));
+                }
+            }
+        }
+    }
+}
+
+/// `[N-1:0] `, or nothing for one bit.
+struct Range(usize);
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 > 1 { write!(f, "[{}:0] ", self.0 - 1) } else { Ok(()) }
+    }
+}
+
+pub(super) fn escaped(name: &str) -> String {
+    if is_identifier(name) && !super::names::among(RESERVED, name) { name.to_owned() } else { format!("\\{name} ") }
+}
