@@ -121,7 +121,8 @@ impl Pins<'_, '_> {
                 Role::Clk if !loose && self.is_slow_clock(port) => false,
                 // A part of a name is too little to stop the oscillator on, or to hold the design to more.
                 Role::RcEn | Role::RcStop | Role::SecondOsci | Role::IrqPull | Role::DataFloat => !loose,
-                Role::Clk => !loose || !self.found.contains_key(&Role::Rc),
+                Role::Clk | Role::Rc | Role::Osci if loose && names[port].has("en enable sel select mode ok") => false,
+                Role::Clk | Role::Rc => !loose || self.get(Role::Rc).or(self.get(Role::Clk)).is_none(),
                 _ => true,
             };
             let fits = self.candidates(directions).into_iter().filter_map(|port| Some((names[port].fit(stems)?, port)));
