@@ -20,15 +20,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let parts = args.files.iter().map(|path| Ok((path.display().to_string(), read(path)?)));
+    let parts = parts.collect::<Result<Vec<_>, Error>>()?;
+    let reports = parts.into_iter().map(|(name, json)| Ok((name.clone(), Report::from_json(&name, json)?)));
+    let report = Report::merge(reports.collect::<Result<_, Error>>()?)?;
     let outputs = Outputs::new(&args.outputs, None, None);
-    outputs.check(&args.files)?;
-    let mut parts = Vec::new();
-    for path in &args.files {
-        let (name, json) = (path.display().to_string(), read(path)?);
-        let report = Report::from_json(&name, json)?;
-        parts.push((name, report));
-    }
-    outputs.deliver(&Report::merge(parts)?)
+    outputs.check(&args.files, report.setup.coverage)?;
+    outputs.deliver(&report)
 }
 
 /// PowerShell saves what it redirects as UTF-16, or with a byte-order mark.

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Grids, Reproducer, Waveform};
-use super::{Setup, Shard, count, printable};
+use super::{Coverage, Setup, Shard, count, printable};
 use crate::chip::{Chip, Failure, Rule};
 use crate::{Error, files};
 
@@ -151,6 +151,8 @@ pub(crate) struct Run {
     /// How many checks were selected, in all shards, with those left out.
     #[serde(default)]
     pub selected: usize,
+    #[serde(default)]
+    pub coverage: Coverage,
 }
 
 impl Run {

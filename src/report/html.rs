@@ -5,6 +5,7 @@ use std::path::Path;
 
 use askama::Template;
 
+use super::coverage::Code;
 use super::svg::{Panel, Plot};
 use super::{CheckResult, Report, Run, Status, Summary, printable};
 use crate::chip::{Rule, Time};
@@ -20,6 +21,7 @@ struct Page<'a> {
     /// The status whose colour the verdict takes.
     tone: &'static str,
     chips: Vec<ChipView<'a>>,
+    code: Code,
 }
 
 struct ChipView<'a> {
@@ -58,7 +60,7 @@ impl Report {
             Summary::Failed | Summary::Broken => "fail",
         };
         let chips = self.runs.iter().map(ChipView::new).collect();
-        let page = Page { report: self, subject: self.subject(), verdict, sentence, tone, chips };
+        let page = Page { report: self, subject: self.subject(), verdict, sentence, tone, chips, code: Code::of(self) };
         files::write_with(path.as_ref(), |out| out.write_all(page.render().map_err(io::Error::other)?.as_bytes()))
     }
 }
@@ -93,7 +95,7 @@ impl<'a> FailureView<'a> {
             ("Expected", check.expected.clone()),
             ("Seen", check.seen.clone()),
             ("At", check.time_ns.map(|ns| format!("{} after power-on", Time::ns(ns)))),
-            ("Breaks", broken),
+            ("Breach of", broken),
             ("Source", Some(check.source.clone())),
             ("Pins", check.vcd.clone()),
             ("Inner signals", check.dump.clone()),

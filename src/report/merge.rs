@@ -43,7 +43,7 @@ impl Report {
     }
 
     /// What the shards of one run have in common.
-    fn traits(&self) -> [(&'static str, String); 8] {
+    fn traits(&self) -> [(&'static str, String); 9] {
         let setup = &self.setup;
         let selected: Vec<_> = self.runs.iter().map(|run| run.selected).collect();
         [
@@ -52,6 +52,7 @@ impl Report {
             ("--seed", setup.seed.to_string()),
             ("--random", setup.random.to_string()),
             ("--quick", setup.quick.to_string()),
+            ("--coverage", setup.coverage.to_string()),
             ("--only", format!("{:?}", setup.only)),
             ("the design's sources or flags", setup.design_hash.clone().unwrap_or_default()),
             ("the number of checks", format!("{selected:?}")),
@@ -61,7 +62,7 @@ impl Report {
 
 fn join<'a>(parts: impl Iterator<Item = (&'a String, &'a Run)>) -> Result<Run, Error> {
     let (mut whole, mut ids) = (Run::default(), HashSet::new());
-    for (file, run) in parts {
+    for (at, (file, run)) in parts.enumerate() {
         let own = || run.checks.iter().filter(|check| check.seen_by.is_none());
         if let Some(id) = own().map(|check| &check.id).chain(&run.left_out).find(|id| !ids.insert(*id)) {
             return Err(Error::new(format!(
@@ -70,6 +71,11 @@ fn join<'a>(parts: impl Iterator<Item = (&'a String, &'a Run)>) -> Result<Run, E
             )));
         }
         (whole.chip, whole.selected) = (run.chip.clone(), run.selected);
+        if at == 0 {
+            whole.coverage.clone_from(&run.coverage)
+        } else {
+            whole.coverage.absorb(&run.coverage)
+        }
         whole.checks.extend(own().cloned());
         whole.left_out.extend_from_slice(&run.left_out);
     }

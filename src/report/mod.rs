@@ -1,5 +1,6 @@
 //! The results of a run, and their views: terminal, JSON, JUnit and HTML.
 
+mod coverage;
 mod data;
 mod evidence;
 mod html;
@@ -10,6 +11,7 @@ mod shard;
 mod svg;
 mod terminal;
 
+pub(crate) use coverage::{Coverage, Group, Point};
 pub use data::{CheckResult, Report, Status};
 pub(crate) use data::{Run, Summary};
 pub(crate) use evidence::{Reproducer, Waveform};

@@ -20,6 +20,8 @@ pub(crate) struct Setup {
     pub quick: bool,
     pub seed: u64,
     pub random: usize,
+    /// The design was built with counters for line and toggle coverage.
+    pub coverage: bool,
 }
 
 impl Setup {
@@ -32,6 +34,7 @@ impl Setup {
             quick,
             seed,
             random,
+            coverage: false,
         })
     }
 }

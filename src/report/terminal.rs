@@ -39,7 +39,7 @@ impl Look {
 
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
-        let sections = [self.listing(look), self.skips(look)].into_iter();
+        let sections = [self.listing(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
         let sections: Vec<_> = sections.chain(failures).chain([self.table(look)]).filter(|s| !s.is_empty()).collect();
         let (word, sentence) = self.verdict();
@@ -116,7 +116,7 @@ impl Report {
     }
 
     fn table(&self, look: Look) -> String {
-        let mut text = "chip      pass  note  skip  fail\n".to_owned();
+        let mut text = "chip      pass  note  skip  fail  coverage\n".to_owned();
         for run in &self.runs {
             text += &format!("{:8}", printable(&run.chip));
             for status in [Status::Pass, Status::Note, Status::Skip, Status::Fail] {
@@ -124,7 +124,7 @@ impl Report {
                 let look = Look { colour: look.colour && number > 0, ..look };
                 let _ = write!(text, "{}", look.paint(status, format!("{number:6}")));
             }
-            text.push('\n');
+            let _ = writeln!(text, "{:>10}", run.coverage.functional_share().percent());
         }
         text
     }
@@ -134,7 +134,7 @@ impl Report {
 pub(super) fn details(check: &CheckResult, chip: &str, output_lines: usize) -> String {
     let mut text = format!("{}\n", check.message.trim_end());
     if let (Some(rule), Ok(chip)) = (check.breaks.as_deref().and_then(Rule::of), chip.parse()) {
-        let _ = writeln!(text, "this breaks {rule}: {} ({})", rule.title(), rule.source(chip));
+        let _ = writeln!(text, "seen as a breach of {rule}: {} ({})", rule.title(), rule.source(chip));
     }
     if let (Some(grids), Ok(chip), false) = (&check.pixels, chip.parse(), check.message.contains("\nCOM0 ")) {
         text += &wrong_pixels(chip, grids);

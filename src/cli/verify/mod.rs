@@ -28,6 +28,9 @@ pub(super) struct Args {
     /// Write the pins (VCD) and the design's inner signals for every check that runs; best with --only
     #[arg(long)]
     waves: bool,
+    /// Also count the design's lines and toggles, write them as lcov, and list what was missed
+    #[arg(long, conflicts_with = "waves")]
+    coverage: bool,
 }
 
 #[derive(clap::Args)]
@@ -71,10 +74,14 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         list(&lineups);
         return Ok(Ending::Passed);
     }
-    outputs.check(&inputs(&args.design, &selection)?)?;
+    outputs.check(&inputs(&args.design, &selection)?, args.coverage)?;
     let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
+    let setup = Setup { coverage: args.coverage, ..setup };
 
-    let build = |&chip: &Chip| design(chip, &args, &selection, batch, &outputs.folder).map(|it| it.build()).transpose();
+    let scratch = args.coverage.then(tempfile::tempdir).transpose();
+    let scratch = scratch.map_err(|cause| Error::io("write in", &std::env::temp_dir(), cause))?;
+    let records = scratch.as_ref().map_or(&*outputs.folder, |folder| folder.path());
+    let build = |&chip: &Chip| design(chip, &args, &selection, batch, records).map(|it| it.build()).transpose();
     let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
@@ -110,10 +117,15 @@ fn list(lineups: &[Lineup]) {
     print(checks.iter().map(|check| format!("{:width$}  {}\n", check.id, check.name)).collect::<String>());
 }
 
-/// What to compile; `None` where the RTL that is linked in will do.
-fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, out: &Path) -> Option<Design> {
-    let design = selection.design_for(chip).or_else(|| args.waves.then(|| Design::reference(chip)))?.seed(batch.seed);
-    Some(if args.waves { design.trace(out.join(chip.name()).join("inner")) } else { design })
+/// What to compile; `None` where the RTL that is linked in will do. Its dumps or counts go under `records`.
+fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records: &Path) -> Option<Design> {
+    let reference = (args.waves || args.coverage).then(|| Design::reference(chip));
+    let (design, folder) = (selection.design_for(chip).or(reference)?.seed(batch.seed), records.join(chip.name()));
+    Some(match args {
+        Args { waves: true, .. } => design.trace(folder.join("inner")),
+        Args { coverage: true, .. } => design.coverage(folder),
+        _ => design,
+    })
 }
 
 /// The user's files that this run reads.

@@ -36,6 +36,8 @@ pub(in crate::cli) struct Outputs {
     /// The JSON in the folder. Like the page it is named after the shard, so that shards can share a folder.
     record: PathBuf,
     page: PathBuf,
+    /// For lines and for toggles.
+    lcov: [PathBuf; 2],
     json: Option<PathBuf>,
     junit: Option<PathBuf>,
     verbose: bool,
@@ -44,11 +46,12 @@ pub(in crate::cli) struct Outputs {
 impl Outputs {
     pub fn new(args: &OutputArgs, configured: Option<&Path>, shard: Option<Shard>) -> Self {
         let folder = args.out.as_deref().or(configured).unwrap_or(Path::new(OUT)).to_owned();
-        let stem = shard.map_or("report".to_owned(), |shard| format!("report-{}-of-{}", shard.number, shard.count));
+        let part = shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.count));
         let named = |path: &Option<PathBuf>| path.clone().map(|path| if path == *"-" { STDOUT.into() } else { path });
         Self {
-            record: folder.join(format!("{stem}.json")),
-            page: folder.join(format!("{stem}.html")),
+            record: folder.join(format!("report{part}.json")),
+            page: folder.join(format!("report{part}.html")),
+            lcov: ["line", "toggle"].map(|kind| folder.join(format!("{kind}{part}.info"))),
             folder,
             json: named(&args.json),
             junit: named(&args.junit),
@@ -57,13 +60,15 @@ impl Outputs {
     }
 
     /// Fails if a report cannot be written, or would replace one of `inputs` or another report.
-    pub fn check(&self, inputs: &[PathBuf]) -> Result<(), Error> {
+    pub fn check(&self, inputs: &[PathBuf], coverage: bool) -> Result<(), Error> {
         let record = Some(&self.record).filter(|&record| self.json.as_deref().map(identity) != Some(identity(record)));
         let targets = [
             ("--json", self.json.as_ref()),
             ("--junit", self.junit.as_ref()),
             ("--out", record),
             ("--out", Some(&self.page)),
+            ("--out", coverage.then_some(&self.lcov[0])),
+            ("--out", coverage.then_some(&self.lcov[1])),
         ];
         check_targets(&Vec::from_iter(targets.into_iter().filter_map(|(flag, path)| Some((flag, &**path?)))), inputs)
     }
@@ -86,6 +91,11 @@ impl Outputs {
         self.junit.iter().try_for_each(|path| report.write_junit(path))?;
         report.write_json(&self.record)?;
         report.write_html(&self.page)?;
+        if report.setup.coverage {
+            let [line, toggle] = &self.lcov;
+            report.write_lcov(line, toggle)?;
+            tell(&format!("lcov: {} and {}\n", line.display(), toggle.display()));
+        }
         tell(&format!("report: {}\n", self.page.display()));
         match report.summary() {
             Summary::Failed => Ok(Ending::Failed),

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::chip::{Chip, Device, Event, Failure, Feature, Step, Target, Time, Watch};
+use crate::suite::coverage::Gauge;
 
 /// The most text that one check keeps.
 const MOST_OUTPUT: usize = 64 * 1024;
@@ -48,11 +49,17 @@ pub(super) struct Meter<'a> {
     limit: Time,
     hangs: Hangs,
     reading: Arc<Mutex<Reading>>,
+    gauge: Option<&'a Gauge>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(target: &'a dyn Target, like: &'a dyn Target, limit: Time, hangs: Hangs) -> Self {
-        Self { target, like, limit, hangs, reading: Arc::default() }
+        Self { target, like, limit, hangs, reading: Arc::default(), gauge: None }
+    }
+
+    /// Its devices count towards coverage.
+    pub fn with_gauge(self, gauge: &'a Gauge) -> Self {
+        Self { gauge: Some(gauge), ..self }
     }
 
     pub fn finish(self) -> Reading {
@@ -75,7 +82,8 @@ impl Target for Meter<'_> {
             hangs: self.hangs.clone(),
             reading: Arc::clone(&self.reading),
         };
-        probe.device = Some(probe.unless_known_to_hang(&[], |_| self.target.open(label))?);
+        let device = probe.unless_known_to_hang(&[], |_| self.target.open(label))?;
+        probe.device = Some(self.gauge.iter().fold(device, |device, gauge| gauge.attach(device, label)));
         Ok(Box::new(probe))
     }
 

@@ -20,6 +20,7 @@ pub(crate) use schedule::on_all_cores;
 pub use suite::Suite;
 
 use super::Body;
+use super::coverage::Gauge;
 pub(crate) use super::random::Batch;
 use crate::chip::{Failure, Target, Time};
 use crate::measure::Trace;
@@ -40,15 +41,17 @@ pub(crate) struct Subject<'a> {
     /// The same target, but quicker to give up on a hang. It takes over once the design has hung twice.
     impatient: Option<Simulator>,
     lineup: Lineup,
+    gauge: Gauge,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
-        Self { target, impatient: None, lineup }
+        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None) }
     }
 
     pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
-        Self { impatient: Some(simulator.clone()), ..Self::new(simulator, lineup) }
+        let gauge = Gauge::new(simulator.chip(), Some(simulator));
+        Self { impatient: Some(simulator.impatient()), gauge, ..Self::new(simulator, lineup) }
     }
 }
 
@@ -103,7 +106,8 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     done.sort_by_key(|done| (done.job.subject, done.job.index));
     runner.record_failures(&mut done)?;
 
-    let new_run = |subject: &Subject| Run::new(subject.target.chip(), subject.lineup.entries.len());
+    let new_run =
+        |it: &Subject| Run { coverage: it.gauge.read(), ..Run::new(it.target.chip(), it.lineup.entries.len()) };
     let mut runs: Vec<_> = subjects.iter().map(new_run).collect();
     for Done { job, result, .. } in done {
         match result {
@@ -127,7 +131,7 @@ impl Runner<'_> {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
         };
-        Meter::new(target, target, job.limit, hangs.clone())
+        Meter::new(target, target, job.limit, hangs.clone()).with_gauge(&subject.gauge)
     }
 
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
