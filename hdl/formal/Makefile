@@ -1,0 +1,25 @@
+# Unbounded proofs of the reference: see docs/formal.md.
+#   make          prove every assertion and reach every cover, on each of CHIPS
+#   make bugs     plant a bug for each assertion of RULES, and see it fail; on gn1621 unless CHIPS is given
+ifeq ($(MAKECMDGOALS),bugs)
+CHIPS ?= gn1621
+endif
+include ../chips.mk
+
+# The limit of one search.
+SECONDS := 60
+RULES :=
+PROVE = python3 -B prove.py $* --out ../../build/formal --seconds $(SECONDS)
+
+.PHONY: prove bugs tools
+prove: $(CHIPS:%=prove-%)
+bugs: $(CHIPS:%=bugs-%)
+
+prove-%: tools
+	@$(PROVE)
+
+bugs-%: tools
+	@$(PROVE) --bugs $(RULES)
+
+tools:
+	@$(call need,yosys:yosys python3:python3)
