@@ -15,8 +15,8 @@ class Bug(NamedTuple):
 BUGS = [
     Bug("S1.released", "CS does not end a read while RD is low", "ht162x.v",
         ".cs_n(cs_n),", ".cs_n(cs_n && rd_n),"),
-    Bug("S1.ignores_the_bus", "RD releases IRQ while CS is high", "ht162x.v",
-        ".irq_on(irq_on),", ".irq_on(irq_on && (rd_n || !cs_n)),"),
+    Bug("S1.ignores_the_bus", "RD mutes the tone while CS is high", "ht162x.v",
+        ".tone_on(tone_on),", ".tone_on(tone_on && (rd_n || !cs_n)),"),
     Bug("S1.starts_afresh", "CS does not reset the frame while WR is low", "ht162x_serial.v",
         "rst_n && !cs_n;", "rst_n && !(cs_n && wr_n);"),
     Bug("S5.holds_the_last_write", "the address does not carry out of its low two bits", "ht162x_serial.v",
