@@ -13,6 +13,8 @@ pub(super) struct LastEdges {
     after_read: bool,
     /// When the queue samples DATA: twice for each pulse on RD.
     samples: Vec<Time>,
+    /// The same, for the pulses that were played last.
+    sampled: Vec<Time>,
 }
 
 /// DATA at the end of each level of one pulse on RD.
@@ -92,6 +94,11 @@ impl Bench {
     /// When WR last rose: the moment at which the last command acted.
     pub(crate) fn last_bit(&self) -> Time {
         self.edges.wr_rise
+    }
+
+    /// When the last frame read its bit number `index`.
+    pub(crate) fn read_time(&self, index: usize) -> Time {
+        self.edges.sampled.get(2 * index + 1).copied().unwrap_or(self.now)
     }
 
     /// Whole nibbles, from bits with D0 first.
@@ -272,6 +279,7 @@ impl Bench {
         };
         let sample = |pair: &[Time]| ReadBit { before_rise: level_before(pair[0]), after_rise: level_before(pair[1]) };
         let bits: Vec<_> = self.edges.samples.chunks_exact(2).map(sample).collect();
+        std::mem::swap(&mut self.edges.samples, &mut self.edges.sampled);
         self.edges.samples.clear();
         if let Some(frame) = self.frames.as_mut().and_then(|frames| frames.last_mut()).filter(|last| last.end > start) {
             frame.read.extend(bits.iter().map(|bit| bit.after_rise));

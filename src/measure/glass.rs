@@ -56,6 +56,13 @@ impl Glass {
         Self { chip: trace.chip, coms, states }
     }
 
+    /// Rule L2: the RMS voltages of a lit pixel and of a dark one, as fractions of VLCD.
+    pub fn shades(bias: u8, coms: usize) -> (f64, f64) {
+        let (bias, coms) = (f64::from(bias), coms as f64);
+        let rms = |peak: f64| ((peak * peak + coms - 1.0) / coms).sqrt() / bias;
+        (rms(bias), rms(bias - 2.0))
+    }
+
     /// The share of the time in which none of the COMs in use is selected, or several are.
     pub fn idle_share(&self) -> f64 {
         let length = |state: &State| (state.end - state.start).as_secs_f64();
@@ -146,9 +153,8 @@ impl Scan {
 
     /// A pixel is lit if its RMS voltage is nearer to that of a lit pixel than to that of a dark one.
     pub fn pixels(&self) -> Pixels {
-        let (bias, coms) = (f64::from(self.glass.bias().unwrap_or(2)), self.scanned_coms() as f64);
-        let rms = |peak: f64| ((peak * peak + coms - 1.0) / coms).sqrt() / bias;
-        let threshold = (rms(bias) + rms(bias - 2.0)) / 2.0;
+        let (lit, dark) = Glass::shades(self.glass.bias().unwrap_or(2), self.scanned_coms());
+        let threshold = (lit + dark) / 2.0;
         Pixels::from_fn(self.glass.chip, |com, seg| com < self.glass.coms && self.glass.rms(com, seg) > threshold)
     }
 

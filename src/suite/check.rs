@@ -64,6 +64,10 @@ impl Check {
         self
     }
 
+    pub fn with_power_ups(self, power_ups: usize) -> Self {
+        Self { power_ups, ..self }
+    }
+
     /// One label for each power-up. The first is the id.
     pub fn labels(&self) -> Vec<String> {
         [self.id.clone()].into_iter().chain((2..=self.power_ups).map(|count| format!("{}-{count}", self.id))).collect()

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::bench::Bench;
-use crate::chip::{Failure, Hertz, Mode, Pin, Rate, Time, Watch};
+use crate::chip::{Failure, Hertz, Mode, Pin, Pixels, Rate, Time, Watch};
 use crate::measure::{Glass, Scan, Trace};
 
 /// How long a command may take to reach IRQ or the buzzer: 32 base cycles. No datasheet gives a figure.
@@ -224,7 +224,7 @@ impl<'a> Scope<'a> {
         }
         match levels {
             Some(levels) if levels != pins(0) => {
-                Err(Failure::mismatch(buzzer(levels), buzzer(pins(0))).at(trace.end(), Watch::TONE))
+                Err(Failure::mismatch(buzzer_levels(levels), buzzer_levels(pins(0))).at(trace.end(), Watch::TONE))
             }
             _ => Ok(pins(0)),
         }
@@ -246,10 +246,39 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// The selection does not move from COM to COM, whatever levels the pins are left at.
+    pub fn no_scan(&mut self) -> Result<(), Failure> {
+        let (coms, a_few_slots) = (self.bench.coms_in_use(), self.bench.slowest_scan() / 3);
+        match Glass::new(&self.settled(a_few_slots)?, coms).slots().first() {
+            None => Ok(()),
+            Some(&(time, _)) => Err(Failure::mismatch("the scan to stand still", "it go on").at(time, Watch::LCD)),
+        }
+    }
+
     /// `count` scans that start `skip` scans or more after `since`.
     pub fn scan(&mut self, since: Time, skip: u64, count: usize) -> Result<Scan, Failure> {
         self.bench.extend_to_scan(&mut self.trace, self.watch, since, skip, count)
     }
+}
+
+/// L1: the scan shows each nibble that is known.
+pub(crate) fn shows(scan: &Scan, nibbles: &[Option<u8>]) -> Result<(), Failure> {
+    let (chip, seen) = (scan.glass.chip, scan.pixels());
+    let expected = Pixels::from_fn(chip, |com, seg| {
+        let (address, bit) = Pixels::cell(chip, com, seg);
+        let known = nibbles[address].filter(|_| com < scan.glass.coms);
+        known.map_or(seen.is_lit(com, seg), |nibble| nibble >> bit & 1 == 1)
+    });
+    let mut wrong = scan.glass.places().filter(|&(com, seg)| seen.is_lit(com, seg) != expected.is_lit(com, seg));
+    let Some((com, seg)) = wrong.next() else { return Ok(()) };
+    let (address, bit) = Pixels::cell(chip, com, seg);
+    let name = |pixels: &Pixels| if pixels.is_lit(com, seg) { "lit" } else { "dark" };
+    let (rms, count) = (scan.glass.rms(com, seg), 1 + wrong.count());
+    let failure = Failure::mismatch(
+        format!("COM{com} × SEG{seg} {} (address {address}, D{bit})", name(&expected)),
+        format!("it {} at an RMS of {rms:.3} VLCD; wrong pixels: {count}", name(&seen)),
+    );
+    Err(failure.at(scan.trace.end(), Watch::LCD).with_pixels(expected, seen))
 }
 
 /// L4: the length of a scan.
@@ -287,7 +316,7 @@ pub(crate) fn scan_mode(scan: &Scan, mode: Mode) -> Result<(), Failure> {
 }
 
 /// Such as "BZ high and /BZ low".
-pub(crate) fn buzzer((bz, bz_n): (bool, bool)) -> String {
+pub(crate) fn buzzer_levels((bz, bz_n): (bool, bool)) -> String {
     let name = |level| if level { "high" } else { "low" };
     format!("BZ {} and /BZ {}", name(bz), name(bz_n))
 }

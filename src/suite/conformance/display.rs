@@ -1,0 +1,397 @@
+//! The display, as the glass sees it.
+
+use super::kit::*;
+use crate::chip::{Hertz, Mode, Pixels};
+use crate::measure::{Glass, Scan, State};
+use crate::suite::scope;
+use Rule::*;
+
+/// The most that two slots may differ by: a divider may leave one base cycle over, and a derived clock jitter by one.
+const SLOT_SPREAD: Time = Time::ps(Hertz::K32.cycles(5).as_ps() / 2);
+/// The mean voltage that counts as none, as a fraction of VLCD. One base cycle of imbalance in each slot gives more.
+const NO_DC: f64 = 0.003;
+
+pub(super) fn checks(chip: Chip) -> Vec<Check> {
+    let full = chip.full_mode();
+    let mut checks = vec![
+        Check::new(L2, "levels", "each COM is selected in turn, with the levels of its bias", move |it| {
+            levels(it, full)
+        }),
+        Check::new(L1, "map", "each RAM bit lights its own pixel", map),
+        Check::new(L7, "modes", "BIAS and COM chooses the bias and the number of COMs", modes),
+    ];
+    for &mode in chip.modes().iter().filter(|&&mode| mode != full) {
+        let (id, name) = (format!("bias_{}_com_{}", mode.bias(), mode.coms()), format!("the levels with {mode}"));
+        checks.push(Check::new(L2, &id, &name, move |bench| levels(bench, mode)));
+    }
+    checks.extend([
+        Check::new(L1, "modes", "with fewer COMs, bit n is still COMn", map_in_each_mode),
+        Check::new(L3, "no_dc", "no pixel sees DC", no_dc),
+        Check::new(L4, "rate", "the display scans at the datasheet's rate", rate),
+        Check::new(L4, "on_osci", "the scan rate on OSCI", rate_on_osci).needs(OSCI),
+        Check::new(L5, "blank", "after LCD OFF no pixel sees a voltage", lcd_off),
+        Check::new(L5, "stays", "only LCD ON and LCD OFF switch the display", only_its_commands),
+        Check::new(L7, "stays", "only BIAS and COM changes the mode", mode_stays),
+        Check::new(L6, "prompt", "a write shows within two scans", prompt),
+        Check::new(L6, "clean", "a write lights or darkens no other pixel", clean),
+        note(L3, "waveform", "the type of waveform, and the order of the scan", waveform),
+        note(L5, "level", "the level of the pins after LCD OFF", blank_level),
+        note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms),
+    ]);
+    checks.retain(|check| chip.modes().len() > 1 || check.id != "L1.modes");
+    checks.into_iter().map(|check| check.needs(LCD)).collect()
+}
+
+/// Every SEG has lit and dark pixels on the first two COMs.
+fn chequers(chip: Chip) -> Vec<u8> {
+    Pixels::from_fn(chip, |com, seg| (com + seg) % 2 == 0).to_ram()
+}
+
+fn show(bench: &mut Bench, mode: Mode, ram: &[u8]) -> Result<Memory, Failure> {
+    let memory = Memory::holding(bench, ram)?;
+    choose_mode(bench, mode)?;
+    bench.command(LcdOn)?;
+    Ok(memory)
+}
+
+/// The table of rule L2, for one polarity.
+struct Levels {
+    waiting: u8,
+    lit: u8,
+    dark: u8,
+}
+
+impl Levels {
+    /// `selected` is the level of the selected COM.
+    fn new(mode: Mode, selected: u8) -> Self {
+        let level = |steps: u8| (steps * 12 / mode.bias()).abs_diff(12 - selected);
+        Self { waiting: level(1), lit: level(0), dark: level(2) }
+    }
+}
+
+fn levels_of(state: &State, glass: &Glass, mode: Mode) -> Tried {
+    let fail = |expected: String, seen: String| Err(Failure::mismatch(expected, seen).at(state.start, Watch::LCD));
+    let Some(selected) = state.selected(mode.coms()) else {
+        let levels: Vec<_> = (0..mode.coms()).map(|com| state.pins.com(com).to_string()).collect();
+        return fail("exactly one COM at 0 or 12".into(), format!("the COMs at {}", levels.join(" ")));
+    };
+    let Levels { waiting, lit, dark } = Levels::new(mode, state.pins.com(selected));
+    let slot = format!("while COM{selected} is at {}", state.pins.com(selected));
+    if let Some(com) = (0..mode.coms()).find(|&com| com != selected && state.pins.com(com) != waiting) {
+        return fail(format!("COM{com} at {waiting} {slot}"), state.pins.com(com).to_string());
+    }
+    match (0..glass.chip.segs()).find(|&seg| ![lit, dark].contains(&state.pins.seg(seg))) {
+        Some(seg) => fail(format!("SEG{seg} at {lit} (lit) or {dark} (dark) {slot}"), state.pins.seg(seg).to_string()),
+        None => Ok(()),
+    }
+}
+
+fn equal_slots(scan: &Scan, mode: Mode) -> Tried {
+    let fail = |expected: &str, seen: String| Err(Failure::mismatch(expected, seen).at(scan.trace.end(), Watch::LCD));
+    if scan.slots.len() != 2 * mode.coms() || scan.scanned_coms() != mode.coms() {
+        let order: Vec<_> = scan.slots.iter().map(|slot| slot.0.to_string()).collect();
+        return fail(&format!("each of {} COMs once in a scan", mode.coms()), format!("the order {}", order.join(" ")));
+    }
+    let by_length = |slot: &&(usize, Time)| slot.1;
+    match (scan.slots.iter().min_by_key(by_length), scan.slots.iter().max_by_key(by_length)) {
+        (Some((a, short)), Some((b, long))) if *long - *short > SLOT_SPREAD => {
+            fail("slots of equal length", format!("{short} for COM{a} and {long} for COM{b}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Each pixel has the RMS voltage of a lit one or of a dark one, and not something in between.
+fn two_shades(scan: &Scan, mode: Mode) -> Tried {
+    let (lit, dark) = Glass::shades(mode.bias(), mode.coms());
+    let off = |rms: f64| (rms - lit).abs().min((rms - dark).abs()) > (lit - dark) / 8.0;
+    match scan.glass.places().find(|&(com, seg)| off(scan.glass.rms(com, seg))) {
+        None => Ok(()),
+        Some((com, seg)) => {
+            let expected = format!("an RMS of {lit:.3} or {dark:.3} VLCD on COM{com} × SEG{seg}");
+            Err(Failure::mismatch(expected, format!("{:.3}", scan.glass.rms(com, seg)))
+                .at(scan.trace.end(), Watch::LCD))
+        }
+    }
+}
+
+fn levels(bench: &mut Bench, mode: Mode) -> Outcome {
+    let chip = bench.chip();
+    start(bench)?;
+    for ram in [chequers(chip), inverse(&chequers(chip))] {
+        show(bench, mode, &ram)?;
+        let scan = settled_scans(bench, 2).when(mode)?;
+        scan.glass.states.iter().try_for_each(|state| levels_of(state, &scan.glass, mode)).when(mode)?;
+        equal_slots(&scan, mode).and_then(|()| two_shades(&scan, mode)).when(mode)?;
+    }
+    let (lit, dark) = Glass::shades(mode.bias(), mode.coms());
+    pass(format!("{mode}: an RMS of {lit:.3} VLCD when lit and {dark:.3} when dark"))
+}
+
+/// Each picture shows one bit of the pixels' numbers, so that no two pixels have the same history.
+fn map(bench: &mut Bench) -> Outcome {
+    let chip = bench.chip();
+    let count = chip.coms() * chip.segs();
+    start(bench)?;
+    let mut memory = show(bench, chip.full_mode(), &vec![0; chip.nibbles()])?;
+    memory.expect_on_display(bench)?;
+    // Of any two pixels, each is lit once while the other is dark, if all are lit in equally many pictures.
+    let pictures = count.ilog2() + 3;
+    let histories: Vec<_> = (0u32..1 << pictures).filter(|history| history.count_ones() == pictures / 2).collect();
+    for picture in 0..pictures {
+        let pixels = Pixels::from_fn(chip, |com, seg| histories[seg * chip.coms() + com] >> picture & 1 == 1);
+        memory.write(bench, 0, &pixels.to_ram())?;
+        memory.expect_on_display(bench)?;
+    }
+    pass(format!("{count} pixels, told apart by {pictures} pictures"))
+}
+
+fn map_in_each_mode(bench: &mut Bench) -> Outcome {
+    let chip = bench.chip();
+    start(bench)?;
+    for (seed, &mode) in (70..).zip(chip.modes()) {
+        show(bench, mode, &pattern(chip, seed))?.expect_on_display(bench).when(mode)?;
+    }
+    pass(format!("{} modes", chip.modes().len()))
+}
+
+/// With the display on, and so from each mode to one that differs in both ways.
+fn modes(bench: &mut Bench) -> Outcome {
+    let modes = bench.chip().modes();
+    start(bench)?;
+    show(bench, modes[0], &chequers(bench.chip()))?;
+    for mode in [0, 5, 1, 3, 2, 4].map(|index| modes[index]) {
+        choose_mode(bench, mode)?;
+        let context = format!("after {}", named(bench.chip(), Bias(mode).code()));
+        settled_scans(bench, 1).and_then(|scan| scope::scan_mode(&scan, mode)).when(context)?;
+    }
+    pass(format!("{} modes", modes.len()))
+}
+
+fn no_dc(bench: &mut Bench) -> Outcome {
+    let chip = bench.chip();
+    // A SEG that is lit throughout makes the most of an imbalance.
+    let ram = Pixels::from_fn(chip, |com, seg| seg % 3 == 0 || (seg % 3 == 1 && com % 2 == 0)).to_ram();
+    start(bench)?;
+    let mut worst: f64 = 0.0;
+    for &mode in chip.modes() {
+        show(bench, mode, &ram)?;
+        let scan = settled_scans(bench, 2).when(mode)?;
+        for (com, seg) in scan.glass.places() {
+            let dc = scan.dc(com, seg);
+            if dc.abs() > NO_DC {
+                let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
+                let failure = Failure::mismatch(expected, format!("{:+.1} % of VLCD", dc * 100.0));
+                return Err(failure.during(mode).at(scan.trace.end(), Watch::LCD));
+            }
+            worst = worst.max(dc.abs());
+        }
+    }
+    pass(format!("at most {:.2} % of VLCD", worst * 100.0))
+}
+
+fn rate_in(bench: &mut Bench, mode: Mode, pace: Pace) -> Result<String, Failure> {
+    choose_mode(bench, mode)?;
+    bench.command(LcdOn)?;
+    // The first scans of a new mode may be odd ones; but if they are right already, so are the later ones.
+    let mut scan = bench.scan(0, 1)?;
+    if scope::scan_rate(&scan, mode, pace).is_err() || scan.slots.len() != mode.coms() {
+        scan = settled_scans(bench, 1)?;
+    }
+    scope::scan_rate(&scan, mode, pace).when(mode)?;
+    Ok(format!("{:.1} Hz with {} COM", 1.0 / scan.period.as_secs_f64(), mode.coms()))
+}
+
+fn rate(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    let rates = bench.chip().modes().iter().map(|&mode| rate_in(bench, mode, pace));
+    let rates: std::collections::BTreeSet<_> = rates.collect::<Result<_, _>>()?;
+    pass(Vec::from_iter(rates).join(", "))
+}
+
+fn rate_on_osci(bench: &mut Bench) -> Outcome {
+    let mut rates = Vec::new();
+    for source in sources(bench) {
+        let pace = start_on(bench, source)?;
+        let rate = rate_in(bench, bench.chip().full_mode(), pace).when(format!("on {}", source.0))?;
+        rates.push(format!("{rate} on {}", source.0));
+    }
+    pass(rates.join(", "))
+}
+
+fn lcd_off(bench: &mut Bench) -> Outcome {
+    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
+    start(bench)?;
+    let mut memory = show(bench, mode, &chequers(chip))?;
+    // In either half of a slot, and long enough once for any scan to come round.
+    for (delay, duration) in [(0, bench.slowest_scan()), (1, Time::ms(4))] {
+        let scan = bench.scan(0, 1).when("after LCD ON")?;
+        bench.wait(scan.period / mode.coms() as u64 * delay / 2)?;
+        bench.command(LcdOff)?;
+        lcd(bench)?.blank(mode.coms(), duration).when("after LCD OFF")?;
+        memory.flip(bench, 0, chip.nibbles())?;
+        lcd(bench)?.blank(mode.coms(), Time::ms(4)).when("after LCD OFF and a write")?;
+        bench.command(LcdOn)?;
+    }
+    memory.expect_on_display(bench).when("after LCD OFF and LCD ON")?;
+    pass("blank until LCD ON")
+}
+
+fn only_its_commands(bench: &mut Bench) -> Outcome {
+    let codes = bystanders(bench.chip(), |command| matches!(command, LcdOn | LcdOff));
+    start(bench)?;
+    for switch in [LcdOff, LcdOn] {
+        unmoved_by(bench, &codes, |bench, codes| {
+            start_display(bench)?;
+            bench.command(switch)?;
+            send_codes(bench, codes)?;
+            if switch == LcdOn { bench.scan(0, 1).map(drop) } else { blank_for(bench, Time::ms(8)) }
+        })
+        .when(format!("under {switch}"))?;
+    }
+    pass(format!("{} other codes leave it on, and leave it off", codes.len()))
+}
+
+fn mode_stays(bench: &mut Bench) -> Outcome {
+    let (chip, modes) = (bench.chip(), bench.chip().modes());
+    let codes = [bystanders(chip, |command| matches!(command, Bias(_))), vec![SysDis.code()]].concat();
+    for mode in [modes[1], modes[5]] {
+        unmoved_by(bench, &codes, |bench, codes| {
+            choose_mode(bench, mode)?;
+            send_codes(bench, codes)?;
+            send(bench, [SysEn, LcdOn])?;
+            scope::scan_mode(&settled_scans(bench, 1)?, mode)
+        })?;
+    }
+    pass(format!("{} other codes", codes.len()))
+}
+
+fn prompt(bench: &mut Bench) -> Outcome {
+    let (chip, size) = (bench.chip(), bench.chip().nibbles());
+    start(bench)?;
+    let mut memory = show(bench, chip.full_mode(), &pattern(chip, 80))?;
+    memory.expect_on_display(bench)?;
+    let period = bench.scan(0, 1)?.period;
+    for third in 0..3 {
+        bench.wait(period * third / 3)?;
+        memory.flip(bench, 0, size)?;
+        memory.expect_on_display(bench).when("two scans after a write")?;
+    }
+    // A design may hold back the last nibble until the next edge on the bus.
+    let nibbles = memory.flipped(0, size);
+    bench.select()?;
+    bench.pulses(write_frame(chip, 0, &nibbles))?;
+    memory.assume(0, &nibbles);
+    memory.forget(size - 1);
+    memory.expect_on_display(bench).when("two scans after a write, with CS still low")?;
+    pass("at any phase of the scan, and while CS is still low")
+}
+
+fn clean(bench: &mut Bench) -> Outcome {
+    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
+    let mut ram = pattern(chip, 81);
+    start(bench)?;
+    show(bench, mode, &ram)?.expect_on_display(bench)?;
+    let (picture, period) = (Pixels::from_ram(chip, &ram), bench.scan(0, 1)?.period);
+
+    // One bit of each of two nibbles keeps changing, and the rest is written as it is.
+    let restless = [(5, 1), (ram.len() - 2, 2)];
+    bench.record();
+    let from = bench.now();
+    for round in 0..4 {
+        restless.iter().for_each(|&(address, bit)| ram[address] ^= 1 << bit);
+        let until = bench.now() + period / 2;
+        while bench.now() < until {
+            bench.write(0, &ram)?;
+            if round % 2 == 1 && bench.has(Feature::Read) {
+                bench.read(0, 8)?;
+            }
+        }
+        bench.wait(period / 3)?;
+    }
+    bench.wait(period * 2)?;
+    let glass = Glass::new(&bench.trace().between(from, Time::MAX), mode.coms());
+
+    // A flash counts once it fills a fifth of a slot.
+    let flash = period / mode.coms() as u64 / 5;
+    for slot in glass.states.chunk_by(|a, b| a.selected(mode.coms()) == b.selected(mode.coms())) {
+        let length =
+            |states: &mut dyn Iterator<Item = &State>| states.fold(Time::ZERO, |sum, it| sum + (it.end - it.start));
+        let fail = |expected: String, seen: String| {
+            Err(Failure::mismatch(expected, seen).during("during writes").at(slot[0].start, Watch::LCD))
+        };
+        let Some(com) = slot[0].selected(mode.coms()) else {
+            match length(&mut slot.iter()) {
+                pause if pause > flash => {
+                    return fail("the scan to go on".into(), format!("no COM selected for {pause}"));
+                }
+                _ => continue,
+            }
+        };
+        for seg in (0..chip.segs()).filter(|&seg| !restless.contains(&Pixels::cell(chip, com, seg))) {
+            let lit = picture.is_lit(com, seg);
+            let wrong = length(&mut slot.iter().filter(|state| (state.voltage(com, seg).abs() == 12) != lit));
+            if wrong > flash {
+                let (due, seen) = if lit { ("lit", "dark") } else { ("dark", "lit") };
+                return fail(
+                    format!("COM{com} × SEG{seg} to stay {due}"),
+                    format!("it {seen} for {wrong} of its slot"),
+                );
+            }
+        }
+    }
+    pass(format!("through {} of traffic", bench.now() - from))
+}
+
+fn waveform(bench: &mut Bench) -> Result<String, Failure> {
+    start(bench)?;
+    start_display(bench)?;
+    let scan = settled_scans(bench, 2)?;
+    let order = scan.slots.iter().map(|slot| slot.0).skip_while(|&com| com != 0).take(scan.scanned_coms());
+    let order: Vec<_> = order.map(|com| com.to_string()).collect();
+    let kind =
+        if scan.is_type_b() { "type B: polarity flips once a scan" } else { "type A: polarity flips in each slot" };
+    Ok(format!("{kind}; COMs in the order {}", order.join(" ")))
+}
+
+fn blank_level(bench: &mut Bench) -> Result<String, Failure> {
+    start(bench)?;
+    start_display(bench)?;
+    bench.scan(0, 1)?;
+    bench.command(LcdOff)?;
+    blank_for(bench, SETTLE)?;
+    Ok(match bench.glass(Time::ms(10))?.states[..] {
+        [only] => format!("all pins rest at {} twelfths of VLCD", only.pins.com(0)),
+        _ => "all pins move together".to_owned(),
+    })
+}
+
+fn spare_coms(bench: &mut Bench) -> Result<String, Failure> {
+    let chip = bench.chip();
+    start(bench)?;
+    show(bench, chip.modes()[3], &chequers(chip))?;
+    let states = settled_scans(bench, 2)?.glass.states;
+    let last = chip.coms() - 1;
+    let unused = if states.iter().all(|state| state.pins.com(last) == states[0].pins.com(last)) {
+        format!("rest at {}", states[0].pins.com(last))
+    } else if states.iter().all(|state| !matches!(state.pins.com(last), 0 | 12)) {
+        "are never selected".to_owned()
+    } else {
+        "are selected along with others".to_owned()
+    };
+
+    bench.codes([0b0010_1101])?;
+    Ok(format!("ab = 11 gives {}; unused COMs {unused}", scanned_mode(bench)?))
+}
+
+/// In words, the mode of a display that no listed command has chosen one for.
+pub(super) fn scanned_mode(bench: &mut Bench) -> Result<String, Failure> {
+    bench.wait(bench.slowest_scan())?;
+    let trace = bench.observe(Watch::LCD, bench.slowest_scan())?;
+    let scanning = |glass: &Glass| {
+        glass.idle_share() < 0.1 && (0..glass.coms).all(|com| glass.slots().iter().any(|slot| slot.1 == com))
+    };
+    let glass = (2..=bench.chip().coms()).map(|coms| Glass::new(&trace, coms)).find(scanning);
+    Ok(glass
+        .map_or("no steady scan".into(), |glass| format!("1/{} bias, {} COM", glass.bias().unwrap_or(0), glass.coms)))
+}

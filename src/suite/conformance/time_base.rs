@@ -1,0 +1,391 @@
+//! The time base, and who owns IRQ.
+
+use super::kit::*;
+use Rule::*;
+
+/// T6: the codes that gn1621's table prints for CLR TIMER, less those of TONE OFF and TONE ON.
+const MISPRINTED_CLR_TIMER: [u8; 2] = [0x0a, 0x0b];
+
+pub(super) fn checks(chip: Chip) -> Vec<Check> {
+    let at = |rate: Rate| {
+        let name = format!("the time base at {rate}");
+        Check::new(T2, &rate.to_string().to_lowercase(), &name, move |bench| period(bench, rate))
+    };
+    let mut checks: Vec<_> = Rate::ALL.into_iter().rev().map(at).collect();
+    checks.extend([
+        Check::new(T2, "timer_dis", "TIMER DIS ends the pulses", timer_dis),
+        Check::new(T2, "new_rate", "a new rate takes effect while the time base runs", new_rate),
+        Check::new(T2, "stays", "other commands leave the time base's settings alone", settings_stay),
+        Check::new(T2, "steady", "traffic on the bus does not disturb the time base", undisturbed),
+        Check::new(T1, "time_base", "under IRQ DIS the time base leaves IRQ released", masked_time_base),
+        Check::new(T1, "watchdog", "under IRQ DIS a time-out leaves IRQ released", masked_watchdog),
+        Check::new(T1, "no_clock", "IRQ DIS releases IRQ even with no clock", masked_with_no_clock),
+        Check::new(T5, "clr_timer", "CLR TIMER restarts the time base", clr_timer),
+        Check::new(T7, "wdt_en_last", "WDT EN takes IRQ from the time base", watchdog_takes_over),
+        Check::new(T7, "timer_en_last", "TIMER EN takes IRQ from the watchdog", time_base_takes_over),
+        Check::new(T8, "time_base", "the watchdog's enables leave the time base on", time_base_is_independent),
+        Check::new(T8, "watchdog", "the time base's enables leave the watchdog on", watchdog_is_independent),
+        note(T2, "duty", "the duty and the phase of the pulses", duty),
+        note(T6, "code", "which codes are CLR TIMER", clr_timer_code),
+        note(T7, "disables", "what disabling one does to the other", disables),
+        note(T8, "both", "what IRQ does with both enabled", both),
+    ]);
+    checks.push(if chip.spec().independent_timers {
+        Check::new(T5, "clr_wdt", "CLR WDT leaves the time base alone", clr_wdt_leaves_it)
+    } else {
+        Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", clr_wdt_restarts_it)
+    });
+    if chip.spec().wdt_dis_ends_timer {
+        checks.push(Check::new(T7, "wdt_dis", "WDT DIS also ends the time base's output", wdt_dis_ends_it));
+    }
+    checks.into_iter().map(|check| check.needs(IRQ)).collect()
+}
+
+/// OSCI allows the tighter limit. The slow rates are dear, and T3 tries each on RC, so here they have OSCI alone.
+fn period(bench: &mut Bench, rate: Rate) -> Outcome {
+    let mut measured = Vec::new();
+    let mut measure = |bench: &mut Bench, pace: Pace, source: Command, periods: usize| {
+        start_time_base(bench, rate)?;
+        let period = irq(bench)?.pulses(rate, pace, periods).when(format!("time base at {rate} on {source}"))?;
+        measured.push(format!("{period} on {source}"));
+        Ok::<_, Failure>(())
+    };
+    let osci = sources(bench).first().copied().filter(|_| rate != F128);
+    if rate >= F16 || osci.is_none() {
+        let pace = start(bench)?;
+        measure(bench, pace, Rc, if rate == F128 { 17 } else { 1 })?;
+    }
+    if let Some(source) = osci {
+        let pace = start_on(bench, source)?;
+        measure(bench, pace, source.0, 1)?;
+    }
+    pass(format!("a period of {}", measured.join(", ")))
+}
+
+fn timer_dis(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_time_base(bench, F128)?;
+    // Once while IRQ is low, and once while it is likely to be released.
+    for (delay, periods) in [(Time::ZERO, 5), (F128.period() * 3 / 4, 1)] {
+        next_pulse(bench, F128, pace).when("after TIMER EN")?;
+        bench.wait(delay)?;
+        bench.command(TimerDis)?;
+        released_for(bench, pace, periods).when("after TIMER DIS")?;
+        bench.command(TimerEn)?;
+    }
+    pass("IRQ is released until TIMER EN")
+}
+
+fn new_rate(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_time_base(bench, F1)?;
+    let mut old = F1;
+    for rate in [F128, F32, F64] {
+        bench.wait(Time::ms(3))?;
+        bench.command(Rate(rate))?;
+        // The period in which the rate changes may have any length that the two rates allow.
+        let first = bench.now() + pace.latest(old.period().max(rate.period())) * 2;
+        bench.wait(SETTLE)?;
+        bench.wait_for_irq(true, first)?;
+        bench.wait_for_irq(false, first)?;
+        irq(bench)?.pulses(rate, pace, 1).when(format!("from {old} to {rate} with no clear"))?;
+        old = rate;
+    }
+    pass("with no clear between")
+}
+
+fn about_timers(command: Command) -> bool {
+    matches!(command, TimerEn | TimerDis | WdtEn | WdtDis | IrqEn | IrqDis | Rate(_) | ClrTimer | ClrWdt)
+}
+
+/// The codes that have nothing to do with time base and watchdog. Under T6, TONE OFF and TONE ON might.
+pub(super) fn unrelated(chip: Chip) -> Vec<u8> {
+    bystanders(chip, |command| about_timers(command) || (T6.applies_to(chip) && matches!(command, ToneOff | ToneOn)))
+}
+
+fn settings_stay(bench: &mut Bench) -> Outcome {
+    let chip = bench.chip();
+    let pace = start(bench)?;
+    let codes = bystanders(chip, |command| matches!(command, TimerEn | TimerDis | WdtEn | WdtDis | Rate(_)));
+    for rate in [F64, F16] {
+        unmoved_by(bench, &codes, |bench, codes| {
+            start_time_base(bench, rate)?;
+            send_codes(bench, codes)?;
+            bench.command(IrqEn)?;
+            irq(bench)?.pulses(rate, pace, 1).map(drop).when(format!("time base at {rate}"))
+        })?;
+    }
+    let codes = bystanders(chip, |command| matches!(command, TimerEn | WdtEn));
+    unmoved_by(bench, &codes, |bench, codes| {
+        send(bench, [TimerDis, WdtDis])?;
+        send_codes(bench, codes)?;
+        send(bench, [IrqEn, Rate(F128)])?;
+        released_for(bench, pace, 4).when("with time base and watchdog disabled")
+    })?;
+    pass("the enable and the rate stay")
+}
+
+/// Writes and reads, with CS low nearly all the time, for about `duration`.
+pub(super) fn traffic(bench: &mut Bench, duration: Time) -> Tried {
+    let until = bench.now() + duration;
+    while bench.now() < until {
+        bench.write(0, &pattern(bench.chip(), 90)[..24])?;
+        if bench.has(Feature::Read) {
+            bench.read(0, 8)?;
+        }
+    }
+    Ok(())
+}
+
+fn undisturbed(bench: &mut Bench) -> Outcome {
+    let codes = unrelated(bench.chip());
+    let pace = start(bench)?;
+    start_time_base(bench, F32)?;
+    let period = irq(bench)?.pulses(F32, pace, 1)?;
+    let across = |bench: &mut Bench, act: &dyn Fn(&mut Bench) -> Tried| {
+        let before = next_pulse(bench, F32, pace)?;
+        act(bench)?;
+        // The traffic is over before the next pulse is due, unless the rate is far off; so whole periods count.
+        let span = next_pulse(bench, F32, pace)? - before;
+        match phase_error(span, Time::ZERO, period) {
+            error if error <= LATENCY => Ok(()),
+            _ => Err(Failure::mismatch(format!("pulses {period} apart"), span).at(before + span, Watch::IRQ)),
+        }
+    };
+    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes and reads between two pulses")?;
+    unmoved_by(bench, &codes, |bench, codes| across(bench, &|bench| send_codes(bench, codes)))?;
+    pass(format!("through writes, reads and {} other codes", codes.len()))
+}
+
+fn masked_time_base(bench: &mut Bench) -> Outcome {
+    let codes = bystanders(bench.chip(), |command| matches!(command, IrqEn | WdtEn | WdtDis | TimerDis | Rate(_)));
+    let pace = start(bench)?;
+    unmoved_by(bench, &codes, |bench, codes| {
+        start_time_base(bench, F128)?;
+        next_pulse(bench, F128, pace).when("before IRQ DIS")?;
+        bench.command(IrqDis)?;
+        send_codes(bench, codes)?;
+        released_for(bench, pace, 2).when("under IRQ DIS")
+    })?;
+    // They leave IRQ EN as it is, too.
+    let codes: Vec<_> = codes.into_iter().filter(|&code| Command::decode(bench.chip(), code) != Some(IrqDis)).collect();
+    unmoved_by(bench, &codes, |bench, codes| {
+        start_time_base(bench, F128)?;
+        send_codes(bench, codes)?;
+        next_pulse(bench, F128, pace).map(drop).when("under IRQ EN")
+    })?;
+    pass("released until IRQ EN")
+}
+
+fn masked_watchdog(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_watchdog(bench, F128)?;
+    bench.command(IrqDis)?;
+    released_for(bench, pace, 9).when("with the watchdog running out under IRQ DIS")?;
+    pass("released through two time-outs")
+}
+
+fn masked_with_no_clock(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    time_out(bench, pace)?;
+    bench.command(SysDis)?;
+    bench.wait(SETTLE)?;
+    bench.command(IrqDis)?;
+    irq(bench)?.irq_steady(Some(true), SETTLE).when("after a time-out, SYS DIS and IRQ DIS")?;
+    pass("released under SYS DIS")
+}
+
+/// How far `time` is from `due`, give or take whole periods.
+fn phase_error(time: Time, due: Time, period: Time) -> Time {
+    let error = Time::ps(time.abs_diff(due).as_ps() % period.as_ps());
+    error.min(period - error)
+}
+
+/// Sends `restart` at `tries` phases of a period, and expects the next pulse at the same delay each time. Returns that.
+pub(super) fn restarts_time_base(
+    bench: &mut Bench,
+    pace: Pace,
+    rate: Rate,
+    tries: u64,
+    restart: impl Fn(&mut Bench) -> Tried,
+) -> Result<Time, Failure> {
+    start_time_base(bench, rate)?;
+    let period = irq(bench)?.pulses(rate, pace, 1)?;
+    // A clear leaves the divider as it is, which is worth one step of the counter.
+    let tolerance = period / 128 + LATENCY;
+    let mut first = None;
+    for attempt in 0..tries {
+        // Seven of these give each stage of the counter both values.
+        bench.wait(period * (attempt * 3 % 7 + 1) * 35 / 256)?;
+        restart(bench)?;
+        let cleared = bench.last_bit();
+        bench.wait(LATENCY)?;
+        let delay = next_pulse(bench, rate, pace)? - cleared;
+        let due = *first.get_or_insert(delay);
+        if phase_error(delay, due, period) > tolerance {
+            let expected = format!("the next pulse after {due}, as when the command came at another phase");
+            return Err(Failure::mismatch(expected, delay)
+                .during(format!("at {rate}"))
+                .at(cleared + delay, Watch::IRQ));
+        }
+    }
+    Ok(first.unwrap_or_default())
+}
+
+/// The codes of CLR TIMER on this device, the usual one last.
+pub(super) fn clr_timer_codes(bench: &mut Bench, pace: Pace) -> Result<Vec<u8>, Failure> {
+    let clears = |bench: &mut Bench, code: u8| restarts_time_base(bench, pace, F128, 2, |it| it.codes([code])).holds();
+    let misprinted =
+        T6.applies_to(bench.chip()) && !clears(bench, ClrTimer.code())? && clears(bench, MISPRINTED_CLR_TIMER[1])?;
+    Ok(if misprinted { MISPRINTED_CLR_TIMER.to_vec() } else { ClrTimer.codes(bench.chip()) })
+}
+
+pub(super) fn usual_clr_timer(bench: &mut Bench, pace: Pace) -> Result<u8, Failure> {
+    Ok(clr_timer_codes(bench, pace)?.pop().unwrap_or(ClrTimer.code()))
+}
+
+fn restarts_on(bench: &mut Bench, pace: Pace, code: u8) -> Outcome {
+    let delay = restarts_time_base(bench, pace, F64, 7, |bench| bench.codes([code]));
+    pass(format!("at F64 the next pulse comes after {}", delay.when(format!("after {}", named(bench.chip(), code)))?))
+}
+
+fn clr_timer(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    let code = usual_clr_timer(bench, pace)?;
+    restarts_on(bench, pace, code)
+}
+
+fn clr_wdt_restarts_it(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    restarts_on(bench, pace, ClrWdt.code())
+}
+
+fn clr_wdt_leaves_it(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_time_base(bench, F128)?;
+    let period = irq(bench)?.pulses(F128, pace, 1)?;
+    for eighths in [1, 3, 6] {
+        let before = next_pulse(bench, F128, pace)?;
+        bench.wait(period * eighths / 8)?;
+        bench.command(ClrWdt)?;
+        let span = next_pulse(bench, F128, pace)? - before;
+        if span.abs_diff(period) > LATENCY {
+            let failure = Failure::mismatch(format!("pulses {period} apart"), span);
+            return Err(failure.during("with CLR WDT between them").at(before + span, Watch::IRQ));
+        }
+    }
+    pass("the pulses keep their phase")
+}
+
+fn clr_timer_code(bench: &mut Bench) -> Result<String, Failure> {
+    let pace = start(bench)?;
+    let code = usual_clr_timer(bench, pace)?;
+    restarts_time_base(bench, pace, F128, 2, |bench| bench.codes([code]))?;
+    Ok(if code == ClrTimer.code() {
+        "0C and 0D, as on the HT1621".to_owned()
+    } else {
+        "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D".to_owned()
+    })
+}
+
+/// Clears both counters, sends `enables`, and returns when it cleared.
+fn enable(bench: &mut Bench, enables: &[Command]) -> Result<Time, Failure> {
+    send(bench, [TimerDis, WdtDis, Rate(F128), IrqEn])?;
+    clear(bench)?;
+    // A design may stop its counters while they are disabled, so the time counts from a second clear.
+    send(bench, enables.iter().copied())?;
+    clear(bench)
+}
+
+fn after(enables: &[Command]) -> String {
+    format!("after {}", enables.iter().map(Command::to_string).collect::<Vec<_>>().join(", "))
+}
+
+fn times_out_after(bench: &mut Bench, pace: Pace, enables: &[Command]) -> Tried {
+    let cleared = enable(bench, enables)?;
+    irq(bench)?.time_out(cleared, F128.time_out(), pace).map(drop).when(after(enables))
+}
+
+/// For longer than a time-out takes.
+fn pulses_after(bench: &mut Bench, pace: Pace, enables: &[Command]) -> Tried {
+    enable(bench, enables)?;
+    irq(bench)?.pulses(F128, pace, 6).map(drop).when(after(enables))
+}
+
+fn watchdog_takes_over(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    times_out_after(bench, pace, &[TimerEn, WdtEn])?;
+    times_out_after(bench, pace, &[WdtEn, TimerEn, WdtEn])?;
+    pass("no pulse, then a time-out")
+}
+
+fn time_base_takes_over(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    pulses_after(bench, pace, &[WdtEn, TimerEn])?;
+    pulses_after(bench, pace, &[TimerEn, WdtEn, TimerEn])?;
+    pass("pulses, and no time-out")
+}
+
+fn wdt_dis_ends_it(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    enable(bench, &[TimerEn, WdtDis])?;
+    released_for(bench, pace, 2).when(after(&[TimerEn, WdtDis]))?;
+    pass("IRQ is released")
+}
+
+fn time_base_is_independent(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    for enables in [&[TimerEn, WdtDis][..], &[TimerEn, WdtEn, WdtDis], &[WdtEn, TimerEn, WdtDis]] {
+        pulses_after(bench, pace, enables)?;
+    }
+    pass("the pulses go on after WDT DIS")
+}
+
+fn watchdog_is_independent(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    for enables in [&[WdtEn, TimerDis][..], &[WdtEn, TimerEn, TimerDis], &[TimerEn, WdtEn, TimerDis]] {
+        times_out_after(bench, pace, enables)?;
+    }
+    pass("the watchdog times out after TIMER DIS")
+}
+
+fn duty(bench: &mut Bench) -> Result<String, Failure> {
+    let pace = start(bench)?;
+    start_time_base(bench, F64)?;
+    let cleared = clear(bench)?;
+    bench.wait(LATENCY)?;
+    let fall = next_pulse(bench, F64, pace)?;
+    let rise = bench.wait_for_irq(true, fall + F64.period() * 2)?.unwrap_or(bench.now());
+    let period = next_pulse(bench, F64, pace)? - fall;
+    let percent = |time: Time| (time.ratio(period) * 100.0).round();
+    let (low, phase) = (percent(rise - fall), percent(fall - cleared) % 100.0);
+    Ok(format!("IRQ is low for {low} % of a period, and falls {phase} % of a period after a clear"))
+}
+
+fn disables(bench: &mut Bench) -> Result<String, Failure> {
+    let pace = start(bench)?;
+    let watchdog =
+        times_out_after(bench, pace, &[WdtEn, TimerDis]).either("leaves the watchdog on", "ends the watchdog")?;
+    let mut text = format!("TIMER DIS {watchdog}");
+    if !bench.chip().spec().wdt_dis_ends_timer {
+        enable(bench, &[TimerEn, WdtDis])?;
+        text += "; WDT DIS ";
+        text += &next_pulse(bench, F128, pace).either("leaves the time base on", "ends the time base's output")?;
+    }
+    Ok(text)
+}
+
+fn both(bench: &mut Bench) -> Result<String, Failure> {
+    let pace = start(bench)?;
+    let cleared = enable(bench, &[TimerEn, WdtEn])?;
+    let pulses = irq(bench)?.pulses(F128, pace, 1).holds()?;
+    bench.wait_until(cleared + pace.latest(F128.time_out()))?;
+    let times_out = irq(bench)?.irq_steady(Some(false), pace.latest(F128.period())).holds()?;
+    Ok(match (pulses, times_out) {
+        (true, true) => "either pulls IRQ low",
+        (true, false) => "only the time base pulls IRQ low",
+        (false, true) => "only the watchdog pulls IRQ low",
+        (false, false) => "neither pulls IRQ low",
+    }
+    .to_owned())
+}
