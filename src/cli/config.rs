@@ -109,6 +109,13 @@ impl Config {
             point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
         })?;
 
+        // TOML puts a key under the last heading, so one that is added at the end of the file would be lost as a macro.
+        let mut entries = stored.defines.iter().chain(&stored.parameters);
+        if let Some((key, value)) = entries.find(|(key, _)| is_setting(key)) {
+            let line = text[..value.span().start].rfind('\n').map_or(0, |at| at + 1)..value.span().end;
+            let title = format!("`{key}` is a setting, not a macro or a parameter");
+            return Err(point_at(path, &text, line, &title, "move it above the first [table]"));
+        }
         let setting = |(name, value): (&String, &toml::Spanned<toml::Value>)| match value.get_ref() {
             toml::Value::String(text) => Ok(format!("{name}={text}")),
             toml::Value::Boolean(flag) => Ok(format!("{name}={}", u8::from(*flag))),
@@ -156,6 +163,11 @@ impl Config {
             out: stored.out.map(|path| folder.join(path)),
         })
     }
+}
+
+fn is_setting(key: &str) -> bool {
+    let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
+    alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
 }
 
 /// The files that `pattern` matches, in order. A plain path stands for itself, and is checked when it is read.

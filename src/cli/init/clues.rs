@@ -6,22 +6,14 @@ use regex_lite::{Regex, escape};
 
 use crate::Error;
 use crate::chip::Hertz;
-use crate::sim::{Sources, code_of};
+use crate::sim::Sources;
 
 /// The name and the text of each module, without comments and strings.
 pub(super) struct Clues(Vec<(String, String)>);
 
 impl Clues {
     pub fn read(sources: &Sources) -> Result<Self, Error> {
-        let heading = Regex::new(r"\bmodule\s+(?:automatic\s+)?([\w$]+)").unwrap();
-        let mut modules = Vec::new();
-        for path in &sources.files {
-            for text in code_of(path)?.split("endmodule") {
-                let found = heading.captures(text);
-                modules.extend(found.map(|it| (it[1].to_owned(), text[it.get(0).unwrap().end()..].to_owned())));
-            }
-        }
-        Ok(Self(modules))
+        sources.modules().map(Self)
     }
 
     /// The one module that only test benches use.

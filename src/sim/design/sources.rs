@@ -78,6 +78,19 @@ impl Sources {
         Ok(sources)
     }
 
+    /// The name of each module in `files`, and its code after that.
+    pub fn modules(&self) -> Result<Vec<(String, String)>, Error> {
+        let heading = Regex::new(r"\bmodule\s+(?:automatic\s+)?([\w$]+)").unwrap();
+        let mut modules = Vec::new();
+        for path in &self.files {
+            for text in code_of(path)?.split("endmodule") {
+                let found = heading.captures(text).and_then(|it| it.get(1));
+                modules.extend(found.map(|name| (name.as_str().to_owned(), text[name.end()..].to_owned())));
+            }
+        }
+        Ok(modules)
+    }
+
     /// A file that is named twice is read once.
     pub(super) fn add_file(&mut self, path: PathBuf) -> Result<(), Error> {
         let real = fs::canonicalize(&path).map_err(|cause| Error::io("read", &path, cause))?;
@@ -148,6 +161,9 @@ fn literal(value: &str) -> Option<String> {
 /// The code of a file, without its comments and strings.
 pub(crate) fn code_of(path: &Path) -> Result<String, Error> {
     let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+    if bytes.iter().take(256).any(|&byte| byte == 0) {
+        return Err(Error::new(format!("{} is not plain text: Verilog must be saved as UTF-8", path.display())));
+    }
     let text = String::from_utf8_lossy(&bytes);
     let (mut code, mut rest) = (String::new(), &*text);
     while let Some(at) = rest.find(['/', '"']) {

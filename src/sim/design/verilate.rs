@@ -119,10 +119,12 @@ impl<'a> Front<'a> {
             let found = warning.captures_iter(&log).filter(|it| it[1] == *kind && !it[2].starts_with(WRAPPER));
             found.take(3).map(|it| it[2].to_owned()).collect()
         };
-        let delay = places("STMTDLY").into_iter().take(1).map(|place| {
-            format!("{place}: delays are ignored, so a clock or a reset must come from the socket, not from a `#`")
-        });
-        Ok(Findings { warnings: delay.collect(), feedback: places("UNOPTFLAT"), loops: places("INFINITELOOP") })
+        let meanings = [
+            ("STMTDLY", "delays are ignored, so a clock or a reset must come from the socket, not from a `#`"),
+            ("MODDUP", "a module is defined again, and only its first definition is judged"),
+        ];
+        let warnings = meanings.iter().filter_map(|(kind, text)| Some(format!("{}: {text}", places(kind).first()?)));
+        Ok(Findings { warnings: warnings.collect(), feedback: places("UNOPTFLAT"), loops: places("INFINITELOOP") })
     }
 
     /// Every file that the run in `out` read, other than the wrapper.
@@ -145,35 +147,51 @@ impl<'a> Front<'a> {
         Ok(if output.status.success() { Ok(log) } else { Err(log) })
     }
 
-    /// The errors of `log`, without its warnings and its chatter, and the cure where one is known.
+    /// The first few errors of `log`, each once, and the cure where one is known.
     fn refusal(&self, log: &str) -> Error {
-        const CURES: &[(&str, &str)] = &[
-            ("--top-module", "Give --top the name of a module in the sources."),
-            ("Cannot find include file", "Add the folder of that file with -I."),
-            (
-                "Cannot find file containing module",
-                "Add the file that defines it; a vendor's cell needs its simulation model.",
-            ),
-            (
-                "NOTIMING",
-                "The bench runs synthesisable code: a process cannot wait in the middle. Leave test benches out.",
-            ),
-        ];
-        let chatter = ["Exiting due to", "Command Failed", "See the manual", "For error description"];
-        let mut in_error = true;
-        let lines = log.lines().filter(|line| {
-            if line.starts_with('%') {
-                in_error = line.starts_with("%Error");
-            }
-            in_error && !line.contains("... Looked in") && !chatter.iter().any(|it| line.contains(it))
-        });
-        // The list of places where Verilator looked has a path on each line.
-        let lines = lines.filter(|line| !line.starts_with("          ") || line.contains('|') || line.contains(": "));
-        let errors = self.links.undo(&lines.take(40).collect::<Vec<_>>().join("\n"));
-        let cure = CURES.iter().find(|(sign, _)| errors.contains(sign)).map(|(_, cure)| format!("\n{cure}"));
+        let top = &self.sources.top;
+        if log.contains("--top-module '") {
+            let mut names: Vec<_> = self.sources.modules().unwrap_or_default().into_iter().map(|it| it.0).collect();
+            names.sort();
+            let names = if names.is_empty() { "no module at all".to_owned() } else { names.join(", ") };
+            return Error::new(format!("there is no module `{top}` for --top: the sources have {names}"));
+        }
+        let errors = self.links.undo(&first_errors(log));
+        let cure = CURES.iter().find(|(sign, _)| log.contains(sign)).map(|(_, cure)| format!("\n{cure}"));
         let errors = if errors.is_empty() { log.trim() } else { &errors };
-        Error::new(format!("Verilator cannot compile `{}`:\n{errors}{}", self.sources.top, cure.unwrap_or_default()))
+        Error::new(format!("Verilator cannot compile `{top}`:\n{errors}{}", cure.unwrap_or_default()))
     }
+}
+
+/// A sign in Verilator's log, and what to do about it.
+const CURES: &[(&str, &str)] = &[
+    ("Cannot find include file", "Add the folder of that file with -I."),
+    ("Cannot find file containing module", "Add the file that defines it; a vendor's cell needs its simulation model."),
+    ("%Error-NOTIMING", "The bench runs synthesisable code: a process cannot wait in the middle. Leave test benches out."),
+    ("Unsupported: highz", "Write an open drain as `assign pin = pull ? 1'b0 : 1'bz;`."),
+    ("UDP Tables", "This Verilator has no user-defined primitives: use behavioural cells, or a newer Verilator."),
+    ("MASK = 16'h 0000", "Yosys's iCE40 cells need -D NO_ICE40_DEFAULT_ASSIGNMENTS."),
+    ("nternal fault", "That is a fault in Verilator. Set VERILATOR to a newer one."),
+];
+
+fn first_errors(log: &str) -> String {
+    const CHATTER: &[&str] =
+        &["Exiting due to", "Command Failed", "See the manual", "error description", "Looked in", "no search path"];
+    const MOST: usize = 8;
+    let place = Regex::new(r"^.*?:\d+:\d+: ").unwrap();
+    let (mut seen, mut is_shown) = (Vec::new(), true);
+    let lines = log.lines().filter(|line| {
+        let is_chatter = CHATTER.iter().any(|it| line.contains(it));
+        if line.starts_with('%') {
+            let message = place.replace(line, "");
+            is_shown = line.starts_with("%Error") && !is_chatter && seen.len() < MOST && !seen.contains(&message);
+            seen.extend(is_shown.then_some(message));
+        }
+        // The list of places where Verilator looked has a path on each line.
+        let is_path = line.starts_with("          ") && !line.contains('|') && !line.contains(": ");
+        is_shown && !is_chatter && !is_path
+    });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 fn ports_in(header: &str) -> Vec<Port> {
