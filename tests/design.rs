@@ -29,6 +29,13 @@ fn start(project: &Project, flags: &str) -> Ran {
     project.run(&format!("run idle.seg {BARE} {flags}"))
 }
 
+/// For a command with another environment or folder than the project's.
+fn run_with(command: &mut Command, line: &str) -> Ran {
+    let output = command.args(shlex::split(line).unwrap()).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Ran { status: output.status.code().unwrap(), stdout, stderr }
+}
+
 fn compiled(ran: Ran) -> bool {
     ran.exits(0).stderr.contains("compiling")
 }
@@ -52,8 +59,14 @@ fn sources_come_from_nested_lists_with_every_usual_option() {
         ("my rtl/rom.hex", "// two bytes\n00\nc3\n".into()),
         ("my inc/sizes.vh", "`define SIZE \\\n 2\n".into()),
         ("cells/from_y.vlib", "module from_y(output wire [7:0] o); assign #1 o = 7; endmodule".into()),
-        ("lib.v", "module from_v(output wire [7:0] o); assign o = 8; endmodule module idle; gone g(); endmodule".into()),
-        ("sim/all.f", "// the design\n-f inner/more.f # nested\n/* two\nlines */ +define+A=3+B=4\n-v ${HERE}/lib.v".into()),
+        (
+            "lib.v",
+            "module from_v(output wire [7:0] o); assign o = 8; endmodule module idle; gone g(); endmodule".into(),
+        ),
+        (
+            "sim/all.f",
+            "// the design\n-f inner/more.f # nested\n/* two\nlines */ +define+A=3+B=4\n-v ${HERE}/lib.v".into(),
+        ),
         ("sim/inner/more.f", "\"$HERE/my rtl/the top.sv\"\nmy rtl/pkg.sv\n-y $(HERE)/cells +libext+.vlib\n".into()),
         ("sim/inc.f", "+incdir+\"../my inc\"\n".into()),
     ];
@@ -61,9 +74,7 @@ fn sources_come_from_nested_lists_with_every_usual_option() {
         project.write(name, text.replace('\n', "\r\n").replace("input cs_n", "input wire cs_n"));
     }
     let line = format!("run idle.seg {BARE} --top top -f sim/all.f -F sim/inc.f +define+C=5 -G P=6 -G S=nine");
-    let output = project.command().args(line.split(' ')).env("HERE", project.path("")).output().unwrap();
-    let printed = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.success() && printed.contains("1 2 3 4 5 6 c3 7 8 nine"), "{output:?}");
+    run_with(project.command().env("HERE", project.path("")), &line).exits(0).says("1 2 3 4 5 6 c3 7 8 nine");
 }
 
 #[rstest]
@@ -138,7 +149,7 @@ fn only_a_change_compiles_and_a_failed_build_leaves_nothing_stale() {
     std::os::unix::fs::symlink(cache(), project.path("my cache")).unwrap();
     let run = |flags: &str| {
         let line = format!("run idle.seg {BARE} 'my rtl/top.v' -I a -I b {flags}");
-        Ran::of(project.command().env("SEGBENCH_CACHE", project.path("my cache")), &line)
+        run_with(project.command().env("SEGBENCH_CACHE", project.path("my cache")), &line)
     };
     assert!(compiled(run("--top top -D M=1").says("top says 11.")));
     assert!(!compiled(run("--top top -D M=1 --seed 9 --plusarg x").says("top says 11.")));
@@ -170,7 +181,8 @@ fn runs_at_once_share_the_cache() {
     project.write("top.v", module("top", &body));
     let runs = std::thread::scope(|scope| {
         let project = &project;
-        let run = |(at, number)| scope.spawn(move || start(project, &format!("--top top top.v -D N={number} --out {at}")));
+        let run =
+            |(at, number)| scope.spawn(move || start(project, &format!("--top top top.v -D N={number} --out {at}")));
         let threads: Vec<_> = [1, 2, 1, 2].into_iter().enumerate().map(run).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect::<Vec<_>>()
     });
@@ -186,7 +198,7 @@ fn a_missing_tool_or_cache_is_explained(#[case] variable: &str, #[case] cure: &s
     let project = project();
     project.write("top.v", module("top", ""));
     let line = format!("run idle.seg {BARE} --top top top.v");
-    Ran::of(project.command().env(variable, project.path("top.v/nothing")), &line).exits(2).says(cure);
+    run_with(project.command().env(variable, project.path("top.v/nothing")), &line).exits(2).says(cure);
 }
 
 #[test]
@@ -358,9 +370,13 @@ fn settings_hold_from_any_folder_and_flags_override_them() {
                     without = ['read', 'tone', 'irq', 'lcd', 'osci']\n\
                     [parameters]\nP = 1\n[defines]\nA = 2\nS = '\"false\"'\nON = true\nOFF = false\n";
     project.write("segbench.toml", settings.replace('\n', "\r\n"));
-    Ran::of(project.command().current_dir(project.path("a/b")), "run idle.seg").exits(0).says("1 2 false 1");
+    run_with(project.command().current_dir(project.path("a/b")), "run idle.seg").exits(0).says("1 2 false 1");
     project.run("run idle.seg -G P=3 -D A=4").exits(0).says("3 4 false 1");
     project.run("run idle.seg --no-config --chip gn1621").exits(0).says("the built-in gn1621");
     // Another design does not inherit what this one lacks.
-    project.write("other.v", module("other", "")).run("run idle.seg --top other other.v").exits(2).says("--without lcd");
+    project
+        .write("other.v", module("other", ""))
+        .run("run idle.seg --top other other.v")
+        .exits(2)
+        .says("--without lcd");
 }

@@ -9,7 +9,8 @@ use crate::support::{Project, Ran, repo};
 /// Runs `init` on a module that has `ports` and `body`.
 fn init(ports: &str, body: &str, flags: &str) -> (Project, Ran) {
     let project = Project::new();
-    let ran = project.write("a.sv", format!("module a({ports});\n{body}\nendmodule")).run(&format!("init a.sv {flags}"));
+    let ran =
+        project.write("a.sv", format!("module a({ports});\n{body}\nendmodule")).run(&format!("init a.sv {flags}"));
     (project, ran)
 }
 
@@ -60,7 +61,9 @@ fn a_clone_with_names_of_its_own_gets_a_verdict_with_no_edit() {
     "input cs_n -> cs_n, input wr -> wr_n, input rd -> rd_n, inout io -> data, input clk_256k -> rc_clk, \
      input xtal_32k -> osci, input ext_clk -> osci, input ce -> 1'b1, output irq_oe -> dut_irq_oe"
 )]
-#[case::active_high("input cs -> ~cs_n, input wr_n -> wr_n, input d -> data_i, input rd_h -> ~rd_n, input clk32k -> clk")]
+#[case::active_high(
+    "input cs -> ~cs_n, input wr_n -> wr_n, input d -> data_i, input rd_h -> ~rd_n, input clk32k -> clk"
+)]
 #[case::escaped("input \\/CS  -> cs_n, input \\WR#  -> wr_n, input \\do  -> 1'b0, input dataIn -> data_i")]
 fn usual_names_are_matched(#[case] ports: &str) {
     let ports: Vec<_> = ports.split(", ").map(|port| port.split_once(" -> ").unwrap()).collect();

@@ -167,7 +167,10 @@ impl<'a> Front<'a> {
 const CURES: &[(&str, &str)] = &[
     ("Cannot find include file", "Add the folder of that file with -I."),
     ("Cannot find file containing module", "Add the file that defines it; a vendor's cell needs its simulation model."),
-    ("%Error-NOTIMING", "The bench runs synthesisable code: a process cannot wait in the middle. Leave test benches out."),
+    (
+        "%Error-NOTIMING",
+        "The bench runs synthesisable code: a process cannot wait in the middle. Leave test benches out.",
+    ),
     ("Unsupported: highz", "Write an open drain as `assign pin = pull ? 1'b0 : 1'bz;`."),
     ("UDP Tables", "This Verilator has no user-defined primitives: use behavioural cells, or a newer Verilator."),
     ("MASK = 16'h 0000", "Yosys's iCE40 cells need -D NO_ICE40_DEFAULT_ASSIGNMENTS."),
