@@ -36,8 +36,14 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::R
 /// Ends the process, and leaves no file half-written.
 pub(crate) fn exit_when_whole(status: i32) -> ! {
     let unfinished = drafts();
-    unfinished.iter().for_each(|draft| drop(fs::remove_file(draft)));
+    unfinished.iter().for_each(|draft| discard(draft));
     std::process::exit(status)
+}
+
+fn discard(draft: &Path) {
+    let _ = fs::remove_file(draft);
+    // Verilator's FST writer keeps a second file until it is done.
+    let _ = fs::remove_file(draft.with_added_extension("hier"));
 }
 
 /// A hidden file that takes the place of another once it is whole. Dropping it removes it.
@@ -77,7 +83,7 @@ impl Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         let mut known = drafts();
-        let _ = fs::remove_file(&self.path);
+        discard(&self.path);
         known.retain(|draft| *draft != self.path);
     }
 }

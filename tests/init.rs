@@ -216,7 +216,7 @@ const BOTH_BIASES: &[&str] = &["BIAS 1/2 3 COM", "TONE 2K, BIAS 1/3 4 COM", "BIA
 #[case::index(Disguise::new("gn1621", "output [2*PINS-1:0] SIDE", "assign SIDE[2*k+:2] = level / 4;"), BOTH_BIASES)]
 #[case::planes_and_bias(
     Disguise::new("gn1621", "output [PINS-1:0] SIDE_hi, SIDE_lo", "assign {SIDE_hi[k], SIDE_lo[k]} = level / 4;")
-        .with("output half_bias", "assign half_bias = all_com[1];"),
+        .with("output half_bias", "assign half_bias = all_com[1] | all_com[5];"),
     BOTH_BIASES
 )]
 #[case::quarters(Disguise::new("sl6408", "output [2:0] SIDE[PINS-1:0]", "assign SIDE[k] = level / 3;"), &["F64"])]

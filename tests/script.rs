@@ -79,6 +79,24 @@ fn both_dumps_hold_the_trace(#[values("vcd", "fst")] format: &str) {
 }
 
 #[test]
+#[ignore = "needs gtkwave"]
+fn gtkwave_reads_the_same_from_both_dumps() {
+    let (project, _) = run("SYS EN, LCD ON\nwrite 1: a\nread 1\nwait 20ms");
+    let tool = |line: &str| {
+        let words: Vec<_> = line.split(' ').collect();
+        let mut command = std::process::Command::new(words[0]);
+        assert!(command.args(&words[1..]).current_dir(project.path("segbench-out")).status().unwrap().success());
+    };
+    ["fst2vcd -o a.vcd test.fst", "vcd2fst test.vcd b.fst", "fst2vcd -o b.vcd b.fst"].map(tool);
+    for signal in ["gn1621.bus", "gn1621.chip_drive", "gn1621.level.com1", "gn1621.analog.seg1"] {
+        let [ours, a, b] =
+            ["test", "a", "b"].map(|it| changes(&project.path(&format!("segbench-out/{it}.vcd")), signal));
+        assert!(ours.len() > 2 && a.len() == ours.len(), "{signal}");
+        assert_eq!(a, b, "{signal}");
+    }
+}
+
+#[test]
 fn every_example_passes_on_each_chip_that_it_is_for() {
     let mut runs = 0;
     for entry in std::fs::read_dir(repo("examples/scripts")).unwrap() {

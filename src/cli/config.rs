@@ -78,8 +78,8 @@ struct Stored {
     scripts: Many<String>,
     snapshots: Option<PathBuf>,
     captures: Many<CaptureEntry>,
-    seed: Option<u64>,
-    random: Option<usize>,
+    seed: Option<Text<u64>>,
+    random: Option<Text<usize>>,
     out: Option<PathBuf>,
 }
 
@@ -105,7 +105,7 @@ impl Config {
         let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let stored: Stored = toml::from_str(&text).map_err(|error| {
-            let (title, help) = explain(error.message(), &text[error.span().unwrap_or_default()]);
+            let (title, help) = explain(error.message(), line_at(&text, error.span().unwrap_or_default().start));
             point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
         })?;
 
@@ -158,8 +158,8 @@ impl Config {
             scripts: matches(stored.scripts)?,
             snapshots: stored.snapshots.map(|path| folder.join(path)),
             captures: captures.collect(),
-            seed: stored.seed,
-            random: stored.random,
+            seed: stored.seed.map(|seed| seed.0),
+            random: stored.random.map(|count| count.0),
             out: stored.out.map(|path| folder.join(path)),
         })
     }
@@ -196,12 +196,22 @@ fn glob(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
     if found.is_empty() { Err(format!("no file matches `{pattern}`")) } else { Ok(found) }
 }
 
-/// A title and a cure for what the TOML reader said about `culprit`.
+fn line_at(text: &str, at: usize) -> &str {
+    let start = text[..text.floor_char_boundary(at)].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].lines().next().unwrap_or_default()
+}
+
+/// A title and a cure for what the TOML reader said about the line `culprit`.
 fn explain(message: &str, culprit: &str) -> (String, String) {
     let Some(rest) = message.strip_prefix("unknown field ") else {
         let help = if message.contains("escape") { "write paths with `/`, or in 'single quotes'" } else { "" };
         let curly = culprit.contains(['“', '”', '‘', '’']);
-        return (message.to_owned(), if curly { "use straight quotes: \"" } else { help }.to_owned());
+        let help = if curly { "use straight quotes: \"" } else { help };
+        let odd_space = culprit.contains('\u{a0}');
+        return (
+            message.to_owned(),
+            if odd_space { "this line has a no-break space: retype it" } else { help }.to_owned(),
+        );
     };
     let mut names = rest.split('`').skip(1).step_by(2);
     let (key, known): (_, Vec<_>) = (names.next().unwrap_or_default(), names.collect());
