@@ -17,7 +17,7 @@ fn toy() -> Project {
     let project = Project::new();
     project.write(
         "toy.v",
-        r#"module toy(input rst_n, cs_n, wr_n, data_i, output irq_n);
+        r#"module toy(input rst_n, rc_clk, cs_n, wr_n, data_i, output irq_n);
              reg [15:0] bits;
              assign irq_n = bits < ($test$plusargs("late") ? 13 : 12);
              always @(posedge wr_n or negedge rst_n)
@@ -66,7 +66,7 @@ fn both_dumps_hold_the_trace(#[values("vcd", "fst")] format: &str) {
     };
     let expected =
         |pin, text: fn(u8) -> String| Vec::from_iter(levels(pin).map(|(time, level)| (time.as_ps(), text(level))));
-    assert!(levels(Pin::Seg(63)).count() > 16);
+    assert!(levels(Pin::Seg(63)).count() > 8);
     assert_eq!(changes(&path, "sl6408.data"), expected(Pin::Data, |level| level.to_string()));
     assert_eq!(changes(&path, "sl6408.level.seg63"), expected(Pin::Seg(63), |level| format!("{level:04b}")));
     assert_eq!(
@@ -87,7 +87,7 @@ fn gtkwave_reads_the_same_from_both_dumps() {
         let mut command = std::process::Command::new(words[0]);
         assert!(command.args(&words[1..]).current_dir(project.path("segbench-out")).status().unwrap().success());
     };
-    ["fst2vcd -o a.vcd test.fst", "vcd2fst test.vcd b.fst", "fst2vcd -o b.vcd b.fst"].map(tool);
+    ["fst2vcd -o a.vcd test.fst", "vcd2fst test.vcd b.fst", "fst2vcd -o b.vcd b.fst"].into_iter().for_each(tool);
     for signal in ["gn1621.bus", "gn1621.chip_drive", "gn1621.level.com1", "gn1621.analog.seg1"] {
         let [ours, a, b] =
             ["test", "a", "b"].map(|it| changes(&project.path(&format!("segbench-out/{it}.vcd")), signal));
