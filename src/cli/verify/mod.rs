@@ -129,7 +129,7 @@ fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records:
 }
 
 /// The user's files that this run reads.
-fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
+pub(super) fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
     let config = &selection.config;
     let mut files: Vec<_> = config.captures.iter().map(|capture| capture.path.clone()).collect();
     files.extend(args.config.clone());

@@ -28,7 +28,7 @@ pub(in crate::cli) struct OutputArgs {
     out: Option<PathBuf>,
     /// Show every check, and every failure in full
     #[arg(short, long)]
-    verbose: bool,
+    pub verbose: bool,
 }
 
 pub(in crate::cli) struct Outputs {

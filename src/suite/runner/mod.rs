@@ -6,6 +6,8 @@ mod meter;
 mod schedule;
 mod shrinking;
 mod suite;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashSet;
 use std::path::PathBuf;

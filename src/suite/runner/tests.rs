@@ -1,0 +1,104 @@
+use std::sync::Mutex;
+
+use super::*;
+use crate::bench::Bench;
+use crate::chip::{Chip, Command, Device, Rule};
+use crate::model::Model;
+use crate::report::{Report, Setup, Status, Summary};
+use crate::suite::{Check, Outcome, Verdict};
+
+/// Claims to be sg1622, and behaves as another chip under the labels that `odd` picks.
+struct Impostor {
+    odd: fn(&str) -> bool,
+    opened: Mutex<Vec<String>>,
+}
+
+impl Impostor {
+    fn new(odd: fn(&str) -> bool) -> Self {
+        Self { odd, opened: Mutex::default() }
+    }
+}
+
+impl Target for Impostor {
+    fn chip(&self) -> Chip {
+        Chip::Sg1622
+    }
+
+    fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
+        self.opened.lock().unwrap().push(label.to_owned());
+        Model(if (self.odd)(label) { Chip::Hg1622b } else { Chip::Sg1622 }).open(label)
+    }
+}
+
+fn report(target: &dyn Target, lineup: Lineup, quick: bool) -> Report {
+    let out = tempfile::tempdir().unwrap();
+    let options = Options { quick, ..Options::new(out.path().to_owned()) };
+    Report::new(Setup::default(), None, run(&[Subject::new(target, lineup)], &options, &()).unwrap())
+}
+
+fn check(rule: Rule, body: fn(&mut Bench) -> Outcome) -> Check {
+    Check::new(rule, "test", "A test", body)
+}
+
+fn pass() -> Outcome {
+    Ok(Verdict::Pass(String::new()))
+}
+
+#[test]
+fn each_power_up_runs_and_the_waveform_is_of_the_one_that_failed() {
+    let idles_high = |bench: &mut Bench| match bench.outputs().bz {
+        true => pass(),
+        false => Err(Failure::new("BZ is low").at(bench.now(), crate::chip::Watch::TONE)),
+    };
+    let lineup = || Lineup::of(vec![Check { power_ups: 4, ..check(Rule::P1, idles_high) }], false);
+    let sound = Impostor::new(|_| false);
+    report(&sound, lineup(), false).assert_passed();
+    assert_eq!(*sound.opened.lock().unwrap(), ["P1.test", "P1.test-2", "P1.test-3", "P1.test-4"]);
+
+    let report = report(&Impostor::new(|label| label.ends_with("-3")), lineup(), false);
+    let failure = report.failures().next().unwrap();
+    assert_eq!((failure.message(), failure.label.as_deref()), ("power-up 3 of 4: BZ is low", Some("P1.test-3")));
+    let bz = failure.waveform.iter().flat_map(|waveform| &waveform.lanes).find(|lane| lane.pin == "BZ").unwrap();
+    assert!(bz.levels.ends_with('0'));
+}
+
+#[test]
+fn a_failure_under_another_rule_fails_that_rule_once() {
+    let contends = |_: &mut Bench| Err(Failure::new("contention").under(Rule::S8));
+    let checks = vec![check(Rule::S5, contends), check(Rule::S6, contends), check(Rule::S8, |_| pass())];
+    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), false);
+    let failed: Vec<_> = report.failures().map(CheckResult::id).collect();
+    assert_eq!(failed, ["S5.test", "S8.seen_elsewhere", "S6.test"]);
+}
+
+#[test]
+fn quick_leaves_out_what_takes_over_half_a_second() {
+    let checks = vec![
+        check(Rule::T2, |bench| bench.wait_until(Time::ms(500)).and_then(|()| pass())),
+        check(Rule::T3, |bench| bench.wait_until(Time::ms(501)).and_then(|()| pass())),
+    ];
+    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), true);
+    assert_eq!(report.checks().map(CheckResult::id).collect::<Vec<_>>(), ["T2.test"]);
+    assert_eq!(report.runs[0].left_out, ["T3.test"]);
+}
+
+#[test]
+fn a_check_that_panics_gives_no_verdict_and_the_others_run() {
+    let checks =
+        vec![check(Rule::S4, |_| panic!("a slip")), check(Rule::S5, |it| it.command(Command::SysEn).and(pass()))];
+    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), false);
+    assert_eq!(report.summary(), Summary::Broken);
+    assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::Fail, Status::Pass]);
+}
+
+#[test]
+fn a_difference_from_the_model_shrinks_to_a_script_for_that_judge() {
+    let out = tempfile::tempdir().unwrap();
+    let mut lineup = Lineup::new(Chip::Sg1622, true, Batch::DEFAULT, out.path()).unwrap();
+    Lineup::select(std::slice::from_mut(&mut lineup), &["S5.random_1".to_owned()]).unwrap();
+    let report = report(&Impostor::new(|_| true), lineup, false);
+    let failure = report.failures().next().unwrap();
+    assert!(failure.message().contains("BZ differs from the model"), "{report}");
+    // The two differ from power-on.
+    assert_eq!(failure.script.as_ref().unwrap().text, "chip sg1622\njudge model\n");
+}
