@@ -59,13 +59,13 @@ fn a_design_has_its_misses_named_and_its_shards_add_up() {
     let verify =
         "verify --chip gn1621 --top tiny 'my rtl/tiny.v' --without tone,irq,lcd,osci --only S*.random_* --coverage";
     let whole = project.run(&format!("{verify} --out whole")).exits(1);
-    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("unused");
+    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ram (");
     let lcov = project.read("whole/line.info");
     assert!(
         lcov.starts_with("SF:my rtl/tiny.v\n") && lcov.contains("DA:15,0\n") && !lcov.contains("DA:13,0\n"),
         "{lcov}"
     );
-    assert!(project.read("whole/toggle.info").contains("BRDA:5,0,0,0\n"));
+    assert!(project.read("whole/toggle.info").lines().any(|line| line.starts_with("BRDA:2,") && line.ends_with(",0")));
     assert!(project.read("whole/report.html").contains("14-15"));
 
     for shard in ["1/2", "2/2"] {

@@ -65,7 +65,7 @@ fn a_bug_of_three_steps_shrinks_to_a_script_that_reproduces_it() {
 #[case("s7_write_ors", "S5")]
 #[case("s10_data_hold", "S5")]
 #[case("l1_dead_pixel", "L1")]
-#[case("t4_clr_timer_releases", "T2")]
+#[case("t4_rate_releases", "T2")]
 #[case("p5_timer_on_rc", "P5")]
 #[case("b2_pitch_ends_tone", "B1")]
 fn each_theme_finds_its_bugs(#[case] quirk: &str, #[case] rule: &str) {

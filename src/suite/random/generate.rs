@@ -125,10 +125,12 @@ impl Traffic<'_> {
     }
 
     fn osci(&self) -> BoxedStrategy<Action> {
-        let nominal: Vec<_> = self.chip.osci_sources().into_iter().map(|(_, hertz)| Some(hertz)).collect();
-        let any = (1_000..400_000_u32).prop_map(Hertz::new).boxed();
-        let clocks = [(4, select(nominal).boxed()), (1, Just(None).boxed()), (self.lockstep.into(), any)];
-        weighted(clocks).prop_map(Action::Osci).boxed()
+        let nominal = || select(self.chip.osci_sources()).prop_map(|(_, hertz)| hertz.get());
+        // Only away from its nominal rate can OSCI be told from RC.
+        let slow = nominal().prop_map(|hertz| hertz / 8 * 7);
+        let any = (self.lockstep.into(), (1_000..400_000_u32).boxed());
+        let clocks = [(2, nominal().boxed()), (3, slow.boxed()), (1, Just(0).boxed()), any];
+        weighted(clocks).prop_map(|hertz| Action::Osci(Hertz::new(hertz))).boxed()
     }
 
     fn commands(&self) -> impl Strategy<Value = Vec<Code>> + use<> {

@@ -93,7 +93,9 @@ fn a_design_is_sent_nothing_for_a_part_that_it_lacks() {
 #[test]
 fn shrinking_keeps_only_what_the_failure_needs() {
     let script: Script =
-        "write 0: 1 2 3 4 5 6 7 8 9\nwait 1.234ms\nLCD ON, code 0x9f, F4\nread 3\nwait 7us\ncheck\nF1".parse().unwrap();
+        "judge rules\nwrite 0: 1 2 3 4 5 6 7 8 9\nwait 1.234ms\nLCD ON, code 0x9f, F4\nread 3\nwait 7us\ncheck\nF1"
+            .parse()
+            .unwrap();
     let fails_within = |actions: &[Action]| {
         let writes_7 = |action: &Action| match action {
             Action::Write { address, nibbles } => {
