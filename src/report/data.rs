@@ -135,6 +135,11 @@ impl CheckResult {
         printable(self.message.lines().next().unwrap_or_default())
     }
 
+    /// A check that saw another rule broken says nothing against its own.
+    pub(super) fn blamed_rule(&self) -> &str {
+        self.breaks.as_deref().unwrap_or(self.rule())
+    }
+
     pub(super) fn rule(&self) -> &str {
         self.id.split('.').next().unwrap_or_default()
     }

@@ -72,14 +72,14 @@ impl<'a> ChipView<'a> {
     fn new(run: &'a Run) -> Self {
         let rank = |status| WORST_FIRST.iter().position(|&other| other == status);
         let mut checks: Vec<_> = run.checks.iter().collect();
-        checks.sort_by_key(|check| (Rule::of(&check.id), check.rule()));
+        checks.sort_by_key(|check| (Rule::of(check.blamed_rule()), check.blamed_rule()));
         let rule = |checks: &[&'a CheckResult]| RuleView {
-            id: checks[0].rule(),
-            title: Rule::of(&checks[0].id).map_or("", Rule::title),
+            id: checks[0].blamed_rule(),
+            title: Rule::of(checks[0].blamed_rule()).map_or("", Rule::title),
             status: checks.iter().map(|check| check.status).min_by_key(|&status| rank(status)).unwrap_or_default(),
             checks: checks.to_vec(),
         };
-        let mut rules: Vec<_> = checks.chunk_by(|a, b| a.rule() == b.rule()).map(rule).collect();
+        let mut rules: Vec<_> = checks.chunk_by(|a, b| a.blamed_rule() == b.blamed_rule()).map(rule).collect();
         rules.sort_by_key(|rule| rank(rule.status));
         let totals = WORST_FIRST.map(|status| (status.word(), run.with(status).count()));
         Self { run, totals, failures: run.with(Status::Fail).map(FailureView::new).collect(), rules }

@@ -40,7 +40,7 @@ fn case(check: &CheckResult, chip: &str) -> TestCase {
     status.set_message(check.headline());
     if check.failed() {
         let title = printable(&format!("{} ({})", check.name, check.source));
-        status.set_type(printable(check.breaks.as_deref().unwrap_or(check.rule())));
+        status.set_type(printable(check.blamed_rule()));
         status.set_description(format!("{title}\n{}", terminal::details(check, chip, 0)));
     }
     let mut case = TestCase::new(printable(&check.id), status);

@@ -106,7 +106,8 @@ impl Report {
             let _ = writeln!(text, "{} {}", look.label(Status::Fail), console::truncate_str(&line, BRIEF_WIDTH, "…"));
         }
         if let Some(unlisted) = rest.get(BRIEF_FAILURES..).filter(|unlisted| !unlisted.is_empty()) {
-            let mut rules: Vec<_> = unlisted.iter().map(|check| (Rule::of(&check.id), check.rule())).collect();
+            let mut rules: Vec<_> =
+                unlisted.iter().map(|check| (Rule::of(check.blamed_rule()), check.blamed_rule())).collect();
             rules.sort_unstable();
             rules.dedup();
             let rules = printable(&rules.iter().map(|rule| rule.1).collect::<Vec<_>>().join(" "));

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::timing::neighbours;
 use crate::chip::{Chip, Command, Time, Timing};
-use crate::script::{Action, Code, TimingChange};
+use crate::measure::{Frame, Pulse};
+use crate::script::{Action, Code, Script, TimingChange};
 
 /// Few failures need a fifth of it.
 const MOST_TRIES: usize = 400;
@@ -74,14 +75,14 @@ impl<F: Fn(&[Action]) -> Option<usize>> Search<F> {
 }
 
 /// Each step lowers it, so the search ends.
-fn bulk(action: &Action) -> (bool, usize, usize, String) {
+fn bulk(action: &Action) -> ([bool; 2], usize, usize, String) {
     let (text, codes) = (action.to_string(), if let Action::Commands(codes) = action { codes.len() } else { 0 });
     let length = match action {
         Action::Read { expected, .. } => expected.len(),
         Action::Commands(codes) => codes.iter().filter(|code| matches!(code, Code::Raw(_))).count(),
         _ => text.len(),
     };
-    (matches!(action, Action::Modify { .. }), codes, length, text)
+    ([matches!(action, Action::Frame(_)), matches!(action, Action::Modify { .. })], codes, length, text)
 }
 
 /// What might do in the place of `action`, the boldest first.
@@ -115,7 +116,10 @@ fn variants(action: &Action, chip: Chip) -> Vec<Action> {
             let shorter = spans(*address, steps, chip).map(|(address, steps)| Action::Modify { address, steps });
             [write].into_iter().chain(shorter).collect()
         }
-        Action::Frame(bits) => starts(&bits.pulses).map(|pulses| Action::Frame(pulses.into())).collect(),
+        Action::Frame(bits) => {
+            let shorter = starts(&bits.pulses).map(|pulses| Action::Frame(pulses.into()));
+            in_words(&bits.pulses, chip).into_iter().chain(shorter).collect()
+        }
         Action::Pulses(bits) => {
             let ends = halvings(bits.pulses.len()).map(|fewer| bits.pulses[fewer..].to_vec());
             starts(&bits.pulses).chain(ends).map(|pulses| Action::Pulses(pulses.into())).collect()
@@ -131,6 +135,12 @@ fn variants(action: &Action, chip: Chip) -> Vec<Action> {
         }
         _ => Vec::new(),
     }
+}
+
+/// The whole commands or nibbles that `pulses` send, as the line that a person would write.
+fn in_words(pulses: &[Pulse], chip: Chip) -> Option<Action> {
+    let words = Frame { pulses: pulses.to_vec(), ..Frame::default() }.describe(chip);
+    words.split(" +").next()?.parse::<Script>().ok()?.actions.pop()
 }
 
 /// An access with less at its end, with less at its start, and at address 0.
