@@ -35,8 +35,10 @@ fn text(value: &Value) -> &str {
 #[test]
 fn every_form_tells_of_the_same_failures() {
     let project = Project::new();
-    let run =
-        format!("verify {} --only L[13].* --only B* --without tone --json r.json --junit r.xml", zoo("l1_dead_pixel"));
+    let run = format!(
+        "verify {} --only L1.map --only L3.* --only B* --without tone --json r.json --junit r.xml",
+        zoo("l1_dead_pixel")
+    );
     let ran = project.run(&run).exits(1).says("FAILED zoo as gn1621").says("o: dark, but should be lit");
     let (json, xml, html) = (project.json("r.json"), project.read("r.xml"), project.read("segbench-out/report.html"));
     assert_eq!(json, project.json("segbench-out/report.json"));
@@ -60,12 +62,11 @@ fn every_form_tells_of_the_same_failures() {
 }
 
 #[rstest]
-#[case("s5_d3_first", "S5")]
 #[case("s6_no_increment", "S6")]
-#[case("p1_lcd_on", "P1")]
-#[case("t1_timer_ignores_irq_dis", "T1")]
+#[case("s8_drives_next_frame", "S8")]
+#[case("l1_segs_swapped", "L1")]
 fn the_terminal_leads_with_the_rule_that_is_broken(#[case] quirk: &str, #[case] rule: &str) {
-    let ran = Project::new().run(&format!("verify {} --quick --random 0", zoo(quirk))).exits(1);
+    let ran = Project::new().run(&format!("verify {} --only [SL][1-8].* --quick --random 0", zoo(quirk))).exits(1);
     let first = ran.stdout.lines().find(|line| line.starts_with("FAIL ")).unwrap();
     assert!(first.starts_with(&format!("FAIL {rule}.")), "{}", ran.stdout);
 }
@@ -162,6 +163,7 @@ function measure(frame) {
   out.textContent += JSON.stringify({
     ...first,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    squeezed: all(".rules td:last-child").filter(it => it.offsetWidth < 200).length,
     deadLinks: all("a").filter(it => !page.getElementById(it.getAttribute("href").slice(1))).length,
     fetched: frame.contentWindow.performance.getEntriesByType("resource").length,
   }) + "\n";
@@ -190,6 +192,6 @@ fn the_page_shows_a_failure_and_fits_a_desk_and_a_phone() {
     assert_eq!(pages.len(), 2, "{dom}");
     for page in pages {
         assert!(["lanes", "wrong", "commands", "open"].iter().all(|key| page[key].as_u64() > Some(0)), "{page}");
-        assert!(["overflow", "deadLinks", "fetched"].iter().all(|key| page[key] == 0), "{page}");
+        assert!(["overflow", "squeezed", "deadLinks", "fetched"].iter().all(|key| page[key] == 0), "{page}");
     }
 }

@@ -169,6 +169,17 @@ impl Run {
         self.checks.iter().filter(move |check| check.status == status)
     }
 
+    /// The most basic first. If that one saw another rule broken, a check of that rule goes ahead of it.
+    pub(super) fn failures(&self) -> Vec<&CheckResult> {
+        let mut failures: Vec<_> = self.with(Status::Fail).collect();
+        let blamed = failures.first().map(|first| first.blamed_rule());
+        let is_direct = |check: &&CheckResult| check.seen_by.is_none() && check.breaks.is_none();
+        if let Some(at) = failures.iter().position(|check| Some(check.rule()) == blamed && is_direct(check)) {
+            failures[..=at].rotate_right(1);
+        }
+        failures
+    }
+
     /// Gives each rule that was seen broken a failing result, if it has none.
     fn assign_blame(&mut self) {
         self.checks.retain(|check| check.seen_by.is_none());
@@ -224,7 +235,7 @@ impl Report {
 
     /// The results that failed, the most basic check first.
     pub fn failures(&self) -> impl Iterator<Item = &CheckResult> {
-        self.checks().filter(|check| check.failed())
+        self.runs.iter().flat_map(Run::failures)
     }
 
     /// Whether some check ran, and none failed.

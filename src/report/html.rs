@@ -82,7 +82,7 @@ impl<'a> ChipView<'a> {
         let mut rules: Vec<_> = checks.chunk_by(|a, b| a.blamed_rule() == b.blamed_rule()).map(rule).collect();
         rules.sort_by_key(|rule| rank(rule.status));
         let totals = WORST_FIRST.map(|status| (status.word(), run.with(status).count()));
-        Self { run, totals, failures: run.with(Status::Fail).map(FailureView::new).collect(), rules }
+        Self { run, totals, failures: run.failures().into_iter().map(FailureView::new).collect(), rules }
     }
 }
 

@@ -69,7 +69,9 @@ impl Report {
         }
         let line = |(check, chips): &(&CheckResult, Vec<&str>)| {
             let chips = if chips.len() < self.runs.len() { format!(" [{}]", chips.join(", ")) } else { String::new() };
-            let text = printable(&format!("{}{chips}  {}", check.id, check.message)).replace('\n', "\n  ");
+            // A note's message answers the question that its name asks.
+            let question = if check.status == Status::Note { format!("{}: ", check.name) } else { String::new() };
+            let text = printable(&format!("{}{chips}  {question}{}", check.id, check.message)).replace('\n', "\n  ");
             let output = if look.verbose { output(check, usize::MAX) } else { String::new() };
             format!("{} {}\n{}", look.label(check.status), text.trim_end(), indent(&printable(&output)))
         };
@@ -90,7 +92,7 @@ impl Report {
 
     /// The most basic failure in full, then the others in brief.
     fn failures_of(&self, run: &Run, look: Look) -> String {
-        let failures: Vec<_> = run.with(Status::Fail).collect();
+        let failures = run.failures();
         let (full, rest) = failures.split_at(if look.verbose { failures.len() } else { failures.len().min(1) });
         let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
         let in_full = |check: &&CheckResult| {

@@ -68,7 +68,7 @@ impl Block {
 
     pub fn check(self) -> Check {
         let keeps = if self.judge == Judge::Model { "agrees with the model" } else { "keeps the must rules" };
-        let (id, name) = (format!("random_{}", self.number), format!("Random traffic, {}, {keeps}", self.theme.title));
+        let (id, name) = (format!("random_{}", self.number), format!("random traffic, {}, {keeps}", self.theme.title));
         Check::on_target(self.theme.rule, &id, &name, move |target| self.play(target, &mut None))
             .needs(self.theme.needs)
     }
