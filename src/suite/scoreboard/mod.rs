@@ -11,13 +11,13 @@ pub(crate) use referee::Referee;
 
 use super::scope::{self, LATENCY, Pace, SETTLE, Scope};
 use crate::bench::Bench;
-use crate::chip::{Chip, Command, Failure, Feature, Hertz, Rate, Rule, Time, Timing, Watch};
+use crate::chip::{Chip, Command, Failure, Feature, Hertz, Rate, Rule, Time, Watch};
 use crate::measure::{Frame, Id, Pulse};
 
 /// The longest that [`Scoreboard::check`] watches IRQ, before tolerances: a time-out at F64.
 const PATIENCE: Time = Time::ms(63);
 
-pub(crate) struct Scoreboard {
+struct Scoreboard {
     chip: Chip,
     modes: Modes,
     ram: Ram,
@@ -32,30 +32,15 @@ pub(crate) struct Scoreboard {
 
 impl Scoreboard {
     /// For a bench that has sent nothing since power-on.
-    pub fn new(bench: &mut Bench) -> Self {
+    fn new(bench: &mut Bench) -> Self {
         bench.log_frames();
         let chip = bench.chip();
         let (modes, ram) = (Modes::at_power_on(chip), Ram::new(chip));
         Self { chip, modes, ram, blind: false, taken: bench.frames().len(), disturbed: Time::ZERO, osci_hz: 0 }
     }
 
-    /// Whether nothing more can be judged.
-    pub fn is_blind(&self) -> bool {
-        self.blind
-    }
-
-    /// Whether a pixel must be lit, or dark, as of the last `sync`.
-    pub fn pixel(&self, com: usize, seg: usize) -> Option<bool> {
-        self.ram.pixel(com, seg)
-    }
-
-    /// Takes the frames sent since the last call as having done nothing.
-    pub fn overlook(&mut self, bench: &Bench) {
-        self.taken = bench.frames().len();
-    }
-
     /// Follows the frames that have ended since the last call, and judges what they read.
-    pub fn sync(&mut self, bench: &Bench) -> Result<(), Failure> {
+    fn sync(&mut self, bench: &Bench) -> Result<(), Failure> {
         let mut outcome = Ok(());
         for frame in bench.frames()[self.taken..].iter().take_while(|frame| frame.end != Time::MAX) {
             self.taken += 1;
@@ -71,16 +56,13 @@ impl Scoreboard {
         outcome
     }
 
-    /// Judges all that the must rules fix of `pins`, where DATA stands for reading the whole RAM. It sends a read, and
-    /// before it times IRQ, CLR TIMER and CLR WDT.
-    pub fn check(&mut self, bench: &mut Bench, mut pins: Watch) -> Result<(), Failure> {
-        self.sync(bench)?;
-        if self.blind {
-            return Ok(());
-        }
+    /// Judges all that the must rules fix of the RAM and the outputs. It sends a read, and before it times IRQ,
+    /// CLR TIMER and CLR WDT. On hg1622b the first of those starts the time-out, so the bus must not be slow.
+    fn check(&mut self, bench: &mut Bench) -> Result<(), Failure> {
+        let mut pins = Watch::empty();
         let parts = [(Watch::DATA, Feature::Read), (Watch::IRQ, Feature::Irq), (Watch::TONE, Feature::Tone)];
         for (part, feature) in parts.into_iter().chain([(Watch::LCD, Feature::Lcd)]) {
-            pins.set(part, pins.contains(part) && bench.has(feature));
+            pins.set(part, bench.has(feature));
         }
         if pins.contains(Watch::DATA) && self.ram.nibbles.iter().any(Option::is_some) {
             bench.read(0, self.chip.nibbles())?;
@@ -106,18 +88,8 @@ impl Scoreboard {
         Ok(())
     }
 
-    /// L1 alone, on a display that scans. With `fresh`, the last frames have changed the picture, so a scan that shows it
-    /// need not be the third.
-    pub fn check_pixels(&mut self, bench: &mut Bench, fresh: bool) -> Result<(), Failure> {
-        let (now, mut scope) = (bench.now(), Scope::new(bench, Watch::LCD)?);
-        if fresh && self.ram.is_shown_by(&scope.scan(now, 0, 1)?).is_ok() {
-            return Ok(());
-        }
-        self.ram.is_shown_by(&scope.scan(now + LATENCY, 2, 1)?)
-    }
-
     /// The pace of the selected source, if it is known to have a clock near its nominal one.
-    pub fn pace(&self, bench: &Bench) -> Option<Pace> {
+    fn pace(&self, bench: &Bench) -> Option<Pace> {
         let source = self.modes.source?;
         if source == Command::Rc {
             return Some(Pace::rc(bench));
@@ -174,12 +146,8 @@ impl Scoreboard {
         if timed && self.modes.driver(self.chip).is_some() {
             // A clear needs a few cycles of the base clock, so this one keeps its distance from any other.
             bench.wait(LATENCY * 2)?;
-            // T5: on hg1622b the first starts the time-out, so the second must follow closely.
-            let timing = bench.timing();
-            bench.set_timing(Timing::RELAXED);
-            let sent = bench.commands([Command::ClrTimer, Command::ClrWdt]);
-            bench.set_timing(timing);
-            sent.and_then(|()| self.sync(bench))?;
+            bench.commands([Command::ClrTimer, Command::ClrWdt])?;
+            self.sync(bench)?;
             // The clear itself may make IRQ fall, and not a whole period before the next fall.
             if self.modes.driver(self.chip) == Some(Driver::TimeBase) {
                 bench.wait(SETTLE)?;
@@ -258,7 +226,7 @@ impl Scoreboard {
                 let mode_rule = if Rule::L7.applies_to(self.chip) { Rule::L7 } else { Rule::L2 };
                 scope::scan_mode(&scan, mode).map_err(|failure| failure.under(mode_rule))?;
                 scope::scan_rate(&scan, mode, pace).map_err(|failure| failure.under(Rule::L4))?;
-                self.ram.is_shown_by(&scan).map_err(|failure| failure.under(Rule::L1))
+                scope::shows(&scan, &self.ram.nibbles).map_err(|failure| failure.under(Rule::L1))
             }
             _ => Ok(()),
         }

@@ -1,21 +1,20 @@
 //! What the must rules say of the RAM.
 
-use crate::chip::{Chip, Failure, Pixels, Rule, Watch};
-use crate::measure::{Frame, Id, Pulse, Scan};
+use crate::chip::{Chip, Failure, Rule, Watch};
+use crate::measure::{Frame, Id, Pulse};
 
 /// A nibble is `None` until it is written, and again once an open rule has touched it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Ram {
-    chip: Chip,
     pub nibbles: Vec<Option<u8>>,
 }
 
 impl Ram {
     pub fn new(chip: Chip) -> Self {
-        Self { chip, nibbles: vec![None; chip.nibbles()] }
+        Self { nibbles: vec![None; chip.nibbles()] }
     }
 
-    pub fn forget(&mut self) {
+    fn forget(&mut self) {
         self.nibbles.fill(None);
     }
 
@@ -69,32 +68,5 @@ impl Ram {
         }
         let part = if bits.len() < 4 { format!("the first {} bits of ", bits.len()) } else { String::new() };
         Err(Failure::mismatch(format!("{part}address {address} to read {expected:x}"), format!("{seen:x}")).under(rule))
-    }
-
-    /// Whether a pixel must be lit, or dark.
-    pub fn pixel(&self, com: usize, seg: usize) -> Option<bool> {
-        let (address, bit) = Pixels::cell(self.chip, com, seg);
-        self.nibbles[address].map(|nibble| nibble >> bit & 1 == 1)
-    }
-
-    /// L1.
-    pub fn is_shown_by(&self, scan: &Scan) -> Result<(), Failure> {
-        let seen = scan.pixels();
-        let wanted = |com, seg| self.pixel(com, seg).filter(|_| com < scan.glass.coms);
-        let expected = Pixels::from_fn(self.chip, |com, seg| wanted(com, seg).unwrap_or(seen.is_lit(com, seg)));
-        let mut wrong = scan.glass.places().filter(|&(com, seg)| seen.is_lit(com, seg) != expected.is_lit(com, seg));
-        let Some((com, seg)) = wrong.next() else { return Ok(()) };
-        let (address, bit) = Pixels::cell(self.chip, com, seg);
-        let name = |pixels: &Pixels| if pixels.is_lit(com, seg) { "lit" } else { "dark" };
-        let failure = Failure::mismatch(
-            format!("COM{com} × SEG{seg} {} (address {address}, D{bit})", name(&expected)),
-            format!(
-                "it {} at an RMS of {:.3} VLCD; wrong pixels: {}",
-                name(&seen),
-                scan.glass.rms(com, seg),
-                1 + wrong.count()
-            ),
-        );
-        Err(failure.at(scan.trace.end(), Watch::LCD).with_pixels(expected, seen))
     }
 }

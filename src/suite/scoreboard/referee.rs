@@ -2,7 +2,7 @@
 
 use super::Scoreboard;
 use crate::bench::Bench;
-use crate::chip::{Failure, Time, Timing, Watch};
+use crate::chip::{Failure, Time, Timing};
 use crate::script::{Action, Seen};
 
 /// Before a look at the outputs. No datasheet says how long a change of source may take.
@@ -22,10 +22,9 @@ impl Referee {
             Action::Check if board.blind => "not judged: no rule covers what was sent",
             Action::Check if !bench.inputs().cs_n => "not judged: a frame is open",
             Action::Check => {
-                // Reading the whole RAM at the slowest timing would take longer than all the rest.
                 let timing = bench.timing();
                 bench.set_timing(Timing::RELAXED);
-                let checked = bench.wait(CALM).and_then(|()| board.check(bench, Watch::all()));
+                let checked = bench.wait(CALM).and_then(|()| board.check(bench));
                 bench.set_timing(timing);
                 return checked.map(|()| seen);
             }
