@@ -11,7 +11,7 @@ use progress::Bar;
 
 use super::design::{DesignArgs, Selection, quote};
 use super::{Ending, print};
-use crate::chip::{Chip, Target};
+use crate::chip::Chip;
 use crate::report::{Report, Run, Setup};
 use crate::sim::Reference;
 use crate::suite::runner::{self, Batch, Lineup, Options, Shard, Subject};
