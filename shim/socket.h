@@ -55,13 +55,21 @@ struct DesignContext : VerilatedContext {
     }
 };
 
-template <class Model, bool kInout, class Recorder>
+// `Design` has these members:
+//   Model, kInout       the Verilated model, and whether its DATA is an inout
+//   kClkFalls           false where a fall of clk does nothing but prepare for the next rise
+//   forget_clk(Model&)  does that, without an evaluation
+template <class Design, class Recorder>
 class DesignSocket {
+    using Model = typename Design::Model;
+    static constexpr bool kInout = Design::kInout;
+
     DesignContext context_;
     Model top_{&context_, ""};
 
   public:
     static constexpr std::size_t kComBytes = sizeof(top_.com), kSegBytes = sizeof(top_.seg);
+    static constexpr bool kClkFalls = Design::kClkFalls;
 
     explicit DesignSocket(const Options& options) : context_(options, Recorder::kSamples) {
         top_.rc_clk = top_.osci = top_.clk = 0;
@@ -77,7 +85,16 @@ class DesignSocket {
 
     void set_rc(bool level) { pins().rc_clk = level; }
     void set_osci(bool level) { pins().osci = level; }
-    void set_clk(bool level) { pins().clk = level; }
+    void set_clk(bool level) {
+        if constexpr (kClkFalls) {
+            pins().clk = level;
+        } else if (level) {
+            top_.clk = 1;
+            Design::forget_clk(top_);
+        } else {
+            idle_ = true;
+        }
+    }
 
     void set_inputs(const Inputs& inputs) {
         if (inputs.rst_n && !host_.rst_n) {
@@ -96,6 +113,7 @@ class DesignSocket {
     }
 
     void eval(std::uint64_t now) {
+        if (!kClkFalls && std::exchange(idle_, false)) return;
         if constexpr (Recorder::kSamples) {
             if (now != chip_time) recorder_.sample(context_.time());
             next_.copy_to(top_);
@@ -162,7 +180,7 @@ class DesignSocket {
     Pins next_{};
     Inputs host_{0, true, true, true, true, kReleased};
     std::uint64_t units_per_ps_ = 1, wr_time_ = 0, data_time_ = 0;
-    bool started_ = false, driving_ = false, wr_moved_ = false, data_moved_ = false;
+    bool started_ = false, idle_ = false, driving_ = false, wr_moved_ = false, data_moved_ = false;
 };
 
 // The whole program.

@@ -219,6 +219,22 @@ fn other_styles_of_verilog_work(#[values("ram", "latches")] top: &str) {
     project.run(&format!("run ram.seg --chip gn1621 --without tone,irq,lcd,osci --top {top} design.v")).exits(0);
 }
 
+/// The bench leaves out the falls of `clk` where it can prove that nothing sees them.
+#[rstest]
+#[case("always @(posedge clk) n <= n + 1;", 8001)]
+#[case("always @(negedge clk) n <= n + 1;", 8001)]
+#[case("always @(posedge clk or negedge clk) n <= n + 1;", 16002)]
+#[case("wire gated = clk & data_i; always @(posedge gated) n <= n + 1;", 8001)]
+#[case("reg a = 0, b = 0; always @(posedge clk) {a, n} <= {!a, n + 32'(a == b)}; always @* if (!clk) b = a;", 8001)]
+fn every_edge_of_a_clock_that_matters_is_seen(#[case] counter: &str, #[case] edges: usize) {
+    let project = project();
+    let text = format!("module top({BUS}, clk); int n = 0; {counter} final $display(\"n=%0d.\", n); endmodule");
+    let ran = start(project.write("top.sv", text), "--top top top.sv --clock 1MHz").exits(0);
+    let counted: usize = ran.stdout.split_once("n=").unwrap().1.split_once('.').unwrap().0.parse().unwrap();
+    // Every edge counts as having come once at time 0.
+    assert!(counted.abs_diff(edges) <= 1, "{counted}");
+}
+
 #[test]
 #[ignore = "needs yosys"]
 fn a_netlist_of_vendor_cells_works() {

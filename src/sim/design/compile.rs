@@ -10,8 +10,8 @@ use std::{env, fs, thread};
 use serde::{Deserialize, Serialize};
 
 use super::cache::{digest, once, touch};
-use super::cache_folder;
 use super::verilate::verilator;
+use super::{cache_folder, falls};
 use crate::sim::toolchain::Verilator;
 use crate::{Error, files};
 
@@ -112,12 +112,8 @@ impl Compiler {
 
     /// The program for the C++ in `out`. An edit that leaves that as it was compiles nothing.
     pub fn program(&self, out: &Path, inout: bool, recorder: Recorder) -> Result<PathBuf, Error> {
-        let (header, record) = recorder.code();
-        let main = format!(
-            "#include \"Vtop.h\"\n#include \"{header}\"\nint main(int argc, char** argv) {{\n    using namespace segbench;\n    \
-             return serve<DesignSocket<Vtop, {inout}, {record}>>(argc, argv);\n}}\n"
-        );
         let generated = read_generated(out)?;
+        let main = main_of(&generated, inout, recorder);
         let identity = generated.iter().flat_map(|(name, text)| [name.as_bytes(), text]);
         let name = digest(identity.chain([main.as_bytes(), self.folder.as_os_str().as_encoded_bytes()]));
         let program = cache_folder()?.join("programs").join(name);
@@ -171,9 +167,10 @@ impl Compiler {
     fn runtime(&self, source: &Path) -> Result<PathBuf, Error> {
         let object = self.folder.join(source.file_name().unwrap_or_default()).with_extension("o");
         once(&object, |draft| {
+            // In newer versions, the loop that each evaluation runs is in here.
             let mut command = self.command();
             run(command
-                .args(["-O1", "-c", "-include"])
+                .args(["-O2", "-c", "-include"])
                 .arg(self.folder.join("runtime.h"))
                 .arg(source)
                 .arg("-o")
@@ -236,6 +233,31 @@ fn read_generated(out: &Path) -> Result<Vec<(String, Vec<u8>)>, Error> {
     }
     generated.sort();
     Ok(generated)
+}
+
+/// The design's `main`, which tells `shim/socket.h` what kind of design it is.
+fn main_of(generated: &[(String, Vec<u8>)], inout: bool, recorder: Recorder) -> String {
+    // Vtop.cpp only passes the ports on.
+    let code = generated.iter().filter(|(name, _)| name.ends_with(".cpp") && name != "Vtop.cpp");
+    let code: Vec<_> = code.map(|(_, text)| String::from_utf8_lossy(text)).collect();
+    let memories = falls::memories(code.iter().map(|text| &**text)).filter(|_| recorder == Recorder::Nothing);
+    let clears: String = memories.iter().flatten().map(|name| format!(" top.rootp->{name} = 0;")).collect();
+    let ((header, record), falls) = (recorder.code(), memories.is_none());
+    format!(
+        r#"#include "Vtop.h"
+#include "Vtop___024root.h"
+#include "{header}"
+struct Design {{
+    using Model = Vtop;
+    static constexpr bool kInout = {inout}, kClkFalls = {falls};
+    static void forget_clk(Vtop& top) {{{clears} }}
+}};
+int main(int argc, char** argv) {{
+    using namespace segbench;
+    return serve<DesignSocket<Design, {record}>>(argc, argv);
+}}
+"#
+    )
 }
 
 /// The optimisation and the text of each unit of compilation. In a small design, all that runs for each clock edge is in

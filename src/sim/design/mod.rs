@@ -7,6 +7,7 @@ macro_rules! embed {
 
 mod cache;
 mod compile;
+mod falls;
 mod file_list;
 mod links;
 mod process;
