@@ -20,6 +20,7 @@ CLK_MHZ := 12
 # Synthesises module $1 as the chip $*. A latch, a loop or a net with two drivers stops it.
 synthesise = read_verilog -defer $(filter %.v,$^); chparam -set CHIP "$*" $$abstract\$1; hierarchy -top $1; proc; \
     select -assert-none t:$$*latch* t:$$sr; synth_ice40 -top $1; check -assert
+WRITE_NETLIST := splitnets; opt_clean -purge; write_verilog -noattr
 YOSYS := yosys -q -w 'limited support for tri-state'
 
 .PHONY: bitstreams board gates four-state lint segbench
@@ -31,7 +32,8 @@ bitstreams: $(CHIPS:%=$(OUT)/%/board.bin)
 
 board: $(CHIPS:%=board-%)
 gates: $(CHIPS:%=gates-%)
-four-state: $(CHIPS:%=four-state-%) planted-$(firstword $(CHIPS))
+# Another script need not reach the planted bugs.
+four-state: $(CHIPS:%=four-state-%) $(if $(filter test/four_state.seg,$(SCRIPT)),planted-$(firstword $(CHIPS)))
 
 # The two tristate buffers are DATA and IRQ.
 $(OUT)/%/board.json: $(BOARD) $(RTL) Makefile
@@ -67,7 +69,7 @@ $(OUT)/%/netlist.v: $(RTL) Makefile
 	@$(call need,yosys:yosys)
 	@mkdir -p $(@D)
 	@echo "$*: synthesising the chip"
-	@$(YOSYS) -l $(@D)/netlist.log -p '$(call synthesise,ht162x); splitnets; opt_clean -purge; write_verilog -noattr $@'
+	@$(YOSYS) -l $(@D)/netlist.log -p '$(call synthesise,ht162x); $(WRITE_NETLIST) $@'
 
 gates-%: $(OUT)/%/netlist.v segbench
 	$(SEGBENCH) verify --no-config --chip $* --top ht162x $< $(CELLS) -D NO_ICE40_DEFAULT_ASSIGNMENTS \
@@ -79,7 +81,8 @@ REPLAY = python3 test/four_state.py $(RECORDING) --out $(OUT)/$*/icarus
 four-state-%: segbench
 	@$(call need,iverilog:iverilog vvp:iverilog python3:python3)
 	@mkdir -p $(OUT)/$*
-	@$(SEGBENCH) run $(SCRIPT) --no-config --chip $* --out $(OUT)/$* > $(OUT)/$*/run.txt || { cat $(OUT)/$*/run.txt; false; }
+	@$(SEGBENCH) run $(SCRIPT) --no-config --chip $* --out $(OUT)/$* > $(OUT)/$*/run.txt \
+	    || { cat $(OUT)/$*/run.txt; false; }
 	@$(REPLAY) $(RTL)
 
 # $(call plant,FILE,SED,VERDICT): with that edit to the RTL, the replay must give that verdict.
@@ -89,12 +92,9 @@ define plant
 	@$(REPLAY) $(filter-out ../hdl/$1,$(RTL)) $(OUT)/$*/planted.v | grep ': $3:' || { echo "MISSED"; false; }
 endef
 
-# Another script need not reach these bugs.
 planted-%: four-state-%
-ifeq ($(SCRIPT),test/four_state.seg)
 	$(call plant,ht162x_clock.v,"/divider_q *<= 7'd0/d",unknown)
 	$(call plant,ht162x_lcd.v,"s/HALF_SLOT_TICKS - 6'd1/HALF_SLOT_TICKS/",differs)
-endif
 
 lint:
 	@$(call need,verilator:verilator)

@@ -10,14 +10,15 @@ module rule_b1 #(
     input wire runs
 );
   wire sounding = tone_on && runs;
-  reg  was_high_q = 0;
+  reg  sounded_q = 0, was_high_q = 0;
 
-  always @($global_clock) was_high_q <= sounding && bz;
+  always @($global_clock) {sounded_q, was_high_q} <= {sounding, sounding && bz};
 
   always @* begin
     opposite : assert (!sounding || bz != bz_n);
     tone_falls : cover (was_high_q && sounding && !bz);
 
     idle_in_silence : assert (sounding || (bz == IDLE_BZ && !bz_n));
+    sys_dis_silences : cover (sounded_q && tone_on && !runs);
   end
 endmodule
