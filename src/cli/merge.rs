@@ -9,6 +9,7 @@ use super::Ending;
 use super::verify::{OutputArgs, Outputs};
 use crate::Error;
 use crate::report::Report;
+use crate::suite::mutate;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -22,6 +23,9 @@ pub(super) struct Args {
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let parts = args.files.iter().map(|path| Ok((path.display().to_string(), read(path)?)));
     let parts = parts.collect::<Result<Vec<_>, Error>>()?;
+    if parts.iter().any(|(_, json)| mutate::Report::is_in(json)) {
+        return super::mutate::merge(parts, &args.outputs, &args.files);
+    }
     let reports = parts.into_iter().map(|(name, json)| Ok((name.clone(), Report::from_json(&name, json)?)));
     let report = Report::merge(reports.collect::<Result<_, Error>>()?)?;
     let outputs = Outputs::new(&args.outputs, None, None);
