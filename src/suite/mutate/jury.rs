@@ -5,9 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use super::cost::Cost;
 use super::netlist::Place;
 use super::report::{Catch, Fate, Trial};
+use super::witness::Witness;
 use crate::chip::{Failure, Target, Time};
 use crate::suite::runner::on_all_cores;
-use crate::suite::{Check, Verdict};
+use crate::suite::{Body, Check, Outcome, Verdict};
 use crate::{Design, Error};
 
 /// The most chip time that a quick check takes, as in `verify`.
@@ -16,8 +17,8 @@ const QUICK: Time = Time::ms(500);
 pub(super) struct Jury<'a> {
     /// Each with its cost in cycles, the cheapest first.
     checks: Vec<(&'a Check, f64)>,
-    /// What each check notes of the design as it is.
-    notes: Vec<Option<String>>,
+    /// What each check says of the design as it is, and the digest of what it sees.
+    norms: Vec<(Option<Verdict>, u64)>,
     /// Where the mutants were that each check has caught.
     catches: Vec<Vec<Option<Place>>>,
 }
@@ -26,12 +27,14 @@ pub(super) struct Jury<'a> {
 #[derive(Clone)]
 pub(super) struct Hearing {
     tried: Vec<usize>,
+    /// Its pins have differed from the design's under a check of a must rule.
+    pub differs_lawfully: bool,
     pub trial: Trial,
 }
 
 impl Hearing {
     pub fn new(fate: Fate) -> Self {
-        Self { tried: Vec::new(), trial: Trial { fate, ..Trial::default() } }
+        Self { tried: Vec::new(), differs_lawfully: false, trial: Trial { fate, ..Trial::default() } }
     }
 }
 
@@ -42,7 +45,7 @@ impl<'a> Jury<'a> {
         let costed = checks.iter().zip(costs).filter(|(_, cost)| runs(cost));
         let mut checks: Vec<_> = costed.map(|(check, cost)| (check, cost.cycles)).collect();
         checks.sort_by(|a, b| a.1.total_cmp(&b.1));
-        Self { notes: vec![None; checks.len()], catches: vec![Vec::new(); checks.len()], checks }
+        Self { norms: Vec::new(), catches: vec![Vec::new(); checks.len()], checks }
     }
 
     pub fn len(&self) -> usize {
@@ -51,16 +54,9 @@ impl<'a> Jury<'a> {
 
     /// Runs every check on the design as it is, and returns those that fail.
     pub fn calibrate(&mut self, unmutated: &dyn Target, threads: usize) -> Vec<(&'a Check, Failure)> {
-        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| check.run(unmutated));
-        let mut failures = Vec::new();
-        for (at, outcome) in outcomes.into_iter().enumerate() {
-            match outcome {
-                Ok(Verdict::Note(note)) => self.notes[at] = Some(note),
-                Ok(_) => {}
-                Err(failure) => failures.push((self.checks[at].0, failure)),
-            }
-        }
-        failures
+        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated));
+        self.norms = outcomes.iter().map(|(outcome, digest)| (outcome.clone().ok(), *digest)).collect();
+        self.checks.iter().zip(outcomes).filter_map(|(&(check, _), (outcome, _))| Some((check, outcome.err()?))).collect()
     }
 
     /// Goes on with a mutant at `place`, for at most `share` of the cost of all the checks. It stops at the first failure,
@@ -82,17 +78,26 @@ impl<'a> Jury<'a> {
                 break;
             }
             hearing.tried.push(at);
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| check.run(mutant))).map_err(|_| {
+            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant))).map_err(|_| {
                 Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
             })?;
             let catch = |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
+            let (norm, usual_digest) = &self.norms[at];
             match outcome {
                 Err(failure) => {
+                    hearing.trial.differs_in.clear();
                     hearing.trial.fate = Fate::Caught;
                     hearing.trial.caught_by.push(catch(&failure.to_string()));
                 }
-                Ok(Verdict::Note(note)) if self.notes[at].as_ref() != Some(&note) => hearing.trial.notes.push(catch(&note)),
-                Ok(_) => {}
+                Ok(_) if digest == *usual_digest => {}
+                Ok(verdict) => {
+                    hearing.trial.differs_in.push(check.id.clone());
+                    // A note, a random scenario or a capture may leave what must rules describe.
+                    hearing.differs_lawfully |= matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::OnBench(_)));
+                    if let (Verdict::Note(note), true) = (&verdict, norm.as_ref() != Some(&verdict)) {
+                        hearing.trial.notes.push(catch(note));
+                    }
+                }
             }
         }
         Ok(hearing)
@@ -117,4 +122,9 @@ impl<'a> Jury<'a> {
         prices.sort_by(|a, b| a.0.total_cmp(&b.0));
         prices.into_iter().map(|(_, at)| at).collect()
     }
+}
+
+fn run(check: &Check, target: &dyn Target) -> (Outcome, u64) {
+    let witness = Witness::new(target);
+    (check.run(&witness), witness.digest())
 }

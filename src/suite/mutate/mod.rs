@@ -10,6 +10,7 @@ mod proof;
 mod report;
 mod text;
 mod verilog;
+mod witness;
 mod yosys;
 
 use std::collections::HashMap;
@@ -19,7 +20,7 @@ use builds::Planted;
 use draw::{Mutant, SELECT_BITS};
 use jury::{Hearing, Jury};
 use netlist::Netlist;
-use proof::{Prover, Traffic};
+use proof::{Effort, Prover, Traffic};
 use report::{Fate, Record};
 pub(crate) use report::{Report, Run, Settings};
 pub(crate) use yosys::Yosys;
@@ -68,6 +69,15 @@ impl Case<'_> {
     fn fates(&self) -> [Fate; 2] {
         self.hearings.each_ref().map(|hearing| hearing.trial.fate)
     }
+
+    fn may_be_equivalent(&self) -> bool {
+        let alike = |hearing: &Hearing| hearing.trial.fate != Fate::Caught && hearing.trial.differs_in.is_empty();
+        self.fates().contains(&Fate::Survived) && self.hearings.iter().all(alike)
+    }
+
+    fn may_be_open(&self) -> bool {
+        self.fates()[0] == Fate::Survived && !self.hearings[0].differs_lawfully
+    }
 }
 
 impl Campaign<'_> {
@@ -100,14 +110,13 @@ impl Campaign<'_> {
         if let Some(first) = cases.first() {
             self.calibrate(&mut juries, &first.target.unmutated(), original.as_ref())?;
         }
+        self.hear("first checks", &mut juries, &mut cases, FIRST_LOOK)?;
+        let prover = self.prover(&netlist, &cases);
         if !self.settings.every_check {
-            self.hear("first checks", &mut juries, &mut cases, FIRST_LOOK)?;
-            self.prove(&netlist, &mut cases)?;
+            self.prove("quick proofs", prover.as_ref(), &mut cases, Effort::Quick)?;
         }
         self.hear("remaining checks", &mut juries, &mut cases, f64::INFINITY)?;
-        if self.settings.every_check {
-            self.prove(&netlist, &mut cases)?;
-        }
+        self.prove("remaining proofs", prover.as_ref(), &mut cases, Effort::Full)?;
 
         let mut texts = HashMap::new();
         let records = cases.iter().map(|case| self.record(&netlist, case, &mut texts)).collect();
@@ -165,7 +174,8 @@ impl Campaign<'_> {
 
     /// The juries learn only between rounds, so that the results do not depend on the number of threads.
     fn hear(&self, stage: &str, juries: &mut [Jury; 2], cases: &mut [Case], share: f64) -> Result<(), Error> {
-        let mut waiting: Vec<_> = cases.iter_mut().filter(|case| case.fates().contains(&Fate::Survived)).collect();
+        let goes_on = |case: &&mut Case| self.settings.every_check || case.fates().contains(&Fate::Survived);
+        let mut waiting: Vec<_> = cases.iter_mut().filter(goes_on).collect();
         self.progress.stage(stage, waiting.len());
         let mut done = 0;
         while done < waiting.len() {
@@ -192,28 +202,31 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    /// Without proofs a score is only lower, so their failing to run is no more than a warning.
-    fn prove(&self, netlist: &Netlist, cases: &mut [Case]) -> Result<(), Error> {
-        let is_suspect = |case: &&mut Case| case.fates()[0] != Fate::Caught && case.fates().contains(&Fate::Survived);
-        let mut suspects: Vec<_> = cases.iter_mut().filter(is_suspect).collect();
+    /// For every mutant that may yet need a proof. Without proofs a score is only lower, so a fault here is a warning.
+    fn prover(&self, netlist: &Netlist, cases: &[Case]) -> Option<Prover> {
+        let suspects = cases.iter().filter(|case| case.may_be_equivalent() || case.may_be_open());
+        let suspects: Vec<_> = suspects.map(|case| case.mutant).collect();
         if suspects.is_empty() || self.settings.proof_seconds == 0 {
-            return Ok(());
+            return None;
         }
-        self.progress.stage("proofs", suspects.len());
-        let planted = draw::plant(self.yosys, netlist, &suspects.iter().map(|case| case.mutant).collect::<Vec<_>>())?;
-        let prover = match Prover::new(self.yosys, self.design.chip, planted, self.settings.proof_seconds) {
-            Ok(prover) => prover,
-            Err(error) => {
-                self.progress.warn(&format!("no proofs, so equivalent mutants count as survivors: {error}"));
-                return Ok(());
-            }
-        };
+        self.progress.stage("preparing proofs", 0);
+        let prover = draw::plant(self.yosys, netlist, &suspects)
+            .and_then(|planted| Prover::new(self.yosys, self.design.chip, planted, self.settings.proof_seconds));
+        let warn = |error: &Error| self.progress.warn(&format!("no proofs, so equivalent mutants survive: {error}"));
+        prover.inspect_err(warn).ok()
+    }
+
+    fn prove(&self, stage: &str, prover: Option<&Prover>, cases: &mut [Case], effort: Effort) -> Result<(), Error> {
+        let Some(prover) = prover else { return Ok(()) };
+        let may_be_open = |case: &Case| effort == Effort::Full && case.may_be_open();
+        let mut suspects: Vec<_> = cases.iter_mut().filter(|case| case.may_be_equivalent() || may_be_open(case)).collect();
+        self.progress.stage(stage, suspects.len());
         let proofs = on_all_cores(&suspects, self.threads, |case| {
-            let ([conformance, lockstep], proves) = (case.fates(), |traffic| prover.proves(case.mutant.number, traffic));
-            let fates = if lockstep != Fate::Caught && proves(Traffic::Any)? {
+            let proves = |traffic| prover.proves(case.mutant.number, traffic, effort);
+            let fates = if case.may_be_equivalent() && proves(Traffic::Any)? {
                 case.fates().map(|fate| if fate == Fate::Survived { Fate::Equivalent } else { fate })
-            } else if conformance == Fate::Survived && proves(Traffic::Lawful)? {
-                [Fate::Open, lockstep]
+            } else if may_be_open(case) && proves(Traffic::Lawful)? {
+                [Fate::Open, case.fates()[1]]
             } else {
                 case.fates()
             };

@@ -29,8 +29,14 @@ setundef -undriven -zero
 aigmap
 write_aiger -ascii -zinit -symbols out.aag";
 
-/// A difference that takes more steps than this to show is for the checks to find.
-const FRAMES: usize = 48;
+/// How hard ABC tries. Most proofs that succeed are quick, and most of the time goes into those that fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Induction alone.
+    Quick,
+    /// Then a search for an invariant.
+    Full,
+}
 
 /// What the host may do in a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,12 +96,12 @@ impl Prover {
     }
 
     /// Whether it was proved that mutant `number` has the pins of the design, from any state before the reset.
-    pub fn proves(&self, number: usize, traffic: Traffic) -> Result<bool, Error> {
-        Ok(self.holds(number, traffic, Claim::SameState)?
-            || (traffic == Traffic::Any && self.holds(number, traffic, Claim::SamePins)?))
+    pub fn proves(&self, number: usize, traffic: Traffic, effort: Effort) -> Result<bool, Error> {
+        let holds = |claim| self.holds(number, traffic, claim, effort);
+        Ok(holds(Claim::SameState)? || (traffic == Traffic::Any && effort == Effort::Full && holds(Claim::SamePins)?))
     }
 
-    fn holds(&self, number: usize, traffic: Traffic, claim: Claim) -> Result<bool, Error> {
+    fn holds(&self, number: usize, traffic: Traffic, claim: Claim, effort: Effort) -> Result<bool, Error> {
         let (mut graph, mut differs) = self.miter(number, claim);
         if traffic == Traffic::Lawful {
             differs = graph.and(differs, through(&self.good, self.symbols["lawful"][0]));
@@ -109,7 +115,8 @@ impl Prover {
         // The shell's limit counts processor time, so that a busy machine proves as much as an idle one.
         let mut command = process::Command::new("sh");
         command.arg("-c").arg(format!("ulimit -c 0; ulimit -t {}; exec \"$0\" \"$@\"", self.seconds)).arg(&self.abc);
-        command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr; pdr -F {FRAMES}; print_stats; write_eqn rest")]);
+        let frames = if effort == Effort::Quick { 3 } else { 100 };
+        command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr; pdr -F {frames}")]);
         let output = command.current_dir(scratch.path()).stdin(Stdio::null()).output();
         let output = output.map_err(|cause| Error::io("run", &self.abc, cause))?;
         Ok(String::from_utf8_lossy(&output.stdout).contains("Property proved"))

@@ -67,6 +67,9 @@ pub(super) struct Trial {
     pub fate: Fate,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub caught_by: Vec<Catch>,
+    /// The checks that it passed, although its pins were not those of the design as it is.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub differs_in: Vec<String>,
     /// The notes that are not those of the design as it is.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<Catch>,

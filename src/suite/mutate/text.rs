@@ -69,8 +69,11 @@ fn describe(mutant: &Record, in_full: bool) -> String {
     let mut say = |line: String| text += &format!("          {line}\n");
     for (suite, trial) in mutant.trials() {
         match trial.fate {
-            // That a mutant of a list of survivors has survived conformance goes without saying.
-            Fate::Survived if in_full || suite != "conformance" => say(format!("{suite}: survived")),
+            Fate::Survived => say(match &trial.differs_in[..] {
+                [] => format!("{suite}: survived, and no check saw its pins differ"),
+                [check] => format!("{suite}: survived, though its pins differ in {check}"),
+                [check, rest @ ..] => format!("{suite}: survived, though its pins differ in {check} and {} more", rest.len()),
+            }),
             Fate::Equivalent => say(format!("{suite}: proved equivalent")),
             Fate::Open => say(format!("{suite}: proved to differ only on traffic that no must rule describes")),
             _ => {}

@@ -184,7 +184,7 @@ impl<'a> Writer<'a> {
                 return Err(self.unknown(cell));
             }
             let arms = [("ARST", cell.constant("ARST_VALUE")), ("EN", cell.port("D").to_vec())];
-            let arm = |(port, value): &(_, Vec<_>)| {
+            let arm = |(port, value): &(&str, Vec<Bit>)| {
                 Some(format!("if ({}) c{index} = {};", self.active(control(cell, port, 0)?), self.signal(value)))
             };
             text += &format!("always @* {}\n", arms.iter().filter_map(arm).collect::<Vec<_>>().join(" else "));
