@@ -204,8 +204,8 @@ struct Stages {
 
 impl Progress for Stages {
     fn stage(&self, what: &str, steps: usize) {
-        if std::env::var_os("KEEP").is_some() { let stat = std::fs::read_to_string("/proc/self/stat").unwrap(); eprintln!("cpu {:?}", &stat.split(' ').collect::<Vec<_>>()[13..17]); }
-        let template = if steps == 0 { "{spinner} {msg}" } else { "{spinner} {msg} [{bar:30}] {pos} of {len}, {elapsed}" };
+        let template =
+            if steps == 0 { "{spinner} {msg}" } else { "{spinner} {msg} [{bar:30}] {pos} of {len}, {elapsed}" };
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(steps as u64).with_style(style.progress_chars("=> "));
         let bar = bar.with_message(format!("{}: {what}", self.chip)).with_finish(ProgressFinish::AndClear);

@@ -64,7 +64,8 @@ impl Graph {
     /// Reads what `write_aiger -ascii -zinit -symbols` writes, where nodes are in order: inputs, latches, gates.
     pub fn parse(text: &str) -> Option<(Self, Symbols)> {
         let mut lines = text.lines();
-        let mut numbers = || lines.next().map(|line| line.split(' ').filter_map(|it| it.parse().ok()).collect::<Vec<usize>>());
+        let mut numbers =
+            || lines.next().map(|line| line.split(' ').filter_map(|it| it.parse().ok()).collect::<Vec<usize>>());
         let [_, inputs, latches, outputs, gates, ..] = numbers()?[..] else { return None };
         let (mut graph, mut ends) = (Self::new(), Vec::new());
         for index in 0..inputs + latches + outputs + gates {
@@ -106,7 +107,8 @@ impl Graph {
                 Node::False | Node::Input => {}
             }
         }
-        let of_kind = |is: fn(&Node) -> bool| (0..needed.len()).filter(|&at| needed[at] && is(&self.nodes[at])).collect();
+        let of_kind =
+            |is: fn(&Node) -> bool| (0..needed.len()).filter(|&at| needed[at] && is(&self.nodes[at])).collect();
         let kinds: [Vec<_>; 3] = [
             of_kind(|node| matches!(node, Node::Input)),
             of_kind(|node| matches!(node, Node::Latch(_))),

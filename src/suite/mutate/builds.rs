@@ -16,8 +16,7 @@ const BATCH: usize = 250;
 pub(super) fn batches(mutants: &[Mutant]) -> Vec<Vec<&Mutant>> {
     let mut sorted: Vec<_> = mutants.iter().collect();
     sorted.sort_by_key(|mutant| mutant.place);
-    let batch = std::env::var("BATCH").map_or(BATCH, |it| it.parse().unwrap());
-    let size = sorted.len().div_ceil(sorted.len().div_ceil(batch).max(1));
+    let size = sorted.len().div_ceil(sorted.len().div_ceil(BATCH).max(1));
     sorted.chunks(size.max(1)).map(<[_]>::to_vec).collect()
 }
 
@@ -25,7 +24,6 @@ pub(super) fn build(yosys: &Yosys, design: &Design, netlist: &Netlist, batch: &[
     let scratch = scratch()?;
     let path = scratch.path().join("mutants.v");
     files::write(&path, verilog::write(&plant(yosys, netlist, batch)?)?)?;
-    if let Some(keep) = std::env::var_os("KEEP") { std::fs::copy(&path, std::path::Path::new(&keep).join(format!("m{}.v", batch[0].number))).unwrap(); }
     design.with_no_sources(TOP).file(path).on_progress(|_| ()).build()
 }
 

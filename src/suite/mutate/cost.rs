@@ -66,7 +66,8 @@ impl Device for Tally {
     fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure> {
         let end = self.model.play(steps, watch, stop, events)?;
         let spent = end.time - std::mem::replace(&mut self.now, end.time);
-        let clocks = [self.own_clock, self.rc * u32::from(end.outputs.rc_en), steps.last().map_or(0, |it| it.inputs.osci_hz)];
+        let clocks =
+            [self.own_clock, self.rc * u32::from(end.outputs.rc_en), steps.last().map_or(0, |it| it.inputs.osci_hz)];
         let mut cost = self.cost.lock().unwrap_or_else(PoisonError::into_inner);
         cost.chip_time += spent;
         cost.cycles += spent.as_secs_f64() * clocks.map(f64::from).iter().sum::<f64>();

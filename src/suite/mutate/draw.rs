@@ -88,7 +88,8 @@ impl<'a> Names<'a> {
 
     fn mutant(&self, number: usize, line: &str) -> Option<Mutant> {
         let words: Vec<_> = line.split_whitespace().skip(1).collect();
-        let pairs: Vec<_> = words.chunks_exact(2).filter(|it| !["-src", "-wire", "-wirebit"].contains(&it[0])).collect();
+        let pairs: Vec<_> =
+            words.chunks_exact(2).filter(|it| !["-src", "-wire", "-wirebit"].contains(&it[0])).collect();
         let value = |option: &str| pairs.iter().find(|pair| pair[0] == option).map(|pair| pair[1]);
         let (cell, port) = (self.netlist.cells.get(value("-cell")?)?, value("-port")?);
         // The logic that Yosys makes for an enable has no place of its own.
@@ -126,9 +127,9 @@ impl<'a> Names<'a> {
         let named = |cell: &Cell| {
             let first = self.name(*cell.output().first()?, place)?;
             let whole = first.rsplit_once('[').filter(|_| cell.output().len() > 1);
-            let from = whole.filter(|(_, index)| *index != "0]").map(|(name, index)| {
-                format!("{name}[{}+:{}]", index.trim_end_matches(']'), cell.output().len())
-            });
+            let from = whole
+                .filter(|(_, index)| *index != "0]")
+                .map(|(name, index)| format!("{name}[{}+:{}]", index.trim_end_matches(']'), cell.output().len()));
             Some(from.unwrap_or_else(|| whole.map_or(&*first, |(name, _)| name).to_owned()))
         };
         match (self.downstream(cell).find_map(named), cell.is_register()) {

@@ -56,7 +56,11 @@ impl<'a> Jury<'a> {
     pub fn calibrate(&mut self, unmutated: &dyn Target, threads: usize) -> Vec<(&'a Check, Failure)> {
         let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated));
         self.norms = outcomes.iter().map(|(outcome, digest)| (outcome.clone().ok(), *digest)).collect();
-        self.checks.iter().zip(outcomes).filter_map(|(&(check, _), (outcome, _))| Some((check, outcome.err()?))).collect()
+        self.checks
+            .iter()
+            .zip(outcomes)
+            .filter_map(|(&(check, _), (outcome, _))| Some((check, outcome.err()?)))
+            .collect()
     }
 
     /// Goes on with a mutant at `place`, for at most `share` of the cost of all the checks. It stops at the first failure,
@@ -81,7 +85,8 @@ impl<'a> Jury<'a> {
             let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant))).map_err(|_| {
                 Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
             })?;
-            let catch = |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
+            let catch =
+                |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
             let (norm, usual_digest) = &self.norms[at];
             match outcome {
                 Err(failure) => {
@@ -93,7 +98,8 @@ impl<'a> Jury<'a> {
                 Ok(verdict) => {
                     hearing.trial.differs_in.push(check.id.clone());
                     // A note, a random scenario or a capture may leave what must rules describe.
-                    hearing.differs_lawfully |= matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::OnBench(_)));
+                    hearing.differs_lawfully |=
+                        matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::OnBench(_)));
                     if let (Verdict::Note(note), true) = (&verdict, norm.as_ref() != Some(&verdict)) {
                         hearing.trial.notes.push(catch(note));
                     }

@@ -104,7 +104,9 @@ impl Campaign<'_> {
         let mut juries = self.suites.each_ref().map(|checks| Jury::new(checks, &self.design, quick, self.threads));
         let sizes = juries.each_ref().map(Jury::len);
         if sizes == [0, 0] {
-            return Err(Error::new("every selected check is skipped or left out: widen --only, or drop --quick or --without"));
+            return Err(Error::new(
+                "every selected check is skipped or left out: widen --only, or drop --quick or --without",
+            ));
         }
         let mut cases = self.build(&netlist, &mutants, sizes)?;
         if let Some(first) = cases.first() {
@@ -192,7 +194,8 @@ impl Campaign<'_> {
             });
             for (case, hearings) in round.iter_mut().zip(heard) {
                 let before = case.fates();
-                case.hearings = hearings.map_err(|error| Error::new(format!("mutant {}: {error}", case.mutant.number)))?;
+                case.hearings =
+                    hearings.map_err(|error| Error::new(format!("mutant {}: {error}", case.mutant.number)))?;
                 for at in (0..2).filter(|&at| before[at] == Fate::Survived) {
                     juries[at].learn(case.mutant.place, &case.hearings[at]);
                 }
@@ -219,7 +222,8 @@ impl Campaign<'_> {
     fn prove(&self, stage: &str, prover: Option<&Prover>, cases: &mut [Case], effort: Effort) -> Result<(), Error> {
         let Some(prover) = prover else { return Ok(()) };
         let may_be_open = |case: &Case| effort == Effort::Full && case.may_be_open();
-        let mut suspects: Vec<_> = cases.iter_mut().filter(|case| case.may_be_equivalent() || may_be_open(case)).collect();
+        let mut suspects: Vec<_> =
+            cases.iter_mut().filter(|case| case.may_be_equivalent() || may_be_open(case)).collect();
         self.progress.stage(stage, suspects.len());
         let proofs = on_all_cores(&suspects, self.threads, |case| {
             let proves = |traffic| prover.proves(case.mutant.number, traffic, effort);
@@ -253,7 +257,8 @@ impl Campaign<'_> {
 
     /// The reference is read from the cache, but its files are known by their place in the project.
     fn shown(&self, path: &Path) -> PathBuf {
-        let (built_in, here) = (path.file_name().filter(|_| self.built_in), std::env::current_dir().unwrap_or_default());
+        let (built_in, here) =
+            (path.file_name().filter(|_| self.built_in), std::env::current_dir().unwrap_or_default());
         built_in.map_or_else(|| path.strip_prefix(here).unwrap_or(path).to_owned(), |name| Path::new("hdl").join(name))
     }
 }

@@ -169,7 +169,8 @@ impl Netlist {
             let lines = |it: &regex_lite::Captures| Some(it[4].parse::<i64>().ok()? - it[2].parse::<i64>().ok()?);
             let Some(narrowest) = spans.min_by_key(lines) else { continue };
             // A folder that was reached through a link in the scratch folder.
-            let linked = Some(Path::new(&narrowest[1])).filter(|it| wrapper.parent().is_some_and(|p| it.starts_with(p)));
+            let linked =
+                Some(Path::new(&narrowest[1])).filter(|it| wrapper.parent().is_some_and(|p| it.starts_with(p)));
             let path = linked.and_then(|it| it.canonicalize().ok()).unwrap_or_else(|| narrowest[1].into());
             let file = self.files.iter().position(|known| *known == path).unwrap_or_else(|| {
                 self.files.push(path);

@@ -111,7 +111,6 @@ impl Prover {
         }
         let scratch = scratch()?;
         files::write(&scratch.path().join("miter.aig"), graph.to_aiger(differs))?;
-        if let Some(keep) = env::var_os("KEEP") { files::write(&PathBuf::from(keep).join(format!("{number}-{traffic:?}-{}.aig", claim == Claim::SameState)), graph.to_aiger(differs))?; }
         // The shell's limit counts processor time, so that a busy machine proves as much as an idle one.
         let mut command = process::Command::new("sh");
         command.arg("-c").arg(format!("ulimit -c 0; ulimit -t {}; exec \"$0\" \"$@\"", self.seconds)).arg(&self.abc);
@@ -127,8 +126,9 @@ impl Prover {
         let cuts = self.symbols["state"].iter().filter(|_| claim == Claim::SameState);
         let cuts: HashSet<_> = cuts.map(|literal| literal / 2).collect();
         let latches = self.all.nodes.iter().enumerate();
-        let mut shared: Vec<_> =
-            latches.filter_map(|(at, node)| if let Node::Latch(next) = *node { Some((at, next)) } else { None }).collect();
+        let mut shared: Vec<_> = latches
+            .filter_map(|(at, node)| if let Node::Latch(next) = *node { Some((at, next)) } else { None })
+            .collect();
         let (mut graph, mut bad, mut own) = (self.base.clone(), self.good.clone(), Vec::new());
         let mut twins = self.good.clone();
         for (bit, literal) in self.symbols[SELECT].iter().enumerate() {

@@ -111,7 +111,8 @@ pub(super) struct Score {
 impl Score {
     fn new<'a>(checks: usize, trials: impl Iterator<Item = &'a Trial> + Clone) -> Self {
         let fates = [Fate::Caught, Fate::Equivalent, Fate::Open, Fate::Survived];
-        let [caught, equivalent, open, survived] = fates.map(|fate| trials.clone().filter(|it| it.fate == fate).count());
+        let [caught, equivalent, open, survived] =
+            fates.map(|fate| trials.clone().filter(|it| it.fate == fate).count());
         let percent = |of: usize| (of > 0).then(|| 100.0 * caught as f64 / of as f64);
         let (raw, score) = (percent(caught + equivalent + open + survived), percent(caught + survived));
         Self { checks, caught, equivalent, open, survived, raw, score }
@@ -172,7 +173,9 @@ impl Report {
         for (report, file) in &parts {
             let whole = (parts.len() == 1).then_some(Shard { number: 1, count: 1 });
             let Some(shard) = report.shard.or(whole) else {
-                return Err(Error::new(format!("{file} is a whole run, not a shard: merge only reports made with --shard")));
+                return Err(Error::new(format!(
+                    "{file} is a whole run, not a shard: merge only reports made with --shard"
+                )));
             };
             let differing = first.traits().into_iter().zip(report.traits()).find(|(ours, theirs)| ours != theirs);
             if let Some(((what, ours), (_, theirs))) = differing {
@@ -212,7 +215,10 @@ impl Report {
             ("--seed", seed.to_string()),
             ("--count", count.to_string()),
             ("--only, --quick or --random", format!("{:?}", (&setup.only, setup.quick, setup.seed, setup.random))),
-            ("--mutant, --every-check, --proof-time or --min-score", format!("{:?}", (mutants, every_check, proof_seconds, min_score))),
+            (
+                "--mutant, --every-check, --proof-time or --min-score",
+                format!("{:?}", (mutants, every_check, proof_seconds, min_score)),
+            ),
             ("the chips, or their numbers of mutants and checks", format!("{runs:?}")),
         ]
     }

@@ -72,7 +72,9 @@ fn describe(mutant: &Record, in_full: bool) -> String {
             Fate::Survived => say(match &trial.differs_in[..] {
                 [] => format!("{suite}: survived, and no check saw its pins differ"),
                 [check] => format!("{suite}: survived, though its pins differ in {check}"),
-                [check, rest @ ..] => format!("{suite}: survived, though its pins differ in {check} and {} more", rest.len()),
+                [check, rest @ ..] => {
+                    format!("{suite}: survived, though its pins differ in {check} and {} more", rest.len())
+                }
             }),
             Fate::Equivalent => say(format!("{suite}: proved equivalent")),
             Fate::Open => say(format!("{suite}: proved to differ only on traffic that no must rule describes")),

@@ -88,7 +88,8 @@ impl<'a> Writer<'a> {
         let (registers, mut waiting): (Vec<_>, Vec<_>) = netlist.cells.values().partition(|cell| cell.is_register());
         registers.into_iter().for_each(|cell| writer.add(cell));
         let mut pending: BTreeSet<_> = waiting.iter().flat_map(|cell| cell.output()).copied().collect();
-        while let ready @ [_, ..] = &*waiting.extract_if(.., |it| !it.inputs().any(|bit| pending.contains(&bit))).collect::<Vec<_>>()
+        while let ready @ [_, ..] =
+            &*waiting.extract_if(.., |it| !it.inputs().any(|bit| pending.contains(&bit))).collect::<Vec<_>>()
         {
             for cell in ready {
                 cell.output().iter().for_each(|bit| _ = pending.remove(bit));
@@ -100,7 +101,8 @@ impl<'a> Writer<'a> {
         let mut roots: Vec<_> = pending.into_iter().collect();
         roots.extend(netlist.ports.values().flat_map(|port| &port.bits));
         for cell in netlist.cells.values().filter(|cell| cell.is_register() || cell.kind.starts_with("$memwr")) {
-            let sampled = |port: &str| cell.connections.contains_key("CLK") && ["D", "EN", "ADDR", "DATA"].contains(&port);
+            let sampled =
+                |port: &str| cell.connections.contains_key("CLK") && ["D", "EN", "ADDR", "DATA"].contains(&port);
             roots.extend(cell.connections.iter().filter(|(port, _)| !sampled(port)).flat_map(|(_, bits)| bits));
         }
         writer.live = writer.cone(roots, &BTreeSet::new());
@@ -218,7 +220,8 @@ impl<'a> Writer<'a> {
             }
         }
         for cell in self.ports_of_memories("$memwr", "PORTID") {
-            let clock = control(cell, "CLK", 0).filter(|_| cell.flag("CLK_ENABLE")).ok_or_else(|| self.unknown(cell))?;
+            let clock =
+                control(cell, "CLK", 0).filter(|_| cell.flag("CLK_ENABLE")).ok_or_else(|| self.unknown(cell))?;
             // Not under an enable, so that of two writes to one word the later port still wins.
             let (statements, reads) = blocks.entry((clock, Vec::new())).or_default().updates.entry(None).or_default();
             let (word, mut at) = (format!("{}[{}]", self.memory(cell).0, self.signal(cell.port("ADDR"))), 0);
@@ -229,7 +232,8 @@ impl<'a> Writer<'a> {
             }
             reads.extend(cell.inputs());
         }
-        let text = |(index, ((clock, controls), block)): (_, (&(_, Vec<_>), _))| self.block(index, *clock, controls, block);
+        let text =
+            |(index, ((clock, controls), block)): (_, (&(_, Vec<_>), _))| self.block(index, *clock, controls, block);
         blocks.iter().enumerate().map(text).collect()
     }
 
@@ -253,7 +257,10 @@ impl<'a> Writer<'a> {
     }
 
     fn work_out(&self, keyword: &str, cells: &BTreeSet<usize>) -> Result<String, Error> {
-        cells.iter().map(|&index| Ok(format!("{keyword}c{index} = {};\n", self.expression(self.cells[index])?))).collect()
+        cells
+            .iter()
+            .map(|&index| Ok(format!("{keyword}c{index} = {};\n", self.expression(self.cells[index])?)))
+            .collect()
     }
 
     fn expression(&self, cell: &Cell) -> Result<String, Error> {
@@ -287,7 +294,8 @@ impl<'a> Writer<'a> {
             Shape::Logic => format!("(|{}) {} (|{})", plain("A"), &symbol[1..], plain("B")),
             Shape::Whole => format!("{} {symbol} {}", sized("A", a.max(b)), sized("B", a.max(b))),
             Shape::Shift if cell.kind == "$shift" && cell.flag("B_SIGNED") => {
-                let (value, by, negative) = (sized("A", a.max(width)), plain("B"), self.signal(&cell.port("B")[b - 1..]));
+                let (value, by, negative) =
+                    (sized("A", a.max(width)), plain("B"), self.signal(&cell.port("B")[b - 1..]));
                 format!("{negative} ? {value} << (-{by}) : {value} >> {by}")
             }
             Shape::Shift => format!("{} {symbol} {}", sized("A", a.max(width)), plain("B")),
@@ -301,7 +309,11 @@ impl<'a> Writer<'a> {
     /// The variable that holds a bit, and where. A net that nothing drives is 0.
     fn source(&self, bit: Bit) -> Option<(String, usize)> {
         let inputs = self.netlist.ports.iter().filter(|(_, port)| port.direction == "input");
-        let from_pin = || inputs.into_iter().find_map(|(name, port)| Some((name.clone(), port.bits.iter().position(|it| *it == bit)?)));
+        let from_pin = || {
+            inputs
+                .into_iter()
+                .find_map(|(name, port)| Some((name.clone(), port.bits.iter().position(|it| *it == bit)?)))
+        };
         self.drivers.get(&bit).map(|&(index, at)| (format!("c{index}"), at)).or_else(from_pin)
     }
 
