@@ -64,6 +64,10 @@ fn a_clone_with_names_of_its_own_gets_a_verdict_with_no_edit() {
 #[case::active_high(
     "input cs -> ~cs_n, input wr_n -> wr_n, input d -> data_i, input rd_h -> ~rd_n, input clk32k -> clk"
 )]
+#[case::board(
+    "input CLOCK_50 -> clk, input osc32k -> osci, input chip_sel_n -> cs_n, input wr_n -> wr_n, input rd_n -> rd_n, \
+     input ser_in -> data_i, output ser_out -> data_o, output ser_oe -> data_oe, input scan_clk -> 1'b0"
+)]
 #[case::escaped("input \\/CS  -> cs_n, input \\WR#  -> wr_n, input \\do  -> 1'b0, input dataIn -> data_i")]
 fn usual_names_are_matched(#[case] ports: &str) {
     let ports: Vec<_> = ports.split(", ").map(|port| port.split_once(" -> ").unwrap()).collect();
@@ -215,7 +219,7 @@ const BOTH_BIASES: &[&str] = &["BIAS 1/2 3 COM", "TONE 2K, BIAS 1/3 4 COM", "BIA
 #[rstest]
 #[case::index(Disguise::new("gn1621", "output [2*PINS-1:0] SIDE", "assign SIDE[2*k+:2] = level / 4;"), BOTH_BIASES)]
 #[case::planes_and_bias(
-    Disguise::new("gn1621", "output [PINS-1:0] SIDE_hi, SIDE_lo", "assign {SIDE_hi[k], SIDE_lo[k]} = level / 4;")
+    Disguise::new("gn1621", "output [PINS-1:0] SIDE_h, SIDE_l", "assign {SIDE_h[k], SIDE_l[k]} = level / 4;")
         .with("output half_bias", "assign half_bias = all_com[1] | all_com[5];"),
     BOTH_BIASES
 )]

@@ -60,7 +60,8 @@ fn irq_is_low_for_a_quarter_of_a_period(mut bench: Bench, #[case] rate: Rate) ->
     let edges = bench.irq_edges(rate.period() * 3)?;
     let fall = edges.iter().position(|edge| edge.level == 0).unwrap();
     let low = edges[fall + 1].after - edges[fall].after;
-    assert!(low.as_ps().abs_diff(rate.period().as_ps() / 4) < Time::us(1).as_ps(), "low for {low}");
+    let duty = low.as_ps() as f64 / rate.period().as_ps() as f64;
+    assert!((duty - 0.25).abs() < 0.01, "low for {low}");
     Ok(())
 }
 

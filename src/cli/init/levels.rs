@@ -118,8 +118,10 @@ fn number(name: &Name) -> Option<usize> {
 }
 
 fn weight(name: &Name) -> usize {
+    // The last letter of `com_h` has been read as a polarity.
+    let by_letter = usize::from(name.low == Some(false));
     let words = [("lo low lsb vss gnd", 0), ("mid half", 1), ("hi high msb vdd vlcd", usize::MAX)];
-    words.into_iter().find(|(words, _)| name.has(words)).map(|(_, weight)| weight).or(number(name)).unwrap_or(0)
+    words.into_iter().find(|(words, _)| name.has(words)).map(|(_, weight)| weight).or(number(name)).unwrap_or(by_letter)
 }
 
 fn planes(side: Side, chip: Chip, top: &Top) -> Vec<Plane> {
@@ -144,7 +146,7 @@ fn planes(side: Side, chip: Chip, top: &Top) -> Vec<Plane> {
     planes
 }
 
-/// The chips whose COM and SEG the design's ports can be, the likeliest first.
+/// The chips whose COM and SEG the design's ports can be, if read in the likeliest way.
 pub(super) fn chips_that_fit(top: &Top) -> Vec<Chip> {
     let odds = |&chip: &Chip| {
         let (com, seg) = (Code::of(Side::Com, chip, top)?, Code::of(Side::Seg, chip, top)?);
@@ -153,7 +155,7 @@ pub(super) fn chips_that_fit(top: &Top) -> Vec<Chip> {
     };
     let mut fits: Vec<_> = Chip::ALL.iter().filter_map(odds).collect();
     fits.sort();
-    fits.iter().filter(|((uneven, _), _)| *uneven == fits[0].0.0).map(|(_, chip)| *chip).collect()
+    fits.iter().filter(|(odds, _)| *odds == fits[0].0).map(|(_, chip)| *chip).collect()
 }
 
 /// The design's ports that are named for COM or SEG.

@@ -52,7 +52,7 @@ impl Name {
 
     fn new(name: &str) -> Self {
         static RATE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(?i)(\d+)_?([mk])(?:hz)?(\d*)(?:_|$)").unwrap());
-        let hertz = RATE.captures(name).and_then(|it| match (&it[1], &*it[2].to_lowercase(), &it[3]) {
+        let mut hertz = RATE.captures(name).and_then(|it| match (&it[1], &*it[2].to_lowercase(), &it[3]) {
             ("256" | "262", "k", _) => Some(Hertz::K256),
             ("32", "k", _) => Some(Hertz::K32),
             (whole, unit, part) => format!("{whole}.{part}0{unit}").parse().ok(),
@@ -64,7 +64,15 @@ impl Name {
         if all.len() > 1 {
             all.retain(|word| !among(LOW, word) && !among(HIGH, word));
         }
-        let words = all.iter().filter(|word| !among(NOISE, word)).cloned().collect();
+        let mut words: Vec<_> = all.iter().filter(|word| !among(NOISE, word)).cloned().collect();
+        // Boards name their clocks so, as in `CLOCK_50`.
+        if let [clock, number] = &words[..]
+            && among("clk clock", clock)
+            && let Some(rate) = number.parse().ok().and_then(rate_of_number)
+        {
+            hertz = Some(rate);
+            words.pop();
+        }
         Self { all, words, low, hertz }
     }
 
@@ -90,6 +98,15 @@ impl Name {
             .map(|text| (text, false))
             .chain(parts.map(|text| (text, true)))
             .find_map(|(text, loose)| fit_of(text, loose))
+    }
+}
+
+fn rate_of_number(number: u32) -> Option<Hertz> {
+    match number {
+        32_768 => Some(Hertz::K32),
+        256 | 262_144 => Some(Hertz::K256),
+        4..=200 if number != 32 => Hertz::new(number * 1_000_000),
+        _ => None,
     }
 }
 
@@ -120,8 +137,13 @@ mod tests {
 
     #[test]
     fn a_frequency_in_a_name_is_read() {
-        let cases =
-            [("clk_12m", 12_000_000), ("CLK50MHZ", 50_000_000), ("clk_12m288_i", 12_288_000), ("clk32k", 32_768)];
+        let cases = [
+            ("clk_12m", 12_000_000),
+            ("CLK50MHZ", 50_000_000),
+            ("clk_12m288_i", 12_288_000),
+            ("clk32k", 32_768),
+            ("clk_50", 50_000_000),
+        ];
         for (text, hertz) in cases {
             let name = Name::new(text);
             assert_eq!((name.hertz.map(Hertz::get), name.words), (Some(hertz), vec!["clk".to_owned()]), "{text}");

@@ -42,14 +42,22 @@ const ROLES: &[(Role, &[Direction], &str)] = &[
     (Role::Cs, &[Input], "cs chipselect chipsel csel ss ssel select sel ce"),
     (Role::Wr, &[Input], "wr write wrclk clkwr wclk wck writeclk we sck sclk scl"),
     (Role::Rd, &[Input], "rd read rdclk clkrd rclk rck readclk re"),
-    (Role::Data, &[Inout], "data dat dio sdio sio sda sdata sdat sd d dq"),
-    (Role::DataIn, &[Input], "data dat din di sdi sdin si mosi sda sdata sdat dio sdio sio sd d wdata wrdata"),
-    (Role::DataOut, &[Output], "data dat dout do sdo sdout so miso sda sdata sdat dio sdio sio sd d rdata rddata"),
+    (Role::Data, &[Inout], "data dat dio sdio sio sda sdata sdat sd d dq serio serialio"),
+    (
+        Role::DataIn,
+        &[Input],
+        "data dat din di sdi sdin si mosi sda sdata sdat dio sdio sio sd d wdata wrdata serin serialin",
+    ),
+    (
+        Role::DataOut,
+        &[Output],
+        "data dat dout do sdo sdout so miso sda sdata sdat dio sdio sio sd d rdata rddata serout serialout",
+    ),
     (
         Role::DataOe,
         &[Output],
         "dataoe dataoen dataen dataenable datadrive datadrv datadir datoe daten doe doutoe douten dooe doen sdooe sdoen \
-         sdaoe diooe sdiooe siooe misooe oe oedata outen outputenable drive dir",
+         sdaoe diooe sdiooe siooe misooe seroe serialoe writeenable oe oedata outen outputenable drive dir",
     ),
     (Role::DataFloat, &[Output], "datat datatri dataz datahiz datt sdat diot sdiot doutt hiz tri"),
     (Role::Reset, &[Input], "rst reset por res arst areset srst sysrst sysreset porrst poreset poweronreset clr"),
@@ -66,7 +74,7 @@ const ROLES: &[(Role, &[Direction], &str)] = &[
     (Role::Bias, &[Output], "bias biasthird thirdbias bias13 bias3 biassel biasmode biashalf halfbias bias12 bias2"),
 ];
 
-const SLOW_CLOCK: &str = "clk clock ck";
+const SLOW_CLOCK: &str = "clk clock ck osc oscclk clkosc";
 const BUZZER: &str = "bz buzzer buzz buz bzr beep beeper piezo tone spk speaker bzp buzzp buzzerp bza";
 
 #[derive(Clone, Copy)]
@@ -118,11 +126,13 @@ impl Pins<'_, '_> {
         for &(role, directions, stems) in ROLES {
             let suits = |port: usize, fit: &Fit| match role {
                 Role::Bz | Role::BzN => (fit.low == Some(true)) == (role == Role::BzN),
-                Role::Clk if !loose && self.is_slow_clock(port) => false,
+                Role::Clk | Role::Rc | Role::Osci if self.is_slow_clock(port) => false,
                 // A part of a name is too little to stop the oscillator on, or to hold the design to more.
-                Role::RcEn | Role::RcStop | Role::SecondOsci | Role::IrqPull | Role::DataFloat => !loose,
+                Role::SecondOsci => !loose && !self.is_slow_clock(port),
+                Role::RcEn | Role::RcStop | Role::IrqPull | Role::DataFloat => !loose,
                 Role::Clk | Role::Rc | Role::Osci if loose && names[port].has("en enable sel select mode ok") => false,
-                Role::Clk | Role::Rc => !loose || self.get(Role::Rc).or(self.get(Role::Clk)).is_none(),
+                Role::Clk => !names[port].has("test scan jtag"),
+                Role::Rc => !loose || self.get(Role::Clk).is_none(),
                 _ => true,
             };
             let fits = self.candidates(directions).into_iter().filter_map(|port| Some((names[port].fit(stems)?, port)));
@@ -188,10 +198,10 @@ impl Pins<'_, '_> {
         if self.get(Role::Rc).or(self.get(Role::Clk)).is_none() {
             for role in [Role::Osci, Role::SecondOsci] {
                 let Some(found) = self.get(role) else { continue };
-                let is_osc = self.socket.top.names[found.port].words == ["osc"];
-                if is_osc || self.is_slow_clock(found.port) {
+                let is_slow = self.is_slow_clock(found.port);
+                if is_slow || self.socket.top.names[found.port].words == ["osc"] {
                     self.found.remove(&role);
-                    self.found.insert(if is_osc { Role::Rc } else { Role::Clk }, found);
+                    self.found.insert(if is_slow { Role::Clk } else { Role::Rc }, found);
                     break;
                 }
             }

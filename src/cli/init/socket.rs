@@ -75,7 +75,7 @@ impl<'a> Socket<'a> {
 
     /// Declares a net for an output of the design, and returns its name.
     pub fn wire(&mut self, name: &str, width: usize) -> String {
-        let name = format!("dut_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
+        let name = format!("dut_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").trim_matches('_'));
         self.wires.push(format!("wire {}{name};", Range(width)));
         name
     }
