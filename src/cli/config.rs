@@ -21,8 +21,6 @@ pub(super) const FILE_NAME: &str = "segbench.toml";
 /// The settings. Every path in them is ready to use from the working folder.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Config {
-    /// The file, if there is one.
-    pub file: Option<PathBuf>,
     /// Where the file is, if there is one. Empty for the working folder.
     pub folder: Option<PathBuf>,
     pub chips: Vec<Chip>,
@@ -139,7 +137,6 @@ impl Config {
         let captures =
             stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: folder.join(it.path), ..it });
         Ok(Self {
-            file: Some(path.to_owned()),
             folder: Some(folder.to_owned()),
             chips: stored.chip.0.into_iter().map(|chip| chip.0).collect(),
             top: stored.top,

@@ -129,7 +129,8 @@ impl<'a> Socket<'a> {
                     self.connect(index, net, None);
                 }
                 _ => {
-                    let matters = !name.has("osco xout xo") && !(self.gaps.is_empty() && self.without.is_empty());
+                    let lacks_a_pin = !self.gaps.is_empty() || !self.without.is_empty();
+                    let matters = lacks_a_pin && !name.has("osco xout xo");
                     let todo = format!("`{}` is not a pin that the bench knows, so it is left open", port.name);
                     self.connect(index, "", (matters || port.direction == Direction::Inout).then_some(todo));
                 }

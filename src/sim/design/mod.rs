@@ -18,11 +18,10 @@ mod verilate;
 
 use std::path::PathBuf;
 
-pub(crate) use super::toolchain::Verilator;
 pub(crate) use cache::cache_folder;
 pub use simulator::Simulator;
 pub(crate) use socket::{Direction, Need, Port, SOCKET, width_of};
-pub(crate) use sources::{Sources, code_of, is_identifier};
+pub(crate) use sources::{Sources, is_identifier};
 
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz};

@@ -22,7 +22,6 @@ const PATIENCE: u32 = 1000;
 pub struct Simulator {
     design: Arc<Design>,
     built: Arc<Built>,
-    files: Arc<[PathBuf]>,
     /// Where `$readmem` looks, after the working folder.
     memory_folders: Arc<[PathBuf]>,
     plusargs: Vec<String>,
@@ -37,9 +36,9 @@ impl Simulator {
 
         let here = env::current_dir().unwrap_or_default();
         let named = design.home.iter().chain(&sources.include_dirs).map(PathBuf::as_path);
-        let files: Arc<[_]> = sources.lists.iter().chain(&sources.files).chain(built.inputs.keys()).cloned().collect();
+        let files = sources.lists.iter().chain(&sources.files).chain(built.inputs.keys());
         let mut folders = Vec::new();
-        for folder in named.chain(files.iter().filter_map(|file| file.parent())).map(|folder| here.join(folder)) {
+        for folder in named.chain(files.filter_map(|file| file.parent())).map(|folder| here.join(folder)) {
             if !folders.contains(&folder) {
                 folders.push(folder);
             }
@@ -48,7 +47,6 @@ impl Simulator {
         Ok(Self {
             design: Arc::new(design.clone()),
             built: Arc::new(built),
-            files,
             memory_folders: folders.into(),
             plusargs,
             patience: PATIENCE,
@@ -75,11 +73,6 @@ impl Simulator {
 
     pub(crate) fn design(&self) -> &Design {
         &self.design
-    }
-
-    /// Every file that the design was built from: lists, sources, and what Verilator found by searching.
-    pub(crate) fn files(&self) -> &[PathBuf] {
-        &self.files
     }
 
     /// The waves or the coverage of the run named `label`, if the design records either. The file appears when the

@@ -159,7 +159,7 @@ fn literal(value: &str) -> Option<String> {
 }
 
 /// The code of a file, without its comments and strings.
-pub(crate) fn code_of(path: &Path) -> Result<String, Error> {
+fn code_of(path: &Path) -> Result<String, Error> {
     let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
     if bytes.iter().take(256).any(|&byte| byte == 0) {
         return Err(Error::new(format!("{} is not plain text: Verilog must be saved as UTF-8", path.display())));

@@ -159,7 +159,8 @@ impl<'a> Front<'a> {
         let errors = self.links.undo(&first_errors(log));
         let cure = CURES.iter().find(|(sign, _)| log.contains(sign)).map(|(_, cure)| format!("\n{cure}"));
         let errors = if errors.is_empty() { log.trim() } else { &errors };
-        Error::new(format!("Verilator cannot compile `{top}`:\n{errors}{}", cure.unwrap_or_default()))
+        let version = verilator().ok().and_then(|it| it.version.split_whitespace().nth(1)).unwrap_or_default();
+        Error::new(format!("Verilator {version} cannot compile `{top}`:\n{errors}{}", cure.unwrap_or_default()))
     }
 }
 
