@@ -1,1 +1,181 @@
-//! conformance.
+//! The conformance suite, tried on `tests/zoo`: a chip with switchable bugs and legal variants.
+//!
+//! Each row of `quirks.tsv` is tried on one of its chips. `ZOO=all cargo test conformance` tries it on all of them, and
+//! the legal variants against the slow checks too.
+
+use std::collections::BTreeSet;
+
+use rstest::rstest;
+use serde_json::Value;
+
+use crate::support::{Project, repo};
+
+struct Quirk {
+    name: String,
+    /// The rule that it breaks, or `legal`.
+    rule: String,
+    chips: Vec<String>,
+}
+
+fn exhaustive() -> bool {
+    std::env::var_os("ZOO").is_some()
+}
+
+fn quirks() -> Vec<Quirk> {
+    let table = std::fs::read_to_string(repo("tests/zoo/quirks.tsv")).unwrap();
+    let quirk = |(index, line): (usize, &str)| {
+        let [name, rule, chips, _] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let chips: Vec<_> = chips.split(',').map(str::to_owned).collect();
+        // A legal variant faces the whole suite, so it takes the chip with the slow oscillator if it can.
+        let cheapest = chips.iter().position(|chip| rule == "legal" && chip == "hg1622b");
+        let chips = if exhaustive() { chips } else { vec![chips[cheapest.unwrap_or(index % chips.len())].clone()] };
+        Quirk { name: name.to_owned(), rule: rule.to_owned(), chips }
+    };
+    table.lines().skip(1).enumerate().map(quirk).collect()
+}
+
+fn checks(arguments: &str) -> Vec<Value> {
+    let project = Project::new();
+    let ran = project.run(&format!("verify {arguments} --random 0 --json out.json"));
+    assert!(ran.status < 2, "{arguments}: {}{}", ran.stdout, ran.stderr);
+    let runs = project.json("out.json")["runs"].take();
+    runs.as_array().unwrap().iter().flat_map(|run| run["checks"].as_array().unwrap().clone()).collect()
+}
+
+fn zoo(chip: &str, quirk: &str, flags: &str) -> Vec<Value> {
+    let list = repo("tests/zoo/zoo.f");
+    checks(&format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk} {flags}", list.display()))
+}
+
+fn ids(checks: &[Value], status: &str) -> BTreeSet<String> {
+    let with_status = checks.iter().filter(|check| check["status"] == status && check["seen_by"].is_null());
+    with_status.map(|check| check["id"].as_str().unwrap().to_owned()).collect()
+}
+
+fn failures(checks: &[Value]) -> Vec<String> {
+    checks
+        .iter()
+        .filter(|check| check["status"] == "fail")
+        .map(|it| format!("{} {}", it["id"], it["message"]))
+        .collect()
+}
+
+#[test]
+fn each_bug_fails_its_rule_and_each_check_is_seen_to_fail() {
+    let (mut missed, mut seen_to_fail) = (Vec::new(), BTreeSet::new());
+    for Quirk { name, rule, chips } in quirks().into_iter().filter(|quirk| quirk.rule != "legal") {
+        for chip in chips {
+            let failed = ids(&zoo(&chip, &name, &format!("--only '{rule}.*'")), "fail");
+            if failed.is_empty() {
+                missed.push(format!("{name} on {chip}"));
+            }
+            seen_to_fail.extend(failed);
+        }
+    }
+    let mut musts = ids(&checks("--chip gn1621 --chip hg1622b --chip sl6408"), "pass");
+    musts.retain(|id| !id.contains("lockstep") && !seen_to_fail.contains(id));
+    assert!(missed.is_empty() && musts.is_empty(), "bugs that pass: {missed:?}\nchecks that never fail: {musts:?}");
+}
+
+#[rstest]
+fn legal_variants_pass(#[values("gn1621", "sg1622", "hg1622b", "sl6408")] chip: &str) {
+    let legal = quirks().into_iter().filter(|quirk| quirk.rule == "legal" && quirk.chips.iter().any(|it| it == chip));
+    let failures = |quirk: Quirk| {
+        let failed = failures(&zoo(chip, &quirk.name, if exhaustive() { "" } else { "--quick" }));
+        failed.into_iter().map(move |failure| format!("{}: {failure}\n", quirk.name))
+    };
+    let wrongly_failed: String = legal.flat_map(failures).collect();
+    assert!(wrongly_failed.is_empty(), "{wrongly_failed}");
+}
+
+#[rstest]
+#[case("gn1621", "ok_clr_timer_on_0a", "T6.code", "0A and 0B, after the misprint")]
+#[case("gn1621", "ok_ab_11_is_two_com", "L7.spare", "ab = 11 gives 1/3 bias, 2 COM")]
+#[case("gn1621", "ok_unused_coms_low", "L7.spare", "unused COMs rest at 0")]
+#[case("gn1621", "ok_other_defaults", "P2.modes", "TIMER EN, a tone of 2 kHz, 1/3 bias, 4 COM")]
+#[case("gn1621", "ok_wdt_dis_ends_timer", "T7.disables", "WDT DIS ends the time base's output")]
+#[case("gn1621", "ok_nothing_past_the_end", "S13.write", "is lost; one for address 37 is lost")]
+#[case("gn1621", "ok_nothing_past_the_end", "S13.driver_wrap", "would not work with this design")]
+#[case("sg1622", "ok_no_buzzer", "B4.commands", "no code starts a tone")]
+#[case("sg1622", "ok_ext_obeys_sys_dis", "P4.open", "the display is blank; the time base stops")]
+#[case("hg1622b", "ok_acts_at_eighth_bit", "S11.eight_bits", "it acts")]
+#[case("hg1622b", "ok_bits_one_by_one", "S12.cut_nibble", "the bits that came are written")]
+#[case("hg1622b", "ok_cut_nibble_padded", "S12.driver_padding", "the padding changes the next address")]
+#[case("hg1622b", "ok_address_stops", "S13.read", "it stays at the last address")]
+#[case("hg1622b", "ok_first_id_bit_ignored", "S14.other_ids", "something changes under 000, 001")]
+#[case("hg1622b", "ok_test_resets", "S14.test", "something changes")]
+#[case("hg1622b", "ok_unlisted_harms", "S14.driver_code_10", "something changes")]
+#[case("hg1622b", "ok_stray_rd_ends_frame", "S14.stray_rd", "the rest of the frame is ignored")]
+#[case("hg1622b", "ok_wr_in_read_writes", "S14.wr_in_read", "they change the RAM")]
+#[case("hg1622b", "ok_second_read_advances", "S14.two_reads", "the next address")]
+#[case("hg1622b", "ok_random_ram", "P2.ram", "no fixed value")]
+#[case("hg1622b", "ok_first_frame_needs_cs", "P2.driver_cs_low", "it is lost")]
+#[case("hg1622b", "ok_sys_dis_forgets", "P6.outlasts", "LCD ON is lost; the tone is lost")]
+#[case("hg1622b", "ok_type_b", "L3.waveform", "type B")]
+#[case("hg1622b", "ok_scan_reversed", "L3.waveform", "0 7 6 5 4 3 2 1")]
+#[case("hg1622b", "ok_blank_at_6", "L5.level", "rest at 6")]
+#[case("hg1622b", "ok_pulse_at_start", "T2.duty", "low for 2 % of a period, and falls 0 %")]
+#[case("hg1622b", "ok_wdt_dis_keeps_low", "T4.afterwards", "WDT DIS leaves IRQ low")]
+#[case("hg1622b", "ok_timer_wins", "T8.both", "only the time base")]
+#[case("hg1622b", "ok_counters_stop", "T9.disabled", "does not count")]
+#[case("hg1622b", "ok_idle_high", "B3.open", "under TONE OFF, BZ high and /BZ high")]
+#[case("hg1622b", "s10_data_setup", "S10.driver_fast_pins", "too short")]
+fn a_note_says_what_the_device_does(#[case] chip: &str, #[case] quirk: &str, #[case] id: &str, #[case] text: &str) {
+    let checks = zoo(chip, quirk, &format!("--only {id}"));
+    assert_eq!(checks[0]["status"], "note");
+    assert!(checks[0]["message"].as_str().unwrap().contains(text), "{}", checks[0]["message"]);
+}
+
+#[rstest]
+#[case("s5_bit_stuck_high", "S5")]
+#[case("s6_d3_first", "S6")]
+#[case("s2_address_on_wr_fall", "S2")]
+#[case("l1_inverted", "L1")]
+#[case("t3_five_periods", "T3")]
+#[case("p5_ext_divider", "P5")]
+fn the_first_failure_is_of_the_broken_rule(#[case] quirk: &str, #[case] rule: &str) {
+    let failures = failures(&zoo("hg1622b", quirk, "--quick"));
+    assert!(failures.len() > 1 && failures[0].starts_with(&format!("\"{rule}.")), "{failures:#?}");
+}
+
+/// Whatever is left of a design is still judged, and rightly.
+#[rstest]
+#[case("read", "s5_coupled_down", "S5")]
+#[case("read,irq,tone,osci", "s1_keeps_command_count", "S1")]
+#[case("read,irq,tone", "s10_cs_high", "S10")]
+#[case("lcd", "s5_no_top_carry", "S5")]
+#[case("lcd,tone,osci", "t2_f8_wrong", "T2")]
+#[case("lcd,irq", "s4_third_lost", "S4")]
+fn a_design_without_some_parts(#[case] without: &str, #[case] bug: &str, #[case] rule: &str) {
+    let checks = zoo("hg1622b", "ok_ram_latched", &format!("--without {without}"));
+    assert_eq!(failures(&checks), [""; 0]);
+    assert!(!ids(&checks, "skip").is_empty());
+    assert!(!failures(&zoo("hg1622b", bug, &format!("--without {without} --only '{rule}.*'"))).is_empty());
+}
+
+#[test]
+fn a_wider_rc_tolerance_passes_a_slow_oscillator() {
+    assert_eq!(failures(&zoo("hg1622b", "p5_rc_slow", "--quick --rc-tolerance 33%")), [""; 0]);
+}
+
+#[test]
+fn a_failure_gives_the_figures_and_the_datasheet() {
+    let checks = zoo("gn1621", "t3_three_and_a_half", "--only T3.f4");
+    assert_eq!(checks[0]["message"], "watchdog at F4: expected IRQ low after 1.000 s ± 5 %, saw 0.875 s");
+    assert_eq!(checks[0]["source"], "GN1621 datasheet, §4.3 time base and watchdog");
+}
+
+#[rstest]
+#[case("gn1621", "T8 B3 B4")]
+#[case("sg1622", "L7 T6 T8 B2 B3")]
+#[case("pc1622", "L7 T6 T8 B2 B3")]
+#[case("hg1622b", "L7 T6 T7 B2 B4")]
+#[case("sl6408", "L7 T6 T8 B2 B4")]
+fn every_rule_of_a_chip_has_a_conformance_check(#[case] chip: &str, #[case] not_for_it: &str) {
+    let listed = Project::new().run(&format!("verify --chip {chip} --list --random 0")).exits(0).stdout;
+    let conformance = listed.lines().filter(|line| !line.contains(".lockstep"));
+    let checked: BTreeSet<_> = conformance.map(|line| line.split('.').next().unwrap().to_owned()).collect();
+    let groups = [("S", 14), ("P", 6), ("L", 7), ("T", 9), ("B", 4)];
+    let all = groups.into_iter().flat_map(|(group, count)| (1..=count).map(move |number| format!("{group}{number}")));
+    assert_eq!(checked, all.filter(|rule| !not_for_it.split(' ').any(|it| it == rule)).collect());
+}

@@ -22,6 +22,7 @@ module zoo_commands
   // Never written: it holds the simulator's random start.
   logic [7:0] noise;
   logic halted;
+  command_e previous;
   time osci_rose;
 
   always @(posedge osci) osci_rose <= $time;
@@ -79,6 +80,8 @@ module zoo_commands
       s4_clr_timer_alias: if (code == 8'h0C) command = UNLISTED;
       s4_clr_wdt_alias: if (code == 8'h0E) command = UNLISTED;
       s9_rate_needs_clock: if (command == RATE && rc_stopped()) command = UNLISTED;
+      s9_bias_needs_clock: if (command == BIAS_COM && rc_stopped()) command = UNLISTED;
+      t3_clr_wdt_needs_clr_timer: if (command == CLR_WDT && previous != CLR_TIMER) command = UNLISTED;
       p3_no_restart: if (command == SYS_EN && halted) command = UNLISTED;
       l7_locked_while_on: if (command == BIAS_COM && modes.lcd_on) command = UNLISTED;
       t2_timer_dis_ignored: if (command == TIMER_DIS) command = UNLISTED;
@@ -218,6 +221,7 @@ module zoo_commands
       b1_lcd_off_ends_tone: if (command == LCD_OFF) modes.tone_on = 0;
       b2_pitch_ends_tone: if (command == TONE_4K) modes.tone_on = 0;
       b2_tone_on_resets_pitch: if (command == TONE_ON) modes.tone_2k = 0;
+      b3_lcd_on_starts_tone: if (command == LCD_ON) modes.tone_on = 1;
       ok_sys_dis_forgets: if (command == SYS_DIS) {modes.lcd_on, modes.tone_on} = 0;
       ok_irq_dis_clears_flag: if (command == IRQ_DIS) modes.clears.flag += 1;
       ok_test_resets: if (command == TEST) restore_defaults();
@@ -234,6 +238,7 @@ module zoo_commands
     command_e command = decoded(code);
     act(command, code);
     side_effects(command, ram);
+    previous = command;
   endtask
 
   task automatic ram_was_written();

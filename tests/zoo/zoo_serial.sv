@@ -63,7 +63,7 @@ module zoo_serial
 
   // The state before the last bit, and before the frame, for the bugs that take them back.
   frame_t frame_before_bit;
-  modes_t modes_before_bit;
+  modes_t modes_before_bit, modes_before_frame;
   ram_t ram_before_bit, ram_before_frame;
 
   zoo_ram #(CHIP) memory (.cells(ram));
@@ -116,6 +116,7 @@ module zoo_serial
       if (has(s3_write_after_read) && last_id == ID_READ && sent == ID_WRITE) frame.id = ID_READ;
       if (has(s3_command_after_read) && last_id == ID_READ && sent == ID_COMMAND) frame.id = ID_READ;
       if (has(s3_read_after_command) && last_id == ID_COMMAND && sent == ID_READ) frame.id = 0;
+      if (has(s1_stuck_after_other_id) && last_id == 3'b011) frame.id = 0;
       last_id = sent;
       case (frame.id)
         ID_COMMAND: frame.field = COMMAND;
@@ -134,6 +135,8 @@ module zoo_serial
       if (has(s4_third_lost) && frame.done == 2) command_due = 0;
       if (has(s4_long_frame_lost) && frame.done >= 8) command_due = 0;
       if (has(s4_ninth_bit_matters) && command_code == 8'h02 && value) command_due = 0;
+      if (has(s4_sys_dis_ninth_bit) && command_code == 8'h00 && value) command_due = 0;
+      if (has(s4_wdt_en_ninth_bit) && command_code == 8'h07 && value) command_due = 0;
     end
     if (frame.command_bits == 9) begin
       frame.command_bits = 0;
@@ -182,10 +185,17 @@ module zoo_serial
     return frame.field == NIBBLE && (frame.id == ID_WRITE || has(ok_wr_in_read_writes));
   endfunction
 
+  task automatic also_as_command(logic value);
+    frame.command_bits += 1;
+    if (frame.command_bits <= 8) command_code = {command_code[6:0], value};
+    command_due = frame.command_bits == 9;
+  endtask
+
   task automatic take_bit(logic value);
     frame_before_bit = frame;
     modes_before_bit = modes;
     ram_before_bit   = ram;
+    if (has(s3_write_is_command_too) && frame.field != ID && frame.id == ID_WRITE) also_as_command(value);
     if (frame.field == ID) take_id_bit(value);
     else if (frame.field == COMMAND) take_command_bit(value);
     else if (frame.field == ADDRESS) take_address_bit(value);
@@ -287,6 +297,7 @@ module zoo_serial
       s2_cs_rise_wr_high: if (whole_nibble && wr_n) take_back_bit();
       s4_cut_command_acts:
       if (frame.command_bits == 7) {command_due, command_code} = {1'b1, frame.shift[6:0], 1'b0};
+      s4_padding_undoes: if (frame.command_bits != 0) commands.load(modes_before_frame);
       s10_cs_hold: if (wr_rose > cs_fell && within_last(CS_TO_CLOCK_NEEDS, wr_rose)) take_back_bit();
       s12_cut_loses_frame: if (cut_nibble) memory.load(ram_before_frame);
       s12_cut_hits_previous:
@@ -331,6 +342,7 @@ module zoo_serial
     pulse_lost = has(s2_cs_fall_wr_low) && !wr_was;
     data_fell = 0;
     ram_before_frame = ram;
+    modes_before_frame = modes;
     cs_fell = $time;
   endtask
 
@@ -345,6 +357,7 @@ module zoo_serial
     frame = '0;
     if (has(ok_first_frame_needs_cs) && !cs_n) frame.field = IGNORE;
     {frame_before_bit, last_id, command_due, data_o, data_oe, writing} = '0;
+    data_oe = has(s8_drives_after_reset);
     {data_at_wr_fall, data_fell, pulse_lost, bit_spoiled, letting_go} = '0;
     {cs_rose, cs_fell, wr_rose, wr_fell, rd_rose, rd_fell, data_moved} = '0;
     ram_before_frame = ram;

@@ -111,11 +111,12 @@ fn commands_while_stopped(bench: &mut Bench) -> Outcome {
     bench.wait(F128.period() * 5 / 2)?;
     bench.command(SysDis)?;
     bench.wait(SETTLE)?;
-    clear(bench)?;
+    let separate = bench.chip().spec().independent_timers.then_some(ClrTimer);
+    send(bench, separate.into_iter().chain([ClrWdt]))?;
     bench.wait(SETTLE)?;
     bench.command(SysEn)?;
     let started = bench.last_bit();
-    let context = "sent CLR TIMER and CLR WDT under SYS DIS, then SYS EN";
+    let context = "cleared the watchdog under SYS DIS, then sent SYS EN";
     irq(bench)?.time_out(started, F128.time_out(), pace).when(context)?;
     pass("the rate, the enables and the clears")
 }

@@ -170,11 +170,13 @@ fn modes(bench: &mut Bench) -> Outcome {
 
 fn no_dc(bench: &mut Bench) -> Outcome {
     let chip = bench.chip();
-    // A SEG that is lit throughout makes the most of an imbalance.
-    let ram = Pixels::from_fn(chip, |com, seg| seg % 3 == 0 || (seg % 3 == 1 && com % 2 == 0)).to_ram();
+    // A SEG that is lit throughout, or dark throughout, makes the most of an imbalance. Each is both once.
+    let stripes = Pixels::from_fn(chip, |_, seg| seg % 2 == 0).to_ram();
+    let pictures =
+        chip.modes().iter().map(|&mode| (mode, stripes.clone())).chain([(chip.full_mode(), inverse(&stripes))]);
     start(bench)?;
     let mut worst: f64 = 0.0;
-    for &mode in chip.modes() {
+    for (mode, ram) in pictures {
         show(bench, mode, &ram)?;
         let scan = settled_scans(bench, 2).when(mode)?;
         for (com, seg) in scan.glass.places() {

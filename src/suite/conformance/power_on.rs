@@ -54,7 +54,8 @@ fn tone_off(bench: &mut Bench) -> Tried {
 }
 
 fn irq_dis(bench: &mut Bench) -> Tried {
-    irq(bench)?.irq_steady(Some(true), Time::ZERO)?;
+    let hint = "if a z reaches the port through a wire, Verilator reads it as 0: assign the z to the port itself";
+    irq(bench)?.irq_steady(Some(true), Time::ZERO).when(format!("IRQ is low straight after reset ({hint})"))?;
     let pace = start(bench)?;
     send(bench, [Rate(F128), TimerEn])?;
     released_for(bench, pace, 1)

@@ -48,15 +48,15 @@ fn write_singly(bench: &mut Bench, seed: u64) -> Result<Memory, Failure> {
 }
 
 fn single_writes(bench: &mut Bench) -> Outcome {
-    let attempt = |bench: &mut Bench, seed| write_singly(bench, seed).and_then(|mut it| expect_written(bench, &mut it));
-    let Some(miss) = attempt(bench, 1).when("wrote each address in a frame of its own").miss()? else {
+    let attempt = |bench: &mut Bench| write_singly(bench, 1).and_then(|mut it| expect_written(bench, &mut it));
+    let Some(miss) = attempt(bench).when("wrote each address in a frame of its own").miss()? else {
         return pass(format!("{} addresses hold what was written", bench.chip().nibbles()));
     };
     // The commonest cause is the wrong edge of WR, which DATA that is steady through the whole pulse would hide.
     let mut steady = Timing::RELAXED;
     steady.data_setup = steady.wr_low + Time::us(1);
     bench.set_timing(steady);
-    if miss.0.rule.is_none() && attempt(bench, 2).holds()? {
+    if miss.0.rule.is_none() && attempt(bench).holds()? {
         return Err(miss.during("DATA is taken rightly only if it is set before WR falls").under(S2));
     }
     Err(miss)

@@ -98,9 +98,11 @@ fn about_timers(command: Command) -> bool {
     matches!(command, TimerEn | TimerDis | WdtEn | WdtDis | IrqEn | IrqDis | Rate(_) | ClrTimer | ClrWdt)
 }
 
-/// The codes that have nothing to do with time base and watchdog. Under T6, TONE OFF and TONE ON might.
+/// The codes that have nothing to do with time base and watchdog. Under T6, TONE OFF and TONE ON might; and a clock
+/// switch may drop a few cycles even when its source is chosen again.
 pub(super) fn unrelated(chip: Chip) -> Vec<u8> {
-    bystanders(chip, |command| about_timers(command) || (T6.applies_to(chip) && matches!(command, ToneOff | ToneOn)))
+    let in_doubt = |command| command == Rc || (T6.applies_to(chip) && matches!(command, ToneOff | ToneOn));
+    bystanders(chip, |command| about_timers(command) || in_doubt(command))
 }
 
 fn settings_stay(bench: &mut Bench) -> Outcome {
@@ -137,6 +139,15 @@ pub(super) fn traffic(bench: &mut Bench, duration: Time) -> Tried {
     Ok(())
 }
 
+/// The next pulse comes one `period` after the one at `last`.
+fn expect_next_pulse(bench: &mut Bench, rate: Rate, pace: Pace, last: Time, period: Time) -> Tried {
+    let span = next_pulse(bench, rate, pace)? - last;
+    if span.abs_diff(period) <= LATENCY {
+        return Ok(());
+    }
+    Err(Failure::mismatch(format!("pulses {period} apart"), span).at(last + span, Watch::IRQ))
+}
+
 fn undisturbed(bench: &mut Bench) -> Outcome {
     let codes = unrelated(bench.chip());
     let pace = start(bench)?;
@@ -145,12 +156,7 @@ fn undisturbed(bench: &mut Bench) -> Outcome {
     let across = |bench: &mut Bench, act: &dyn Fn(&mut Bench) -> Tried| {
         let before = next_pulse(bench, F32, pace)?;
         act(bench)?;
-        // The traffic is over before the next pulse is due, unless the rate is far off; so whole periods count.
-        let span = next_pulse(bench, F32, pace)? - before;
-        match phase_error(span, Time::ZERO, period) {
-            error if error <= LATENCY => Ok(()),
-            _ => Err(Failure::mismatch(format!("pulses {period} apart"), span).at(before + span, Watch::IRQ)),
-        }
+        expect_next_pulse(bench, F32, pace, before, period)
     };
     across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes and reads between two pulses")?;
     unmoved_by(bench, &codes, |bench, codes| across(bench, &|bench| send_codes(bench, codes)))?;
@@ -268,11 +274,7 @@ fn clr_wdt_leaves_it(bench: &mut Bench) -> Outcome {
         let before = next_pulse(bench, F128, pace)?;
         bench.wait(period * eighths / 8)?;
         bench.command(ClrWdt)?;
-        let span = next_pulse(bench, F128, pace)? - before;
-        if span.abs_diff(period) > LATENCY {
-            let failure = Failure::mismatch(format!("pulses {period} apart"), span);
-            return Err(failure.during("with CLR WDT between them").at(before + span, Watch::IRQ));
-        }
+        expect_next_pulse(bench, F128, pace, before, period).when("with CLR WDT between two pulses")?;
     }
     pass("the pulses keep their phase")
 }
@@ -352,7 +354,8 @@ fn watchdog_is_independent(bench: &mut Bench) -> Outcome {
 fn duty(bench: &mut Bench) -> Result<String, Failure> {
     let pace = start(bench)?;
     start_time_base(bench, F64)?;
-    let cleared = clear(bench)?;
+    bench.command(if bench.chip().spec().independent_timers { ClrTimer } else { ClrWdt })?;
+    let cleared = bench.last_bit();
     bench.wait(LATENCY)?;
     let fall = next_pulse(bench, F64, pace)?;
     let rise = bench.wait_for_irq(true, fall + F64.period() * 2)?.unwrap_or(bench.now());
