@@ -26,7 +26,9 @@ fn main() -> ExitCode {
 fn build() -> Result<(), Box<dyn Error>> {
     let local = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join(".tools/bin");
     let verilator = Verilator::find(&local.join("verilator"))?;
-    for input in ["hdl", "shim/wire.h", "shim/engine.h", "shim/reference.h", "shim/reference.cpp", BRIDGE] {
+    for input in
+        ["hdl", "shim/wire.h", "shim/engine.h", "shim/evaluate.h", "shim/reference.h", "shim/reference.cpp", BRIDGE]
+    {
         println!("cargo::rerun-if-changed={input}");
     }
     println!("cargo::rerun-if-env-changed=VERILATOR");
@@ -42,6 +44,8 @@ fn build() -> Result<(), Box<dyn Error>> {
     }
     let mut models = format!("// From {}\n", verilator.version);
     for source in files(&out, "cpp")? {
+        // Each model has a precompiled header, which refuses to follow another.
+        models += "#undef VL_PCH_INCLUDED\n";
         models += &format!("#include \"{}\"\n", source.strip_prefix(&out)?.display());
     }
     models += &format!("#define SEGBENCH_CHIPS {}\n", CHIPS.map(|chip| format!("SEGBENCH_CHIP({chip})")).join(" "));
@@ -56,7 +60,9 @@ fn build() -> Result<(), Box<dyn Error>> {
         .opt_level(2)
         .debug(false)
         .warnings(false)
-        .flag("-w")
+        .flags(["-w", "-fno-access-control"])
+        // Vectors would load one-byte signals in groups just after they were stored singly, which stalls the processor.
+        .flag_if_supported("-fno-tree-vectorize")
         .try_compile("segbench_reference")?;
     Ok(())
 }

@@ -51,6 +51,7 @@ class Clock {
 //   set_rc(bool), set_osci(bool), set_clk(bool), set_inputs(const Inputs&), eval(uint64_t now)
 //   probe(uint64_t now)   brings data() up to date, where that takes more than eval
 //   data(), irq_n(), bz(), bz_n(), rc_en()
+//   kClkFalls             false where a fall of clk may be left out
 //   com(), seg()          pointers to kComBytes and kSegBytes bytes
 template <class Socket>
 class Engine {
@@ -67,16 +68,21 @@ class Engine {
     // The contract is that of `Device::play`. `emit` takes each Event.
     template <class Emit>
     Event play(const Step* steps, std::size_t count, unsigned watch, unsigned stop, Emit&& emit) {
-        const auto stops = [&] {
-            const unsigned changed = changes(watch);
-            if (__builtin_expect(changed == 0, 1)) return false;
+        const auto report = [&](unsigned changed) __attribute__((noinline)) {
             emit(sample());
             return (changed & stop) != 0;
+        };
+        const auto stops = [&]() __attribute__((always_inline)) {
+            const unsigned changed = changes(watch);
+            return __builtin_expect(changed != 0, 0) && report(changed);
         };
         for (const Step* step = steps; step != steps + count; ++step) {
             apply(step->inputs);
             if (stops()) break;
-            if (run(now_ + std::min(step->hold, kNever - 1 - now_), stops)) break;
+            const std::uint64_t until = now_ + std::min(step->hold, kNever - 1 - now_);
+            schedule_rc();
+            if (next_edge() > until) now_ = until;
+            else if (run(until, stops)) break;
         }
         return sample();
     }
@@ -94,42 +100,67 @@ class Engine {
         socket.probe(now_);
     }
 
-    // Returns true if a change stopped it.
-    template <class Stops>
-    bool run(std::uint64_t until, Stops& stops) {
-        bool clocked = false;
-        for (;;) {
-            // A stopped oscillator leaves the schedule, so time in which no clock runs costs nothing.
-            const bool rc_wanted = in_reset_ || socket.rc_en();
-            if (rc_.next == kNever) {
-                if (rc_hz_ != 0 && rc_wanted) rc_.start(rc_hz_, now_);
-            } else if (!rc_wanted && !rc_.high) {
-                rc_.next = kNever;
-            }
+    bool rc_wanted() const { return rc_hz_ != 0 && (socket.rc_en() || in_reset_); }
 
-            const std::uint64_t next = std::min(rc_.next, std::min(osci_.next, clk_.next));
-            if (next > until) break;
-            now_ = next;
-            if (next == rc_.next) socket.set_rc(rc_.toggle());
-            else if (next == osci_.next) socket.set_osci(osci_.toggle());
-            else socket.set_clk(clk_.toggle());
-            socket.eval(now_);
-            clocked = true;
-            // Edges of other clocks at this very instant still belong to this step.
-            if (stops()) {
-                until = now_;
-                stopped_ = true;
-            }
+    // A stopped oscillator leaves the schedule, so time in which no clock runs costs nothing.
+    void schedule_rc() {
+        if (rc_.next == kNever) {
+            if (rc_wanted()) rc_.start(rc_hz_, now_);
+        } else if (!rc_wanted() && !rc_.high) {
+            rc_.next = kNever;
         }
-        now_ = until;
-        if (clocked) {
-            socket.probe(now_);
-            stopped_ |= stops();
-        }
-        return std::exchange(stopped_, false);
     }
 
-    unsigned changes(unsigned watch) {
+    std::uint64_t next_edge() const { return std::min(rc_.next, std::min(osci_.next, clk_.next)); }
+
+    // Takes the edges up to `until`, of which there is one at least. Returns true if a change stopped it.
+    template <class Stops>
+    bool run(std::uint64_t until, Stops& stops) {
+        bool stopped = false;
+        for (std::uint64_t next = next_edge(); next <= until; next = next_edge()) {
+            // At one instant the order is rc_clk, osci, clk.
+            bool stop;
+            if (next == rc_.next) {
+                const auto edge = [&](Clock& clock) { socket.set_rc(clock.toggle()); };
+                stop = spin(rc_, std::min({until, osci_.next, clk_.next}), edge, stops);
+            } else if (next == osci_.next) {
+                const auto edge = [&](Clock& clock) { socket.set_osci(clock.toggle()); };
+                stop = spin(osci_, std::min({until, rc_.next - 1, clk_.next}), edge, stops);
+            } else {
+                const auto edge = [&](Clock& clock) {
+                    socket.set_clk(clock.toggle());
+                    if constexpr (!Socket::kClkFalls) clock.toggle();
+                };
+                stop = spin(clk_, std::min({until, rc_.next - 1, osci_.next - 1}), edge, stops);
+            }
+            // Edges of other clocks at this very instant still belong to this step.
+            if (stop) until = now_;
+            stopped |= stop;
+            schedule_rc();
+        }
+        now_ = until;
+        socket.probe(now_);
+        return stops() || stopped;
+    }
+
+    // The hot loop: the edges of one clock up to `last`, while the RC oscillator neither starts nor stops.
+    template <class Edge, class Stops>
+    [[gnu::always_inline]] bool spin(Clock& scheduled, std::uint64_t last, Edge& edge, Stops& stops) {
+        const bool rc_runs = rc_.next != kNever;
+        // A copy can stay in registers, where the model's stores cannot reach it.
+        Clock clock = scheduled;
+        bool stop;
+        do {
+            const std::uint64_t now = now_ = clock.next;
+            edge(clock);
+            socket.eval(now);
+            stop = stops();
+        } while (!stop && clock.next <= last && rc_wanted() == rc_runs);
+        scheduled = clock;
+        return stop;
+    }
+
+    [[gnu::always_inline]] unsigned changes(unsigned watch) {
         unsigned changed = (socket.data() != last_.data ? kData : 0) | (socket.irq_n() != last_.irq_n ? kIrq : 0);
         if (watch & (kTone | kRcEn)) {
             if (socket.bz() != last_.bz || socket.bz_n() != last_.bz_n) changed |= kTone;
@@ -160,7 +191,7 @@ class Engine {
     Clock rc_, osci_, clk_;
     std::uint64_t now_ = 0;
     std::uint32_t rc_hz_, osci_hz_ = 0;
-    bool in_reset_ = false, stopped_ = false;
+    bool in_reset_ = false;
     Outputs last_{};
 };
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine.h"
+#include "evaluate.h"
 // Written by build.rs: every model's sources, so that the compiler sees them with the loop, and SEGBENCH_CHIPS.
 #include "models.h"
 
@@ -19,12 +20,19 @@ struct RandomContext : VerilatedContext {
     }
 };
 
+#define SEGBENCH_CHIP(name) \
+    inline void reevaluate(V##name& top) { SEGBENCH_EVALUATE(V##name, top); }
+SEGBENCH_CHIPS
+#undef SEGBENCH_CHIP
+
 template <class Model>
 class ReferenceSocket {
     RandomContext context_;
     Model top_{&context_};
+    bool started_ = false;
 
   public:
+    static constexpr bool kClkFalls = true;
     static constexpr std::size_t kComBytes = sizeof(top_.com), kSegBytes = sizeof(top_.seg);
 
     ReferenceSocket() { top_.rc_clk = top_.osci = 0; }
@@ -41,8 +49,9 @@ class ReferenceSocket {
         top_.wr_n = inputs.wr_n;
         top_.rd_n = inputs.rd_n;
         top_.data_i = inputs.data != kLow;
+        if (!std::exchange(started_, true)) top_.eval_step();
     }
-    void eval(std::uint64_t) { top_.eval_step(); }
+    void eval(std::uint64_t) { reevaluate(top_); }
     void probe(std::uint64_t) {}
 
     Drive data() const { return top_.data_oe ? static_cast<Drive>(top_.data_o) : kReleased; }

@@ -237,7 +237,14 @@ impl Bench {
         if data != Drive::Released {
             self.guard.revoke(self.now);
         }
-        self.change(|pins| pins.data = data);
+        self.inputs.data = data;
+        match self.queue.last_mut() {
+            // WR has just fallen, so one evaluation serves both.
+            Some(step) if step.hold == Time::ZERO && !step.inputs.wr_n && self.edges.wr_fall == self.now => {
+                step.inputs = self.inputs;
+            }
+            _ => self.change(|_| ()),
+        }
     }
 
     /// If the host drives DATA, changes it to `next` once the hold time is over.
