@@ -1,0 +1,68 @@
+//! How fast segbench is, as ratios taken in one run. `docs/performance.md` gives the method.
+//!
+//! `cargo bench --bench speed` runs every part; name `simulation`, `scaling` or `edit` after `--` for one.
+//! `make bench` adds marlin and cocotb.
+
+mod simulation;
+mod suite;
+mod workload;
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+type Fallible<T = ()> = Result<T, Box<dyn Error>>;
+
+fn main() -> Fallible {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    let named: Vec<_> = arguments.iter().filter(|word| !word.starts_with("--")).collect();
+    let wanted = |part: &str| named.is_empty() || named.iter().any(|name| *name == part);
+    if let Some(seconds) = arguments.iter().find_map(|word| word.strip_prefix("--wait=")) {
+        return suite::wait(seconds.parse()?);
+    }
+    println!("{}", output(verilator().arg("--version"))?.trim());
+    if wanted("simulation") {
+        simulation::compare(arguments.iter().any(|word| word == "--peers"))?;
+    }
+    if wanted("scaling") {
+        suite::cores()?;
+        suite::chip_time()?;
+    }
+    if wanted("edit") {
+        suite::edit_to_verdict()?;
+    }
+    Ok(())
+}
+
+/// An empty folder under `build/bench`.
+fn scratch(name: &str) -> Fallible<PathBuf> {
+    let folder = std::path::absolute(Path::new("build/bench").join(name))?;
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
+
+fn files_in(folder: &str) -> Fallible<Vec<PathBuf>> {
+    let mut files: Vec<_> = fs::read_dir(folder)?.flatten().map(|it| it.path()).filter(|path| path.is_file()).collect();
+    files.sort();
+    Ok(files)
+}
+
+/// The one that the built-in chips were compiled with.
+fn verilator() -> Command {
+    Command::new(env!("SEGBENCH_BUILT_WITH"))
+}
+
+fn output(command: &mut Command) -> Fallible<String> {
+    let output = command.output().map_err(|cause| format!("cannot run {command:?}: {cause}"))?;
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    if output.status.success() { Ok(stdout) } else { Err(format!("{command:?} failed:\n{stdout}{stderr}").into()) }
+}
+
+fn median(mut seconds: Vec<f64>) -> f64 {
+    seconds.sort_by(f64::total_cmp);
+    seconds[seconds.len() / 2]
+}
