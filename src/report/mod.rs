@@ -6,6 +6,7 @@ mod evidence;
 mod html;
 mod junit;
 mod merge;
+pub(crate) mod replay;
 mod setup;
 mod shard;
 mod svg;

@@ -1,19 +1,184 @@
-//! `segbench replay`.
+//! `segbench replay`, and the captures among the checks of `verify`.
+
+mod listed;
+mod progress;
+
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+pub(super) use listed::checks;
+use progress::Bar;
 
 use super::Ending;
-use super::config::Config;
-use crate::Error;
-use crate::chip::Chip;
-use crate::suite::Check;
+use super::design::{DesignArgs, Selection};
+use super::verify::check_targets;
+use crate::capture::{Capture, Hints, PATIENCE, Supply, Trial};
+use crate::chip::{Chip, Hertz, Target, Time};
+use crate::report::replay::Replay;
+use crate::report::{Look, Status};
+use crate::sim::Reference;
+use crate::suite::runner::OUT;
+use crate::{Design, Error};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
-
-pub(super) fn perform(_args: Args) -> Result<Ending, Error> {
-    Err(Error::new("not built yet"))
+pub(super) struct Args {
+    /// VCD, FST, a sigrok session (.sr), or the CSV of Saleae Logic or PulseView
+    capture: PathBuf,
+    #[command(flatten)]
+    hints: HintArgs,
+    #[command(flatten)]
+    outputs: OutputArgs,
+    #[command(flatten)]
+    design: DesignArgs,
+    /// Play the capture on the built-in RTL
+    #[arg(long, conflicts_with = "top")]
+    rtl: bool,
+    /// The most idle time to simulate, for pictures and time-outs to show [default: 6s]
+    #[arg(long, value_name = "TIME")]
+    patience: Option<Time>,
+    /// Dump the design's inner signals
+    #[arg(long)]
+    waves: bool,
 }
 
-/// A check for each capture that the settings list.
-pub(super) fn checks(_chip: Chip, _config: &Config) -> Result<Vec<Check>, Error> {
-    Ok(Vec::new())
+#[derive(clap::Args)]
+#[command(next_help_heading = "Capture")]
+struct HintArgs {
+    /// The channel of CS, by name or by number [default: found by name, or by behaviour]
+    #[arg(long, value_name = "CHANNEL")]
+    cs: Option<String>,
+    /// The channel of WR
+    #[arg(long, value_name = "CHANNEL")]
+    wr: Option<String>,
+    /// The channel of DATA
+    #[arg(long, value_name = "CHANNEL")]
+    data: Option<String>,
+    /// The channel of RD, or `none`
+    #[arg(long, value_name = "CHANNEL")]
+    rd: Option<String>,
+    /// The channel of a real chip's IRQ, or `none`
+    #[arg(long, value_name = "CHANNEL")]
+    irq: Option<String>,
+    /// The chip's supply, which sets the timing limits: 3 or 5 [default: 5]
+    #[arg(long, visible_alias = "vdd", value_name = "VOLTS")]
+    supply: Option<Supply>,
+    /// The analyser's rate, such as 4MHz, where the file does not give it
+    #[arg(long, value_name = "FREQUENCY")]
+    sample_rate: Option<Hertz>,
+    /// Whether the board has a crystal or a clock at OSCI
+    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    osci: Option<bool>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reports")]
+struct OutputArgs {
+    /// Write the results as JSON; `-` is standard output
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// The folder for the HTML page and any waves [default: segbench-out]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Exit with 1 on any finding or note, too
+    #[arg(long)]
+    strict: bool,
+    /// Print every frame in full
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+impl HintArgs {
+    fn over(self, stored: Hints) -> Hints {
+        let mut channels = [self.cs, self.wr, self.data, self.rd, self.irq, None];
+        channels.iter_mut().zip(stored.channels).for_each(|(given, stored)| *given = given.take().or(stored));
+        Hints { channels, sample_rate: self.sample_rate, supply: self.supply.unwrap_or(stored.supply), osci: self.osci }
+    }
+}
+
+pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let selection = args.design.resolve()?;
+    let chip = selection.chip()?;
+    let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config)?);
+    let asked_for = args.outputs.out.as_ref().or(selection.config.out.as_ref());
+    let folder = asked_for.map_or(Path::new(OUT), PathBuf::as_path);
+    let stem = args.capture.file_stem().unwrap_or_default().to_string_lossy();
+    let page = folder.join(format!("{stem}.replay.html"));
+    let json = args.outputs.json.map(|path| if path == *"-" { "/dev/stdout".into() } else { path });
+    let targets = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
+    let inputs = inputs(&args.capture, &selection)?;
+    check_targets(&Vec::from_iter(targets.into_iter().flatten()), &inputs)?;
+
+    let capture = Bar::during(|progress| Capture::load(&args.capture, chip, &hints, progress))?;
+    capture.decoded.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", capture.name)));
+    let subject = Subject::new(&selection, chip, args.rtl, args.waves.then(|| folder.join("inner")));
+    let patience = args.patience.unwrap_or(PATIENCE);
+    let tried = subject.as_ref().map(|subject| subject.play(&capture, &stem, patience)).transpose()?;
+
+    let trial = subject.as_ref().zip(tried.as_ref()).map(|(subject, (trial, _))| (&*subject.name, trial));
+    let replay = Replay { capture: &capture, trial };
+    let piped = json.as_deref() == Some(Path::new("/dev/stdout"));
+    let colour = if piped { console::colors_enabled_stderr() } else { console::colors_enabled() };
+    tell(piped, replay.text(Look { colour, verbose: args.outputs.verbose }));
+    if let Some((_, Some(dump))) = &tried {
+        tell(piped, format_args!("inner signals: {}\n", dump.display()));
+    }
+    json.iter().try_for_each(|path| replay.write_json(path))?;
+    // Captures often lie in folders that cannot be written, and nobody has asked for the page.
+    match check_targets(&[("--out", &page)], &inputs).and_then(|()| replay.write_html(&page)) {
+        Ok(()) => tell(piped, format_args!("\nreport: {}\n", page.display())),
+        Err(error) if asked_for.is_none() => warn(format_args!("no HTML page: {error}")),
+        Err(error) => return Err(error),
+    }
+
+    let status = trial.map_or(Status::Pass, |(_, trial)| trial.status());
+    let is_clean = status == Status::Pass && capture.decoded.findings.is_empty();
+    Ok(if status == Status::Fail || (args.outputs.strict && !is_clean) { Ending::Failed } else { Ending::Passed })
+}
+
+/// What a capture is played on.
+struct Subject {
+    name: String,
+    /// `None` where the RTL that is linked in will do.
+    design: Option<Design>,
+    waves: bool,
+}
+
+impl Subject {
+    fn new(selection: &Selection, chip: Chip, rtl: bool, waves: Option<PathBuf>) -> Option<Self> {
+        let own = selection.design_for(chip).filter(|_| !rtl);
+        let name = own.as_ref().map(|design| design.top.clone());
+        let name = name.or_else(|| (rtl || waves.is_some()).then(|| "The built-in RTL".to_owned()))?;
+        Some(match waves {
+            Some(folder) => {
+                Self { name, design: Some(own.unwrap_or(Design::reference(chip)).trace(folder)), waves: true }
+            }
+            None => Self { name, design: own, waves: false },
+        })
+    }
+
+    /// Also returns where the waves are.
+    fn play(&self, capture: &Capture, label: &str, patience: Time) -> Result<(Trial, Option<PathBuf>), Error> {
+        let (simulator, reference) = (self.design.as_ref().map(Design::build).transpose()?, Reference(capture.chip));
+        let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
+        let trial = Bar::during(|progress| capture.try_on(target, label, patience, progress));
+        let label = if trial.tidied { format!("{label}-tidied") } else { label.to_owned() };
+        Ok((trial, simulator.filter(|_| self.waves).and_then(|simulator| simulator.output_path(&label))))
+    }
+}
+
+/// The user's files that a report must not replace.
+fn inputs(capture: &Path, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
+    let listed = selection.config.captures.iter().map(|entry| entry.path.clone());
+    let sources = selection.design.as_ref().map(Design::sources).transpose()?;
+    Ok(listed.chain([capture.to_owned()]).chain(sources.into_iter().flat_map(|sources| sources.files)).collect())
+}
+
+/// A closed pipe is no error.
+fn tell(on_stderr: bool, text: impl std::fmt::Display) {
+    let out: Box<dyn Write> = if on_stderr { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
+    let _ = write!(BufWriter::new(out), "{text}");
+}
+
+fn warn(text: impl std::fmt::Display) {
+    tell(true, format_args!("warning: {text}\n"));
 }

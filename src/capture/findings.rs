@@ -1,0 +1,47 @@
+//! Remarks on a capture, with all that are alike folded into one.
+
+use crate::chip::{Rule, Time};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub rule: Rule,
+    /// Of the first, since the first sample.
+    pub time: Time,
+    pub count: usize,
+    /// Describes the first.
+    pub message: String,
+    /// Findings of one rule and one kind are alike.
+    kind: (&'static str, u8),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Findings(Vec<Finding>);
+
+impl Findings {
+    pub fn add(&mut self, rule: Rule, kind: &'static str, time: Time, message: impl FnOnce() -> String) {
+        self.add_many(rule, (kind, 0), time, 1, message);
+    }
+
+    pub fn add_many(
+        &mut self,
+        rule: Rule,
+        kind: (&'static str, u8),
+        time: Time,
+        count: usize,
+        message: impl FnOnce() -> String,
+    ) {
+        match self.0.iter_mut().find(|found| found.rule == rule && found.kind == kind) {
+            Some(found) => found.count += count,
+            None => self.0.push(Finding { rule, time, count, message: message(), kind }),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn in_order(mut self) -> Vec<Finding> {
+        self.0.sort_by_key(|finding| finding.time);
+        self.0
+    }
+}

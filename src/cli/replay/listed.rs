@@ -1,0 +1,57 @@
+//! The captures that `segbench.toml` lists.
+
+use std::fs;
+use std::path::Path;
+
+use super::progress::Bar;
+use crate::Error;
+use crate::capture::{Capture, Finding, Hints, PATIENCE};
+use crate::chip::{Chip, Failure, Rule, Target};
+use crate::cli::config::{self, Config};
+use crate::suite::{Check, Outcome, Verdict};
+
+/// A check for each.
+pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {
+    let check = |entry: &config::Capture| {
+        let hints = hints(entry)?;
+        let capture = Bar::during(|progress| Capture::load(&entry.path, chip, &hints, progress))?;
+        let stem = entry.path.file_stem().unwrap_or_default().to_string_lossy();
+        let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));
+        let name = format!("The traffic of {} has the effect that it has on the model", capture.name);
+        let label = format!("{}.{id}", Rule::S5);
+        Ok(Check::on_target(Rule::S5, &id, &name, move |target| judge(&capture, target, &label)))
+    };
+    config.captures.iter().map(check).collect()
+}
+
+/// What the settings say of the capture at `path`.
+pub(super) fn hints_for(path: &Path, config: &Config) -> Result<Hints, Error> {
+    let real = fs::canonicalize(path).ok();
+    let entry = config.captures.iter().find(|entry| real.is_some() && fs::canonicalize(&entry.path).ok() == real);
+    entry.map_or(Ok(Hints::default()), hints)
+}
+
+fn hints(entry: &config::Capture) -> Result<Hints, Error> {
+    let config::Capture { path, cs, wr, rd, data, irq, supply } = entry.clone();
+    let supply = supply.map_or(Ok(Default::default()), |text| text.parse());
+    let supply =
+        supply.map_err(|why| Error::new(format!("{}, capture {}: {why}", config::FILE_NAME, path.display())))?;
+    Ok(Hints { channels: [cs, wr, data, rd, irq, None], supply, ..Hints::default() })
+}
+
+fn judge(capture: &Capture, target: &dyn Target, label: &str) -> Outcome {
+    let trial = capture.try_on(target, label, PATIENCE, &|_, _, _| ());
+    let line = |found: &Finding| {
+        let repeats = if found.count > 1 { format!(" ({} times)", found.count) } else { String::new() };
+        format!("{} at {} of the capture: {}{repeats}", found.rule, capture.stamp(found.time), found.message)
+    };
+    let lines = |findings: &[Finding]| findings.iter().map(line).collect::<Vec<_>>().join("\n");
+    match (trial.failures.first(), trial.notes.is_empty()) {
+        (None, true) => Ok(Verdict::Pass(trial.extent())),
+        (None, false) => Ok(Verdict::Note(lines(&trial.notes))),
+        (Some(first), _) => {
+            let failure = Failure::new(lines(&trial.failures)).under(first.rule);
+            Err(trial.pixels.into_iter().fold(failure, |failure, (model, design)| failure.with_pixels(model, design)))
+        }
+    }
+}
