@@ -100,12 +100,14 @@ impl Timers {
 
         let (last, expect) = (self.spell(), self.expectation());
         let restarts = matches!(command, Command::ClrTimer | Command::ClrWdt | Command::Rate(_));
+        let switches = matches!(command, Command::TimerEn | Command::TimerDis | Command::WdtEn | Command::WdtDis);
         let same = (last.rate, last.on_rc) == (self.rate, on_rc) && !restarts;
         let goes_on = match (last.expect, expect) {
             (Expect::Released(_), Expect::Released(_)) => last.expect == expect,
             (Expect::Watchdog { due: old, .. }, Expect::Watchdog { due, .. }) => {
                 same && old.is_finite() == due.is_finite()
             }
+            (Expect::Still | Expect::Open(_), _) if switches => false,
             _ => same && last.expect == expect,
         };
         if !goes_on {

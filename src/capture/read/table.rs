@@ -73,7 +73,8 @@ pub(super) fn word(cell: &[u8], radix: u32) -> Option<u64> {
 
 pub(super) fn is_comment(line: &[u8]) -> bool {
     let marks = [";", "#", "//", "%", "```", "META ", "FRAME-"];
-    marks.iter().any(|mark| line.trim_ascii_start().starts_with(mark.as_bytes()))
+    let line = line.strip_prefix(b"\"").unwrap_or(line).trim_ascii_start();
+    marks.iter().any(|mark| line.starts_with(mark.as_bytes()))
 }
 
 /// Whether most of the line's cells are values, which a title's or a header's are not.
@@ -86,7 +87,7 @@ pub(super) fn is_row(line: &[u8], separator: u8, radix: Option<u32>) -> bool {
     let filled = || cells(line, separator).filter(|cell| !cell.is_empty());
     let values = filled().filter(|cell| is_value(cell)).count();
     let comment = is_comment(line) && !(line[0] == separator || line[0] == b'#' && values >= 3 && line[1] != b' ');
-    values >= 2 && values * 2 >= filled().count() && !comment
+    values >= 2 && values * 2 >= filled().count() && !comment && !filled().all(|cell| cell == b"-" || !is_value(cell))
 }
 
 /// What the name of a column says of time.
@@ -206,8 +207,11 @@ fn column_names(above: &[&[u8]], separator: u8, width: usize) -> Vec<String> {
     }
 
     let listing = above.iter().map(|line| String::from_utf8_lossy(line)).find(|line| line.contains(" Channels ("));
-    let listing =
-        listing.as_ref().and_then(|line| line.split_once("):")).map(|(_, names)| texts(names.as_bytes(), b','));
+    let listing = listing.as_ref().and_then(|line| line.split_once("):")).map(|(_, names)| {
+        // A spreadsheet takes the comment for cells, and saves it with its own separator and quotes.
+        let names = names.split([',', ';', '\t']).map(|name| harmless(name.trim_matches(['"', ' '])));
+        names.filter(|name| !name.is_empty()).collect::<Vec<_>>()
+    });
     if names.is_empty() {
         let skipped = listing.as_ref().map_or(0, |listing| width.saturating_sub(listing.len()).min(1));
         names = (0..width).map(|index| if index < skipped { "Time" } else { "logic" }.to_owned()).collect();

@@ -188,7 +188,7 @@ impl Search<'_> {
                 "no signal is named like {}, and none behaves like it, with frames that start 100, 101 or 110: name it \
                  with {}",
                 roles.join(" or "),
-                flags.join(" and ")
+                flags.join(", ")
             )));
         };
         if self.slots[cs] == self.slots[wr] || [cs, wr].iter().any(|&other| self.slots[other] == self.slots[data]) {

@@ -1,0 +1,124 @@
+//! Captures on designs: a broken one fails, and a correct one does not, whatever liberties the firmware takes.
+
+use rstest::rstest;
+use serde_json::Value;
+
+use super::bus::Bus;
+use super::findings::with_recorded_irq;
+use super::{replay, rules};
+use crate::support::{Project, Ran, repo};
+
+const MS: i64 = 1_000_000;
+
+fn on_zoo(capture: &str, quirk: &str, flags: &str) -> (Ran, Value) {
+    let list = repo("tests/zoo/zoo.f");
+    let (ran, json) = replay(capture, &format!("--top zoo -F '{}' --plusarg quirk={quirk} {flags}", list.display()));
+    (ran, json["comparison"].clone())
+}
+
+/// It keeps the must rules, and uses the display, both kinds of read, the time base and the watchdog.
+fn lawful() -> Bus {
+    let shown = Bus::started().write(10, "5a3cf0e1").wait(30 * MS).read(10, "ff").frame("101 001010 hhhh 0110");
+    let pulsing = shown.frame("101 000100 1001 11").commands(&[0x0d, 0x06, 0x88]).wait(25 * MS);
+    pulsing.commands(&[0x80, 0x0d, 0x0f, 0x07, 0x88]).wait(45 * MS).commands(&[0x80, 0x02]).wait(30 * MS)
+}
+
+/// The same after every liberty, and with CS low from power-on.
+fn wild() -> String {
+    let loose = lawful().commands(&[0x10, 0xe0, 0x03]).frame("100 00000010").frame("001 000011 1111").write(30, "9876");
+    let reads = loose.frame("101 000011 hhhhhhhh 1000").frame("110 000011 0101 hhhh").frame("100 0000h00110");
+    Bus { half: 700, setup: 40, ..reads.wait(30 * MS) }.write(7, "bd").from(101_000).vcd()
+}
+
+#[rstest]
+#[case("l1_segs_swapped", "L1", "the design shows")]
+#[case("s5_bit_stuck_high", "S5", "address 19")]
+#[case("s6_no_increment", "S6", "D0 of address 11 reads 1 before RD rises, and 0 on the model")]
+#[case("s7_no_read", "S7", "of address 10")]
+#[case("s7_lets_go_on_wr_rise", "S8", "drives DATA against")]
+#[case("s12_cut_loses_frame", "S5", "address 4 reads 0, and 9 on the model")]
+#[case("l5_scans_unlit", "L5", "expected no voltage on any pixel")]
+#[case("l7_bias_inverted", "L7", "expected 1/3 bias, 4 COM")]
+#[case("t2_rc_fast", "T2", "expected IRQ to pulse every")]
+#[case("t3_three_and_a_half", "T3", "early")]
+#[case("t4_flag_lasts_a_period", "T4", "stay low after a time-out")]
+#[case("t1_watchdog_ignores_irq_dis", "T1", "expected IRQ to stay released")]
+fn a_broken_design_fails_with_or_without_liberties(#[case] quirk: &str, #[case] rule: &str, #[case] text: &str) {
+    for capture in [lawful().vcd(), wild()] {
+        let (ran, comparison) = on_zoo(&capture, quirk, "");
+        let ran = ran.exits(1).says(text);
+        assert!(rules(&comparison["failures"]).contains(&rule), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn no_legal_variant_fails() {
+    let quirks = std::fs::read_to_string(repo("tests/zoo/quirks.tsv")).unwrap();
+    let legal = quirks.lines().filter(|row| row.contains("\tlegal\tgn1621")).map(|row| row.split('\t').next().unwrap());
+    let (capture, mut noted) = (wild(), Vec::new());
+    for quirk in legal {
+        let (ran, comparison) = on_zoo(&capture, quirk, "");
+        assert_eq!(ran.status, 0, "{quirk}\n{}{}", ran.stdout, ran.stderr);
+        noted.extend(rules(&comparison["notes"]).into_iter().map(|rule| format!("{quirk} {rule}")));
+    }
+    for note in
+        ["ok_bits_one_by_one S12", "ok_address_stops S13", "ok_unlisted_harms S14", "ok_first_frame_needs_cs P2"]
+    {
+        assert!(noted.iter().any(|noted| noted == note), "no {note} in {noted:?}");
+    }
+}
+
+#[test]
+fn timing_is_held_against_a_design_only_within_the_limits() {
+    let with_setup = |setup| Bus { setup, ..Bus::started() }.write(0, "5a").vcd();
+    on_zoo(&with_setup(125), "s10_data_setup", "").0.exits(1);
+    let list = repo("examples/clone/clone.f");
+    let fast = Bus { half: 60, setup: 30, ..Bus::started() }.write(0, "5a").vcd();
+    let (ran, json) = replay(fast, &format!("--top clone_socket -F '{}' --clock 12MHz", list.display()));
+    ran.exits(0).says("differs only through timing outside the limits");
+    assert_eq!(rules(&json["comparison"]["notes"]), ["S10"]);
+}
+
+#[test]
+fn a_design_is_held_to_the_recorded_chip_too() {
+    // This chip goes on at the last address, where the model goes on at 0.
+    let capture = Bus::started().write(31, "5").read(31, "55").vcd();
+    let (ran, _) = on_zoo(&capture, "ok_rc_fast", "");
+    ran.exits(0).says("D0 of address 32 reads 0, and 1 on the recorded chip");
+    assert!(!on_zoo(&capture, "ok_address_stops", "").0.stdout.contains("on the recorded chip"));
+    replay(with_recorded_irq(15_700_000), "--rtl --strict").0.exits(0);
+    replay(with_recorded_irq(19 * MS), "--rtl --strict").0.exits(1).says("the recorded chip pulses every 19.000 ms");
+}
+
+#[test]
+fn an_idle_hour_costs_nothing_unless_a_watchdog_runs() {
+    let chip_ms = |bus: Bus, flags| {
+        let comparison = replay(bus.wait(3_600_000 * MS).write(0, "1").vcd(), flags).1["comparison"].clone();
+        assert_eq!(comparison["status"], "pass");
+        (comparison["chip_time_ns"].as_i64().unwrap() / MS, comparison["idle_time_ran_out"] == true)
+    };
+    let watchdog = || Bus::started().commands(&[0xa3, 0x0d, 0x0f, 0x07, 0x88]);
+    assert!(matches!(chip_ms(Bus::started(), "--rtl"), (..150, false)));
+    assert!(matches!(chip_ms(watchdog(), "--rtl"), (500..800, false)));
+    assert!(matches!(chip_ms(watchdog(), "--rtl --patience 100ms"), (..250, true)));
+}
+
+#[test]
+fn listed_captures_are_checks_of_verify() {
+    let project = Project::new();
+    let settings = format!(
+        "chip = 'gn1621'\ntop = 'zoo'\nfile_lists = ['{}']\ncaptures = ['wild.vcd', {{ path = 'a b.vcd', cs = 'WR', wr = 'CS' }}]",
+        repo("tests/zoo/zoo.f").display()
+    );
+    project.write("segbench.toml", settings).write("wild.vcd", wild());
+    project.write("a b.vcd", lawful().vcd_with(&["WR", "CS", "DATA", "RD"], "1ns", |ns| ns.to_string()));
+    let statuses = |quirk: &str, status| {
+        project.run(&format!("verify --only '*.replay_*' --json r.json --plusarg quirk={quirk}")).exits(status);
+        let checks = project.json("r.json")["runs"][0]["checks"].as_array().unwrap().clone();
+        checks.iter().map(|check| format!("{} {}", check["id"], check["status"]).replace('"', "")).collect::<Vec<_>>()
+    };
+    assert_eq!(statuses("ok_address_stops", 0), ["S5.replay_wild note", "S5.replay_a_b pass"]);
+    assert_eq!(statuses("l1_inverted", 1), ["S5.replay_wild fail", "S5.replay_a_b fail"]);
+    project.run("replay 'a b.vcd'").exits(0).says("zoo against the model").says("PASS");
+    project.write("wild.vcd", "").run("verify").exits(2).says("wild.vcd: the file is empty");
+}
