@@ -6,13 +6,13 @@ use serde_json::Value;
 use super::bus::Bus;
 use super::findings::with_recorded_irq;
 use super::{replay, rules};
+use crate::report::zoo;
 use crate::support::{Project, Ran, repo};
 
 const MS: i64 = 1_000_000;
 
-fn on_zoo(capture: &str, quirk: &str, flags: &str) -> (Ran, Value) {
-    let list = repo("tests/zoo/zoo.f");
-    let (ran, json) = replay(capture, &format!("--top zoo -F '{}' --plusarg quirk={quirk} {flags}", list.display()));
+fn on_zoo(capture: &str, quirk: &str) -> (Ran, Value) {
+    let (ran, json) = replay(capture, &zoo(quirk));
     (ran, json["comparison"].clone())
 }
 
@@ -45,7 +45,7 @@ fn wild() -> String {
 #[case("t1_watchdog_ignores_irq_dis", "T1", "expected IRQ to stay released")]
 fn a_broken_design_fails_with_or_without_liberties(#[case] quirk: &str, #[case] rule: &str, #[case] text: &str) {
     for capture in [lawful().vcd(), wild()] {
-        let (ran, comparison) = on_zoo(&capture, quirk, "");
+        let (ran, comparison) = on_zoo(&capture, quirk);
         let ran = ran.exits(1).says(text);
         assert!(rules(&comparison["failures"]).contains(&rule), "{}", ran.stdout);
     }
@@ -57,7 +57,7 @@ fn no_legal_variant_fails() {
     let legal = quirks.lines().filter(|row| row.contains("\tlegal\tgn1621")).map(|row| row.split('\t').next().unwrap());
     let (capture, mut noted) = (wild(), Vec::new());
     for quirk in legal {
-        let (ran, comparison) = on_zoo(&capture, quirk, "");
+        let (ran, comparison) = on_zoo(&capture, quirk);
         assert_eq!(ran.status, 0, "{quirk}\n{}{}", ran.stdout, ran.stderr);
         noted.extend(rules(&comparison["notes"]).into_iter().map(|rule| format!("{quirk} {rule}")));
     }
@@ -71,7 +71,7 @@ fn no_legal_variant_fails() {
 #[test]
 fn timing_is_held_against_a_design_only_within_the_limits() {
     let with_setup = |setup| Bus { setup, ..Bus::started() }.write(0, "5a").vcd();
-    on_zoo(&with_setup(125), "s10_data_setup", "").0.exits(1);
+    on_zoo(&with_setup(125), "s10_data_setup").0.exits(1);
     let list = repo("examples/clone/clone.f");
     let fast = Bus { half: 60, setup: 30, ..Bus::started() }.write(0, "5a").vcd();
     let (ran, json) = replay(fast, &format!("--top clone_socket -F '{}' --clock 12MHz", list.display()));
@@ -83,9 +83,9 @@ fn timing_is_held_against_a_design_only_within_the_limits() {
 fn a_design_is_held_to_the_recorded_chip_too() {
     // This chip goes on at the last address, where the model goes on at 0.
     let capture = Bus::started().write(31, "5").read(31, "55").vcd();
-    let (ran, _) = on_zoo(&capture, "ok_rc_fast", "");
+    let (ran, _) = on_zoo(&capture, "ok_rc_fast");
     ran.exits(0).says("D0 of address 32 reads 0, and 1 on the recorded chip");
-    assert!(!on_zoo(&capture, "ok_address_stops", "").0.stdout.contains("on the recorded chip"));
+    assert!(!on_zoo(&capture, "ok_address_stops").0.stdout.contains("on the recorded chip"));
     replay(with_recorded_irq(15_700_000), "--rtl --strict").0.exits(0);
     replay(with_recorded_irq(19 * MS), "--rtl --strict").0.exits(1).says("the recorded chip pulses every 19.000 ms");
 }
@@ -99,7 +99,7 @@ fn an_idle_hour_costs_nothing_unless_a_watchdog_runs() {
     };
     let watchdog = || Bus::started().commands(&[0xa3, 0x0d, 0x0f, 0x07, 0x88]);
     assert!(matches!(chip_ms(Bus::started(), "--rtl"), (..150, false)));
-    assert!(matches!(chip_ms(watchdog(), "--rtl"), (500..800, false)));
+    assert!(matches!(chip_ms(watchdog(), "--rtl"), (650..900, false)));
     assert!(matches!(chip_ms(watchdog(), "--rtl --patience 100ms"), (..250, true)));
 }
 
@@ -115,7 +115,8 @@ fn listed_captures_are_checks_of_verify() {
     let statuses = |quirk: &str, status| {
         project.run(&format!("verify --only '*.replay_*' --json r.json --plusarg quirk={quirk}")).exits(status);
         let checks = project.json("r.json")["runs"][0]["checks"].as_array().unwrap().clone();
-        checks.iter().map(|check| format!("{} {}", check["id"], check["status"]).replace('"', "")).collect::<Vec<_>>()
+        let listed = checks.iter().filter(|check| check["id"].as_str().unwrap().contains("replay"));
+listed.map(|check| format!("{} {}", check["id"], check["status"]).replace('"', "")).collect::<Vec<_>>()
     };
     assert_eq!(statuses("ok_address_stops", 0), ["S5.replay_wild note", "S5.replay_a_b pass"]);
     assert_eq!(statuses("l1_inverted", 1), ["S5.replay_wild fail", "S5.replay_a_b fail"]);

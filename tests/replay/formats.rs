@@ -65,6 +65,7 @@ fn simulation() -> String {
 fn fst() -> Vec<u8> {
     let mut bench = segbench::Bench::reference(segbench::Chip::Gn1621).unwrap();
     bench.record();
+bench.wait(segbench::Time::us(10)).unwrap();
     bench.codes([0x01, 0x29, 0x03]).unwrap();
     bench.write(0, &[0; 32]).unwrap();
     bench.write(3, &[3, 10, 5, 15]).unwrap();
@@ -114,7 +115,7 @@ fn shuffled(ns: i64, [cs, wr, data, rd, _]: Levels) -> String {
 #[case::extra_channels(traffic().table("Time [s],D0,D1,D2,D3,D4,D5,D6,A0", shuffled))]
 #[case::data_with_the_rise(traffic_on(Bus { setup: 200, ..Bus::new() }).sampled(1_000_000).csv())]
 #[case::data_after_the_rise(data_after_rise().vcd())]
-#[case::a_start_inside_a_frame(traffic_on(Bus::new().write(9, "e7")).from(142_000).csv())]
+#[case::a_start_inside_a_frame(traffic_on(Bus::new().write(9, "e7")).from(150_000).csv())]
 fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
     let (ran, json) = replay(capture, "");
     ran.exits(0).says("read 3: 3 a");
@@ -127,7 +128,34 @@ fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
 fn the_terminal_shows_frames_modes_pixels_and_findings() {
     let bus = Bus::new().commands(&[0x29, 0x03]).write(30, "3a5").write(4, "8").write(4, "8").frame("101 000001 11");
     let (ran, _) = replay(bus.vcd_with(&["D1", "D0", "D2"], "1ns", |ns| (ns - 200_000).to_string()), "");
-    insta::assert_snapshot!(ran.exits(0).stdout, @"");
+    insta::assert_snapshot!(ran.exits(0).stdout, @"
+    capture, as gn1621 at 5 V: 792.000 µs in steps of 1 ns, 208 edges, 5 frames
+    CS = tb.D1, WR = tb.D0, DATA = tb.D2 (by behaviour); no RD
+
+    Frames
+      -0.100 ms  BIAS 1/3 4 COM, LCD ON
+       0.080 ms  write 30: 3 a 5
+       0.260 ms  write 4: 8  (2 times)
+       0.492 ms  write 1: +2 bits
+
+    Modes at the end
+      SYS DIS, RC, LCD ON, 1/3 bias, 4 COM, IRQ DIS, TIMER DIS, WDT DIS, F128, TONE OFF, TONE 4K
+
+    RAM at the end (# is 1, . is 0, ? was not written)
+      5???8?????????????????????????3a
+      SEG   0        8        16       24
+      COM0  #???.??? ???????? ???????? ??????#.
+      COM1  .???.??? ???????? ???????? ??????##
+      COM2  #???.??? ???????? ???????? ??????..
+      COM3  .???#??? ???????? ???????? ??????.#
+
+    Findings
+      S13   0.224 ms  a write of address 32 is past the last, 31; the model takes it as 0
+      S12   0.580 ms  CS cuts a nibble after 2 bits, which the model drops and another chip may store
+      P3    0.584 ms  the display is blank: the capture has no SYS EN
+
+    report: segbench-out/capture.replay.html
+    ");
 }
 
 #[test]

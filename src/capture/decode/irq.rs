@@ -4,11 +4,13 @@
 use std::fmt;
 
 use super::state::Setting;
-use crate::chip::{Chip, Command, Rate, Rule, Time};
+use crate::chip::{Chip, Command, Hertz, Rate, Rule, Time};
 use crate::suite::scope::{LATENCY, SETTLE};
 
 /// Past this many periods since its clear, some correct watchdog has timed out.
 const MAY_TIME_OUT: f64 = 2.5;
+/// Of a base clock that is derived from another.
+const JITTER: Time = Hertz::K32.cycles(2);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::capture) enum Expect {
@@ -271,7 +273,7 @@ impl Spell {
     pub fn span(&self) -> Time {
         match self.expect {
             Expect::Pulses => self.rate.period() * 5 / 2,
-            Expect::Watchdog { .. } | Expect::Open(_) => self.rate.time_out() * 9 / 8 + SETTLE,
+            Expect::Watchdog { .. } | Expect::Open(_) => self.rate.time_out() * 11 / 8 + SETTLE,
             Expect::Released(_) | Expect::Still | Expect::Nothing => Rate::F128.period() * 5 / 4,
         }
     }
@@ -330,7 +332,8 @@ impl Spell {
             ),
             Expect::Pulses => {
                 let falls = wave.falls(from, self.end);
-                let wrong = falls.windows(2).find(|pair| (pair[1] - pair[0]).abs_diff(period) > slack(period));
+                let allowed = period.scaled(1.0 - tolerance) - JITTER..=period.scaled(1.0 / (1.0 - tolerance)) + JITTER;
+let wrong = falls.windows(2).find(|pair| !allowed.contains(&(pair[1] - pair[0])));
                 let waits = [(from, *falls.first().unwrap_or(&self.end)), (*falls.last().unwrap_or(&from), self.end)];
                 let silence = waits.into_iter().find(|(from, to)| *to - *from > period + slack(period) + SETTLE);
                 let (time, seen) = match wrong {

@@ -30,7 +30,7 @@ pub(super) struct ReadBit {
 impl Probe {
     /// S6: on some chips the bit is valid before RD rises, too.
     pub fn early(self) -> Self {
-        Self { read: self.read.map(|read| ReadBit { before_rise: true, recorded: None, ..read }), ..self }
+        Self { read: self.read.map(|read| ReadBit { before_rise: true, ..read }), ..self }
     }
 }
 
@@ -75,12 +75,13 @@ impl Play<'_> {
             self.trial.read_bits += usize::from(!before_rise);
             // One wrong bit is one difference, on whichever side of the rise it shows.
             let told = std::mem::replace(&mut early_differed, before_rise && design != model);
-            if recorded == Some(!design) && (design == model || open.is_some()) {
+            if recorded == Some(!design) && (design == model || open.is_some()) && !before_rise {
                 let message = || format!("{reads}, and {} on the recorded chip", u8::from(!design));
                 self.differs(rule, open.or(Some(rule)), "recorded read", time, message);
             } else if design != model && !told {
                 let message = || format!("{reads}, and {} on the model", u8::from(model));
-                self.differs(rule, open, "read", time, message);
+                // A design is not failed for doing what the original does.
+self.differs(rule, open.or((recorded == Some(design)).then_some(rule)), "read", time, message);
             }
         }
         [&self.model, &self.design].iter().for_each(|side| side.tap.log().forget_data_before(self.now.0));

@@ -16,7 +16,7 @@ use super::{Capture, Progress};
 use crate::chip::{Pixels, Rule, Target, Time};
 
 /// How much idle time is simulated unless the user says otherwise: enough for the slowest watchdog.
-pub(crate) const PATIENCE: Time = Time::secs(6);
+pub(crate) const PATIENCE: Time = Time::secs(8);
 /// A play that is longer than this is not repeated just to tell which liberty is to blame.
 const BRIEF: Time = Time::secs(1);
 

@@ -33,7 +33,7 @@ pub(super) struct Args {
     /// Play the capture on the built-in RTL
     #[arg(long, conflicts_with = "top")]
     rtl: bool,
-    /// The most idle time to simulate, for pictures and time-outs to show [default: 6s]
+    /// The most idle time to simulate, for pictures and time-outs to show [default: 8s]
     #[arg(long, value_name = "TIME")]
     patience: Option<Time>,
     /// Dump the design's inner signals
