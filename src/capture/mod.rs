@@ -18,6 +18,7 @@ use std::path::Path;
 pub(crate) use decode::{Decoded, Picture, Supply};
 use edges::Edges;
 pub(crate) use findings::Finding;
+pub(crate) use read::is_fst;
 use recording::{Channel, Recorder, Recording};
 use resolution::Resolution;
 pub(crate) use trial::{PATIENCE, Trial};

@@ -116,7 +116,7 @@ fn listed_captures_are_checks_of_verify() {
         project.run(&format!("verify --only '*.replay_*' --json r.json --plusarg quirk={quirk}")).exits(status);
         let checks = project.json("r.json")["runs"][0]["checks"].as_array().unwrap().clone();
         let listed = checks.iter().filter(|check| check["id"].as_str().unwrap().contains("replay"));
-listed.map(|check| format!("{} {}", check["id"], check["status"]).replace('"', "")).collect::<Vec<_>>()
+        listed.map(|check| format!("{} {}", check["id"], check["status"]).replace('"', "")).collect::<Vec<_>>()
     };
     assert_eq!(statuses("ok_address_stops", 0), ["S5.replay_wild note", "S5.replay_a_b pass"]);
     assert_eq!(statuses("l1_inverted", 1), ["S5.replay_wild fail", "S5.replay_a_b fail"]);

@@ -65,7 +65,7 @@ fn simulation() -> String {
 fn fst() -> Vec<u8> {
     let mut bench = segbench::Bench::reference(segbench::Chip::Gn1621).unwrap();
     bench.record();
-bench.wait(segbench::Time::us(10)).unwrap();
+    bench.wait(segbench::Time::us(10)).unwrap();
     bench.codes([0x01, 0x29, 0x03]).unwrap();
     bench.write(0, &[0; 32]).unwrap();
     bench.write(3, &[3, 10, 5, 15]).unwrap();
@@ -209,7 +209,16 @@ fn huge_session() -> Vec<u8> {
     bytes
 }
 
+/// The first block of values claims a table of times that no memory could hold.
+fn greedy_fst() -> Vec<u8> {
+    let mut bytes = fst();
+    let end = 331 + u64::from_be_bytes(bytes[331..339].try_into().unwrap()) as usize;
+    bytes[end - 23] = 0x7f;
+    bytes
+}
+
 #[rstest]
+#[case::greedy_fst(greedy_fst(), "damaged")]
 #[case::empty("", "capture: the file is empty")]
 #[case::prose("Dear colleague\n", "found no rows of times and levels")]
 #[case::binary([7, 0, 0, 9], "this is not text")]

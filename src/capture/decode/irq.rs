@@ -333,7 +333,7 @@ impl Spell {
             Expect::Pulses => {
                 let falls = wave.falls(from, self.end);
                 let allowed = period.scaled(1.0 - tolerance) - JITTER..=period.scaled(1.0 / (1.0 - tolerance)) + JITTER;
-let wrong = falls.windows(2).find(|pair| !allowed.contains(&(pair[1] - pair[0])));
+                let wrong = falls.windows(2).find(|pair| !allowed.contains(&(pair[1] - pair[0])));
                 let waits = [(from, *falls.first().unwrap_or(&self.end)), (*falls.last().unwrap_or(&from), self.end)];
                 let silence = waits.into_iter().find(|(from, to)| *to - *from > period + slack(period) + SETTLE);
                 let (time, seen) = match wrong {

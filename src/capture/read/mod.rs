@@ -33,15 +33,25 @@ pub(super) fn read(
     let size = file.metadata().map_or(0, |found| found.len());
     match &start[..] {
         [b'P', b'K', 3, 4, ..] => session::read(file, rate, recorder, progress),
-        // A header block of its fixed length, or the block that wraps a packed file.
-        [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [254, 0, 0, ..] => fst::read(path, recorder, progress),
+        _ if opens_fst(&start) => fst::read(path, recorder, progress),
         [0x1f, 0x8b, ..] => Err("this is a gzip file: unpack it first".into()),
         [b'<', b'S', b'A', b'L', b'E', b'A', b'E', ..] => Err("this is Saleae's binary export: export as CSV".into()),
         _ => text(Counted { inner: Cursor::new(start).chain(file), done: 0, size, progress }, rate, recorder),
     }
 }
 
-pub(super) fn text(input: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Result<(), String> {
+/// A header block of its fixed length, or the block that wraps a packed file.
+fn opens_fst(start: &[u8]) -> bool {
+    matches!(start, [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [254, 0, 0, ..])
+}
+
+/// A pipe is not looked into.
+pub(crate) fn is_fst(path: &Path) -> bool {
+    let mut start = [0; 9];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && opens_fst(&start)
+}
+
+fn text(input: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Result<(), String> {
     let mut lines = Lines::new(input)?;
     let start = lines.unread();
     let declares = |line: &[u8]| {

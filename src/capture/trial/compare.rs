@@ -81,7 +81,7 @@ impl Play<'_> {
             } else if design != model && !told {
                 let message = || format!("{reads}, and {} on the model", u8::from(model));
                 // A design is not failed for doing what the original does.
-self.differs(rule, open.or((recorded == Some(design)).then_some(rule)), "read", time, message);
+                self.differs(rule, open.or((recorded == Some(design)).then_some(rule)), "read", time, message);
             }
         }
         [&self.model, &self.design].iter().for_each(|side| side.tap.log().forget_data_before(self.now.0));

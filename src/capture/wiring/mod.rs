@@ -92,8 +92,8 @@ impl<'a> Plan<'a> {
         for (index, channel) in channels.iter().enumerate().filter(|(_, channel)| !flagged.contains(&channel.source)) {
             let roles = Role::ALL.into_iter().filter_map(|role| Some((names::likeness(channel, role)?, role)));
             // A name such as `rd_data` is no pin's.
-let is_mixed = roles.clone().filter(|(likeness, _)| *likeness == Likeness::Part).count() > 1;
-let best = roles.min_by_key(|(likeness, _)| *likeness).filter(|_| !is_mixed);
+            let is_mixed = roles.clone().filter(|(likeness, _)| *likeness == Likeness::Part).count() > 1;
+            let best = roles.min_by_key(|(likeness, _)| *likeness).filter(|_| !is_mixed);
             let best = best.filter(|(_, role)| given[*role as usize].is_none() || plan.is_left_out(*role));
             if let Some((likeness, role)) = best.filter(|(_, role)| !plan.is_left_out(*role)) {
                 plan.named[role as usize].push((likeness, depth(index), index));
@@ -165,9 +165,10 @@ impl Search<'_> {
             let guessed = role == Role::Rd && !self.plan.has_name(role) && !self.plan.is_left_out(role);
             let mut candidates = if guessed { self.free() } else { self.likeliest(role) };
             // In another scope, such a name is likely to be an inner signal's.
-let scope = |index: usize| &self.plan.channels[index].name[..self.plan.channels[index].scope];
-let is_near = |index| self.plan.given[role as usize].is_some() || chosen.iter().any(|it| scope(it.1) == scope(index));
-candidates.retain(|&index| !taken(index) && (reads(&index) > 0 || !guessed && is_near(index)));
+            let scope = |index: usize| &self.plan.channels[index].name[..self.plan.channels[index].scope];
+            let is_near =
+                |index| self.plan.given[role as usize].is_some() || chosen.iter().any(|it| scope(it.1) == scope(index));
+            candidates.retain(|&index| !taken(index) && (reads(&index) > 0 || !guessed && is_near(index)));
             chosen.extend(candidates.into_iter().rev().max_by_key(reads).map(|index| (role, index)));
         }
         let wires = chosen.into_iter().map(|(role, index)| self.wire(role, index)).collect();

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::progress::Bar;
+use super::load::load;
 use crate::Error;
 use crate::capture::{Capture, Finding, Hints, PATIENCE};
 use crate::chip::{Chip, Failure, Rule, Target};
@@ -13,8 +13,7 @@ use crate::suite::{Check, Outcome, Verdict};
 /// A check for each.
 pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {
     let check = |entry: &config::Capture| {
-        let hints = hints(entry)?;
-        let capture = Bar::during(|progress| Capture::load(&entry.path, chip, &hints, progress))?;
+        let capture = load(&entry.path, chip, &hints(entry)?)?;
         let stem = entry.path.file_stem().unwrap_or_default().to_string_lossy();
         let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));
         let name = format!("The traffic of {} has the effect that it has on the model", capture.name);

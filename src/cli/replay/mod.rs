@@ -1,12 +1,14 @@
 //! `segbench replay`, and the captures among the checks of `verify`.
 
 mod listed;
+mod load;
 mod progress;
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 pub(super) use listed::checks;
+use load::load;
 use progress::Bar;
 
 use super::Ending;
@@ -39,6 +41,9 @@ pub(super) struct Args {
     /// Dump the design's inner signals
     #[arg(long)]
     waves: bool,
+    /// Read the capture and stop
+    #[arg(long, hide = true)]
+    only_load: bool,
 }
 
 #[derive(clap::Args)]
@@ -99,6 +104,9 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let selection = args.design.resolve()?;
     let chip = selection.chip()?;
     let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config)?);
+    if args.only_load {
+        return Capture::load(&args.capture, chip, &hints, &|_, _, _| ()).map(|_| Ending::Passed);
+    }
     let asked_for = args.outputs.out.as_ref().or(selection.config.out.as_ref());
     let folder = asked_for.map_or(Path::new(OUT), PathBuf::as_path);
     let stem = args.capture.file_stem().unwrap_or_default().to_string_lossy();
@@ -108,7 +116,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let inputs = inputs(&args.capture, &selection)?;
     check_targets(&Vec::from_iter(targets.into_iter().flatten()), &inputs)?;
 
-    let capture = Bar::during(|progress| Capture::load(&args.capture, chip, &hints, progress))?;
+    let capture = load(&args.capture, chip, &hints)?;
     capture.decoded.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", capture.name)));
     let subject = Subject::new(&selection, chip, args.rtl, args.waves.then(|| folder.join("inner")));
     let patience = args.patience.unwrap_or(PATIENCE);
