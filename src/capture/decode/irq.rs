@@ -219,7 +219,7 @@ pub(in crate::capture) struct Wave(pub Vec<Time>);
 
 impl Wave {
     pub fn set(&mut self, time: Time, high: bool) {
-        if high != (self.0.len() % 2 == 0) && self.0.pop_if(|last| *last == time).is_none() {
+        if high != self.0.len().is_multiple_of(2) && self.0.pop_if(|last| *last == time).is_none() {
             self.0.push(time);
         }
     }

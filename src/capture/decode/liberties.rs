@@ -4,9 +4,12 @@ use crate::capture::edges::Edge;
 use crate::capture::wiring::Role;
 use crate::chip::{Rule, Time};
 
-/// For a rule and a clock, spans of time, in order.
+/// From and to, in order.
+type Spans = Vec<(Time, Time)>;
+
+/// For each rule and clock.
 #[derive(Default)]
-pub(in crate::capture) struct Liberties(Vec<(Rule, Role, Vec<(Time, Time)>)>);
+pub(in crate::capture) struct Liberties(Vec<(Rule, Role, Spans)>);
 
 impl Liberties {
     /// The rises of WR, or the falls of RD, from `from` to `to` rest on `rule`.

@@ -122,7 +122,7 @@ pub(super) fn decode(capture: &Capture, progress: Progress) -> Decoded {
     let mut edges = capture.edges();
     while let Some(edge) = edges.next() {
         decoder.step(&edge);
-        if decoder.out.edges % 65_536 == 0 {
+        if decoder.out.edges.is_multiple_of(65_536) {
             progress("decoding", (size - edges.bytes_left()) as u64, size as u64);
         }
     }

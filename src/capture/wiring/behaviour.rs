@@ -175,7 +175,7 @@ impl<'a> Frames<'a> {
             let addressed = selection.clock.get(16).is_some_and(|&ninth_bit| ninth_bit < first);
             let may_read = matches!(selection.shape(data, fit.data_first).id(), Some(Id::Read | Id::Write));
             match addressed && may_read {
-                true => reads += usize::from(pulses.len().div_ceil(2) % 4 == 0),
+                true => reads += usize::from(pulses.len().div_ceil(2).is_multiple_of(4)),
                 false => strays += 1,
             }
         }
