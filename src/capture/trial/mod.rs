@@ -53,7 +53,7 @@ impl Capture {
         if first.failures.is_empty() || liberties.is_empty() {
             return first;
         }
-        let (mut tidy, _) = play(&format!("{label}-tidied"), &liberties);
+        let (tidy, _) = play(&format!("{label}-tidied"), &liberties);
         if !tidy.failures.is_empty() {
             return Trial { tidied: true, ..tidy };
         }
@@ -69,8 +69,7 @@ impl Capture {
         let mut note = first.failures[0].clone();
         note.message = format!("the design differs only through {causes}: {}", note.message);
         (note.rule, note.count) = (blamed[0], first.failures.iter().map(|failure| failure.count).sum());
-        tidy.notes.insert(0, note);
-        Trial { failures: Vec::new(), notes: tidy.notes, ..first }
+        Trial { failures: Vec::new(), notes: [vec![note], first.notes].concat(), ..first }
     }
 }
 
