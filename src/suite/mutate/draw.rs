@@ -125,6 +125,9 @@ impl<'a> Names<'a> {
     /// What it is, and the first signal with a name that it feeds.
     fn describe(&self, cell: &'a Cell, place: Option<Place>) -> String {
         let named = |cell: &Cell| {
+            if let Some(memory) = cell.parameters.get("MEMID") {
+                return Some(memory.trim_start_matches("\\dut.").to_owned());
+            }
             let first = self.name(*cell.output().first()?, place)?;
             let whole = first.rsplit_once('[').filter(|_| cell.output().len() > 1);
             let from = whole

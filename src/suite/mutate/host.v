@@ -22,6 +22,8 @@ module segbench_host #(
   assign powered = age_q[3];
   assign {rst_n, clk, rc_clk, osci} = powered ? free : {1'b0, {3{age_q[0]}}};
 
+  // These follow the frame just as the reference does, even on traffic that is not lawful. ABC then finds them equal to
+  // the reference's registers, which is most of a proof.
   localparam ID = 0, COMMAND = 1, WRITE_ADDRESS = 2, READ_ADDRESS = 3, WRITE = 4, READ = 5;
 
   reg [2:0] field_q = ID, reads_q = 0;
@@ -30,7 +32,7 @@ module segbench_host #(
   reg rst_q = 0, cs_q = 0, wr_q = 0, rd_q = 0, data_q = 0, broken_q = 0;
 
   wire selected = rst_n && !cs_n;
-  wire takes = selected && wr_n && !wr_q;
+  wire takes = selected && rst_q && !cs_q && wr_n && !wr_q;
   wire reads = selected && !rd_n && rd_q;
   wire [2:0] id = {shift_q[1:0], data_q};
   wire last = count_q == (field_q == ID ? 2 : field_q == COMMAND ? 8 : field_q == WRITE ? 3 : ADDRESS_BITS - 1);
@@ -50,13 +52,13 @@ module segbench_host #(
   always @($global_clock) begin
     {rst_q, cs_q, wr_q, rd_q, data_q, broken_q} <= {rst_n, cs_n, wr_n, rd_n, data_i, !lawful};
     if (!selected) {field_q, count_q, shift_q, reads_q} <= 0;
-    else if (takes) begin
+    else if (takes && field_q != READ) begin
       count_q <= last ? 0 : count_q + 1;
       shift_q <= {shift_q[6:0], data_q};
       reads_q <= 0;
       if (last)
         case (field_q)
-          ID: field_q <= id == 3'b100 ? COMMAND : id == 3'b101 ? WRITE_ADDRESS : READ_ADDRESS;
+          ID: field_q <= id == 3'b100 ? COMMAND : id == 3'b101 ? WRITE_ADDRESS : id == 3'b110 ? READ_ADDRESS : READ;
           WRITE_ADDRESS: field_q <= WRITE;
           READ_ADDRESS: field_q <= READ;
         endcase

@@ -149,7 +149,9 @@ impl Netlist {
         self.split_data();
         // The simulation and the proofs must agree on what is undefined, so all of that is 0.
         let ports = self.ports.values_mut().map(|port| &mut port.bits);
-        for bits in self.cells.values_mut().flat_map(|cell| cell.connections.values_mut()).chain(ports) {
+        // A read port has no clock, and Yosys wants its unused pins left as they are.
+        let cells = self.cells.values_mut().filter(|cell| !cell.kind.starts_with("$memrd"));
+        for bits in cells.flat_map(|cell| cell.connections.values_mut()).chain(ports) {
             bits.iter_mut().filter(|bit| matches!(bit, Bit::Level('x' | 'z'))).for_each(|bit| *bit = Bit::LOW);
         }
         for cell in self.cells.values_mut().filter(|cell| cell.kind == "$shiftx") {

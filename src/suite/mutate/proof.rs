@@ -98,7 +98,7 @@ impl Prover {
     /// Whether it was proved that mutant `number` has the pins of the design, from any state before the reset.
     pub fn proves(&self, number: usize, traffic: Traffic, effort: Effort) -> Result<bool, Error> {
         let holds = |claim| self.holds(number, traffic, claim, effort);
-        Ok(holds(Claim::SameState)? || (traffic == Traffic::Any && effort == Effort::Full && holds(Claim::SamePins)?))
+        Ok(holds(Claim::SameState)? || (effort == Effort::Full && holds(Claim::SamePins)?))
     }
 
     fn holds(&self, number: usize, traffic: Traffic, claim: Claim, effort: Effort) -> Result<bool, Error> {
@@ -114,8 +114,9 @@ impl Prover {
         // The shell's limit counts processor time, so that a busy machine proves as much as an idle one.
         let mut command = process::Command::new("sh");
         command.arg("-c").arg(format!("ulimit -c 0; ulimit -t {}; exec \"$0\" \"$@\"", self.seconds)).arg(&self.abc);
+        // `clk2fflogic` spreads a register over two steps, so the induction takes two.
         let frames = if effort == Effort::Quick { 3 } else { 100 };
-        command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr; pdr -F {frames}")]);
+        command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr -F 2; pdr -F {frames}")]);
         let output = command.current_dir(scratch.path()).stdin(Stdio::null()).output();
         let output = output.map_err(|cause| Error::io("run", &self.abc, cause))?;
         Ok(String::from_utf8_lossy(&output.stdout).contains("Property proved"))
