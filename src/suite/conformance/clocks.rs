@@ -151,8 +151,22 @@ fn dead_source(bench: &mut Bench) -> Outcome {
         bench.wait(SETTLE)?;
         bench.command(Rc)?;
         running(bench, Pace::rc(bench)).when(format!("from {name}, which never had a clock, to RC"))?;
+
+        start_on(bench, source)?;
+        stall_high(bench)?;
+        bench.command(Rc)?;
+        running(bench, Pace::rc(bench)).when(format!("from {name}, whose clock has stopped high, to RC"))?;
     }
-    pass("from a stopped RC oscillator, and from an idle OSCI")
+    pass("from a stopped RC oscillator, and from an OSCI that is idle at either level")
+}
+
+/// The bench stops OSCI only low, so this slows it to 16 Hz and waits for a high half, which lasts 31 ms.
+fn stall_high(bench: &mut Bench) -> Tried {
+    let period = Time::secs(1) / 16;
+    bench.set_osci(Hertz::new(16))?;
+    // Each clock rises half a period after a whole number of periods since power-on.
+    let whole = (bench.now() + period / 2).as_ps() / period.as_ps();
+    bench.wait_until(period * whole + period / 2 + SETTLE)
 }
 
 fn switch(bench: &mut Bench) -> Outcome {

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::{self, Stdio};
 
 use super::aig::{FALSE, Graph, Literal, Node, Symbols, through};
-use super::draw::{SELECT, SELECT_BITS};
+use super::draw::SELECT;
 use super::netlist::{Bit, Netlist, TOP};
 use super::yosys::{Yosys, read_text, scratch};
 use crate::chip::{Chip, Command};
@@ -46,12 +46,20 @@ pub(super) enum Traffic {
     Lawful,
 }
 
-/// What a miter compares.
+/// Outputs of the graph that a miter may compare beside the pins, and the ports of the registers that they carry.
+///
+/// To claim that such a signal is the same in both holds less often, but the miter then ends there and is far smaller.
+const STATE: (&str, &[&str]) = ("segbench_state", &["Q"]);
+const CONTROLS: (&str, &[&str]) = ("segbench_controls", &["CLK", "EN", "ARST"]);
+
+/// What a miter compares beside the pins.
+type Claim<'a> = &'a [(&'a str, &'a [&'a str])];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Claim {
-    /// The pins and every register. That holds less often, but the miter ends at the first registers behind the fault.
-    SameState,
-    SamePins,
+enum Answer {
+    Proved,
+    Refuted,
+    Undecided,
 }
 
 pub(super) struct Prover {
@@ -69,12 +77,16 @@ impl Prover {
     /// Each run of ABC gets `seconds` of processor time.
     pub fn new(yosys: &Yosys, chip: Chip, mut planted: Netlist, seconds: u32) -> Result<Self, Error> {
         let abc = find_abc(yosys)?;
-        let registers = planted.cells.values().filter(|cell| cell.is_register());
-        let state = registers.flat_map(|cell| cell.output()).copied().chain([Bit::LOW]).collect();
-        planted.add_port("segbench_state", "output", state);
+        for (name, ports) in [STATE, CONTROLS] {
+            let registers = planted.cells.values().filter(|cell| cell.is_register());
+            let bits = registers.flat_map(|cell| ports.iter().flat_map(|port| cell.port(port)));
+            planted.add_port(name, "output", bits.copied().chain([Bit::LOW]).collect());
+        }
         let inputs = [("host.v", include_str!("host.v")), ("top.v", &top(chip, &planted))];
         let text = read_text(&yosys.transform(&planted, &inputs, TO_GATES)?.path().join("out.aag"))?;
-        let named = |it: &(_, Symbols)| [SELECT, "pins", "state", "lawful"].iter().all(|name| it.1.contains_key(*name));
+        let named = |it: &(_, Symbols)| {
+            [SELECT, STATE.0, CONTROLS.0, "pins", "lawful"].iter().all(|name| it.1.contains_key(*name))
+        };
         let (all, symbols) =
             Graph::parse(&text).filter(named).ok_or_else(|| Error::new("cannot read the gates that Yosys wrote"))?;
 
@@ -97,17 +109,27 @@ impl Prover {
 
     /// Whether it was proved that mutant `number` has the pins of the design, from any state before the reset.
     pub fn proves(&self, number: usize, traffic: Traffic, effort: Effort) -> Result<bool, Error> {
-        let holds = |claim| self.holds(number, traffic, claim, effort);
-        Ok(holds(Claim::SameState)? || (effort == Effort::Full && holds(Claim::SamePins)?))
+        let pairs: [[Claim; 2]; 2] = [[&[STATE, CONTROLS], &[STATE]], [&[CONTROLS], &[]]];
+        for claims in &pairs[..if effort == Effort::Quick { 1 } else { 2 }] {
+            for claim in claims {
+                match self.ask(number, traffic, claim, effort)? {
+                    Answer::Proved => return Ok(true),
+                    Answer::Refuted => {}
+                    // The second of a pair has the larger miter.
+                    Answer::Undecided => break,
+                }
+            }
+        }
+        Ok(false)
     }
 
-    fn holds(&self, number: usize, traffic: Traffic, claim: Claim, effort: Effort) -> Result<bool, Error> {
+    fn ask(&self, number: usize, traffic: Traffic, claim: Claim, effort: Effort) -> Result<Answer, Error> {
         let (mut graph, mut differs) = self.miter(number, claim);
         if traffic == Traffic::Lawful {
             differs = graph.and(differs, through(&self.good, self.symbols["lawful"][0]));
         }
         if differs == FALSE {
-            return Ok(true);
+            return Ok(Answer::Proved);
         }
         let scratch = scratch()?;
         files::write(&scratch.path().join("miter.aig"), graph.to_aiger(differs))?;
@@ -119,12 +141,14 @@ impl Prover {
         command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr -F 2; pdr -F {frames}")]);
         let output = command.current_dir(scratch.path()).stdin(Stdio::null()).output();
         let output = output.map_err(|cause| Error::io("run", &self.abc, cause))?;
-        Ok(String::from_utf8_lossy(&output.stdout).contains("Property proved"))
+        let said = String::from_utf8_lossy(&output.stdout);
+        let signs = [("Property proved", Answer::Proved), ("was asserted in frame", Answer::Refuted)];
+        Ok(signs.into_iter().find(|(sign, _)| said.contains(sign)).map_or(Answer::Undecided, |(_, answer)| answer))
     }
 
     /// The design and the mutant side by side, and the literal that says they differ.
     fn miter(&self, number: usize, claim: Claim) -> (Graph, Literal) {
-        let cuts = self.symbols["state"].iter().filter(|_| claim == Claim::SameState);
+        let cuts = claim.iter().flat_map(|(name, _)| &self.symbols[*name]);
         let cuts: HashSet<_> = cuts.map(|literal| literal / 2).collect();
         let latches = self.all.nodes.iter().enumerate();
         let mut shared: Vec<_> = latches
@@ -146,7 +170,7 @@ impl Prover {
                     }
                     _ => twins[at],
                 };
-                // The claim is that this register is the same in both, so what reads it may take the design's.
+                // The claim is that this signal is the same in both, so what reads it may take the design's.
                 if bad[at] != self.good[at] && cuts.contains(&at) {
                     pairs.push((self.good[at], std::mem::replace(&mut bad[at], self.good[at])));
                 }
@@ -174,26 +198,25 @@ impl Prover {
 fn top(chip: Chip, netlist: &Netlist) -> String {
     let listed = |code| Command::decode(chip, code).is_some_and(|command| command != Command::Test);
     let codes: String = (0..=255).rev().map(|code| if listed(code) { '1' } else { '0' }).collect();
+    let range = |name: &str| format!("[{}:0] {name}", netlist.ports[name].bits.len() - 1);
     let outputs = netlist.ports.iter().filter(|(_, port)| port.direction == "output");
-    let wires: String = outputs.clone().map(|(name, it)| format!("wire [{}:0] {name};\n", it.bits.len() - 1)).collect();
-    let pins: Vec<_> = outputs.filter(|(name, _)| *name != "segbench_state").collect();
+    let pins: Vec<_> = outputs.filter(|(name, _)| ![STATE.0, CONTROLS.0].contains(&name.as_str())).collect();
+    let wires: String = pins.iter().map(|(name, _)| format!("wire {};\n", range(name))).collect();
     let width: usize = pins.iter().map(|(_, port)| port.bits.len()).sum();
     let seen = pins.iter().map(|(name, _)| if *name == "data_o" { "data_o & data_oe" } else { name });
     let connections: Vec<_> = netlist.ports.keys().map(|name| format!(".{name}({name})")).collect();
+    let [select, state, controls] = [SELECT, STATE.0, CONTROLS.0].map(range);
     format!(
         "module segbench_proof (
-    input [{}:0] {SELECT}, input [3:0] free, input cs_n, wr_n, rd_n, data_i,
-    output lawful, output [{width}:0] pins, output [{}:0] state
+    input {select}, input [3:0] free, input cs_n, wr_n, rd_n, data_i,
+    output lawful, output [{width}:0] pins, output {state}, output {controls}
 );
 {wires}wire rst_n, clk, rc_clk, osci, powered;
 segbench_host #({}, 256'b{codes}) host (free, rst_n, clk, rc_clk, osci, cs_n, wr_n, rd_n, data_i, powered, lawful);
 {TOP} dut ({});
-assign state = segbench_state;
 assign pins = powered ? {{{}}} : 0;
 endmodule
 ",
-        SELECT_BITS - 1,
-        netlist.ports["segbench_state"].bits.len() - 1,
         chip.spec().address_bits,
         connections.join(", "),
         seen.chain(["1'b0"]).collect::<Vec<_>>().join(", "),
