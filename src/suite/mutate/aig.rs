@@ -143,6 +143,13 @@ pub(super) fn through(map: &[Literal], literal: Literal) -> Literal {
     map[literal / 2] ^ (literal & 1)
 }
 
+/// Whether a binary AIGER file has no latch, and one output that is the constant 0.
+pub(super) fn is_false(aiger: &str) -> bool {
+    let mut lines = aiger.lines();
+    let header: Vec<_> = lines.next().unwrap_or_default().split(' ').collect();
+    matches!(header[..], ["aig", _, _, "0", "1", _]) && lines.next() == Some("0")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -153,6 +160,14 @@ mod tests {
         let (graph, symbols) = Graph::parse(text).unwrap();
         assert_eq!((&symbols["a"][..], &symbols["y"][..]), (&[2, 4][..], &[8][..]));
         assert_eq!(graph.to_aiger(8), b"aig 3 1 1 1 1\n7\n6\n\x02\x01");
+    }
+
+    #[test]
+    fn only_a_constant_zero_is_false() {
+        assert!(is_false("aig 20 20 0 1 0\n0\n"));
+        for other in ["aig 20 20 0 1 0\n1\n", "aig 1 1 0 1 0\n2\n", "aig 1 0 1 1 0\n0\n3\n", ""] {
+            assert!(!is_false(other), "{other}");
+        }
     }
 
     #[test]

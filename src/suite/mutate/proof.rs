@@ -8,7 +8,7 @@ use std::env;
 use std::path::PathBuf;
 use std::process::{self, Stdio};
 
-use super::aig::{FALSE, Graph, Literal, Node, Symbols, through};
+use super::aig::{FALSE, Graph, Literal, Node, Symbols, is_false, through};
 use super::draw::SELECT;
 use super::netlist::{Bit, Netlist, TOP};
 use super::yosys::{Yosys, read_text, scratch};
@@ -138,9 +138,17 @@ impl Prover {
         command.arg("-c").arg(format!("ulimit -c 0; ulimit -t {}; exec \"$0\" \"$@\"", self.seconds)).arg(&self.abc);
         // `clk2fflogic` spreads a register over two steps, so the induction takes two.
         let frames = if effort == Effort::Quick { 3 } else { 100 };
-        command.args(["-s", "-c", &format!("read miter.aig; scleanup; scorr -F 2; pdr -F {frames}")]);
+        command.args([
+            "-s",
+            "-c",
+            &format!("read miter.aig; scleanup; scorr -F 2; write_aiger left.aig; pdr -F {frames}"),
+        ]);
         let output = command.current_dir(scratch.path()).stdin(Stdio::null()).output();
         let output = output.map_err(|cause| Error::io("run", &self.abc, cause))?;
+        // Newer versions of `pdr` call a miter undecided if `scorr` has left nothing of it.
+        if read_text(&scratch.path().join("left.aig")).is_ok_and(|left| is_false(&left)) {
+            return Ok(Answer::Proved);
+        }
         let said = String::from_utf8_lossy(&output.stdout);
         let signs = [("Property proved", Answer::Proved), ("was asserted in frame", Answer::Refuted)];
         Ok(signs.into_iter().find(|(sign, _)| said.contains(sign)).map_or(Answer::Undecided, |(_, answer)| answer))
