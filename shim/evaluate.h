@@ -49,6 +49,6 @@ template <class Model, class Whole>
 
 }  // namespace segbench
 
-// For the model with the class name `Model`, whose sources must have been included.
+// For the model with the class name `Model`, whose root's `eval` must have been declared if it has one.
 #define SEGBENCH_EVALUATE(Model, top) \
     segbench::evaluate(top, [](auto* root) { Model##___024root___eval(root); }, 0)

@@ -4,6 +4,7 @@
 #include "verilated.h"
 
 #include "engine.h"
+#include "evaluate.h"
 #include "socket.h"
 
 // Verilator has hooks for these too, but they cannot tell an initial block from any other.

@@ -59,6 +59,7 @@ struct DesignContext : VerilatedContext {
 //   Model, kInout       the Verilated model, and whether its DATA is an inout
 //   kClkFalls           false where a fall of clk does nothing but prepare for the next rise
 //   forget_clk(Model&)  does that, without an evaluation
+//   reevaluate(Model&)  as in evaluate.h
 template <class Design, class Recorder>
 class DesignSocket {
     using Model = typename Design::Model;
@@ -88,11 +89,9 @@ class DesignSocket {
     void set_clk(bool level) {
         if constexpr (kClkFalls) {
             pins().clk = level;
-        } else if (level) {
+        } else {
             top_.clk = 1;
             Design::forget_clk(top_);
-        } else {
-            idle_ = true;
         }
     }
 
@@ -104,7 +103,6 @@ class DesignSocket {
         wr_moved_ = inputs.wr_n != host_.wr_n;
         data_moved_ = inputs.data != host_.data;
         host_ = inputs;
-        started_ = true;
         pins().rst_n = inputs.rst_n;
         pins().cs_n = inputs.cs_n;
         pins().wr_n = inputs.wr_n;
@@ -113,14 +111,19 @@ class DesignSocket {
     }
 
     void eval(std::uint64_t now) {
-        if (!kClkFalls && std::exchange(idle_, false)) return;
         if constexpr (Recorder::kSamples) {
             if (now != chip_time) recorder_.sample(context_.time());
             next_.copy_to(top_);
         }
         chip_time = now;
         context_.time(now * units_per_ps_);
-        top_.eval_step();
+        // Only Verilator's own way runs the initial blocks, and keeps what a recorder needs.
+        if (__builtin_expect(started_, 1) && std::is_same_v<Recorder, NoRecord>) {
+            Design::reevaluate(top_);
+        } else {
+            started_ = true;
+            top_.eval_step();
+        }
         if constexpr (kInout) driving_ |= top_.data != top_.host;
     }
 
@@ -180,7 +183,7 @@ class DesignSocket {
     Pins next_{};
     Inputs host_{0, true, true, true, true, kReleased};
     std::uint64_t units_per_ps_ = 1, wr_time_ = 0, data_time_ = 0;
-    bool started_ = false, idle_ = false, driving_ = false, wr_moved_ = false, data_moved_ = false;
+    bool started_ = false, driving_ = false, wr_moved_ = false, data_moved_ = false;
 };
 
 // The whole program.

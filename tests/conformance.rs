@@ -42,9 +42,12 @@ fn checks(arguments: &str) -> Vec<Value> {
     runs.as_array().unwrap().iter().flat_map(|run| run["checks"].as_array().unwrap().clone()).collect()
 }
 
+fn zoo_flags(chip: &str, quirk: &str) -> String {
+    format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk}", repo("tests/zoo/zoo.f").display())
+}
+
 fn zoo(chip: &str, quirk: &str, flags: &str) -> Vec<Value> {
-    let list = repo("tests/zoo/zoo.f");
-    checks(&format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk} {flags}", list.display()))
+    checks(&format!("{} {flags}", zoo_flags(chip, quirk)))
 }
 
 fn ids(checks: &[Value], status: &str) -> BTreeSet<String> {
@@ -133,9 +136,10 @@ fn a_note_says_what_the_device_does(#[case] chip: &str, #[case] quirk: &str, #[c
 #[case("l1_inverted", "L1")]
 #[case("t3_five_periods", "T3")]
 #[case("p5_ext_divider", "P5")]
-fn the_first_failure_is_of_the_broken_rule(#[case] quirk: &str, #[case] rule: &str) {
-    let failures = failures(&zoo("hg1622b", quirk, "--quick"));
-    assert!(failures.len() > 1 && failures[0].starts_with(&format!("\"{rule}.")), "{failures:#?}");
+fn the_report_leads_with_the_broken_rule(#[case] quirk: &str, #[case] rule: &str) {
+    let report = Project::new().run(&format!("verify {} --quick", zoo_flags("hg1622b", quirk))).exits(1).stdout;
+    let failures: Vec<_> = report.lines().filter_map(|line| line.strip_prefix("FAIL ")).collect();
+    assert!(failures.len() > 1 && failures[0].starts_with(&format!("{rule}.")), "{failures:#?}");
 }
 
 /// Whatever is left of a design is still judged, and rightly.

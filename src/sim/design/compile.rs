@@ -16,9 +16,9 @@ use crate::sim::toolchain::Verilator;
 use crate::{Error, files};
 
 const SHIM: &[(&str, &str)] =
-    &embed!("shim": "engine.h", "prelude.h", "runtime.h", "server.cpp", "server.h", "socket.h", "wire.h");
+    &embed!("shim": "engine.h", "evaluate.h", "prelude.h", "runtime.h", "server.cpp", "server.h", "socket.h", "wire.h");
 
-const FLAGS: &[&str] = &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG"];
+const FLAGS: &[&str] = &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-fno-access-control"];
 
 /// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last, one-byte
 /// signals are loaded in groups just after being stored singly, which stalls the processor.
@@ -247,10 +247,12 @@ fn main_of(generated: &[(String, Vec<u8>)], inout: bool, recorder: Recorder) -> 
         r#"#include "Vtop.h"
 #include "Vtop___024root.h"
 #include "{header}"
+void Vtop___024root___eval(Vtop___024root*);
 struct Design {{
     using Model = Vtop;
     static constexpr bool kInout = {inout}, kClkFalls = {falls};
     static void forget_clk(Vtop& top) {{{clears} }}
+    static void reevaluate(Vtop& top) {{ SEGBENCH_EVALUATE(Vtop, top); }}
 }};
 int main(int argc, char** argv) {{
     using namespace segbench;
