@@ -45,8 +45,10 @@ fn scratch(name: &str) -> Fallible<PathBuf> {
     Ok(folder)
 }
 
+/// The Verilog in a folder, and its lists.
 fn files_in(folder: &str) -> Fallible<Vec<PathBuf>> {
-    let mut files: Vec<_> = fs::read_dir(folder)?.flatten().map(|it| it.path()).filter(|path| path.is_file()).collect();
+    let mut files: Vec<_> = fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect();
+    files.retain(|path| path.extension().is_some_and(|ending| ["v", "sv", "f"].iter().any(|it| ending == *it)));
     files.sort();
     Ok(files)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 use std::{env, fs};
 
-use marlin::verilator::{AsDynamicVerilatedModel as _, VerilatedModelConfig, VerilatorRuntime, VerilatorRuntimeOptions};
+use marlin::verilator::{VerilatedModelConfig, VerilatorRuntime, VerilatorRuntimeOptions};
 use marlin::verilog::prelude::*;
 
 const NIBBLES: u32 = 128;
@@ -94,11 +94,21 @@ fn digest(changes: &[Pins]) -> u64 {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let [_, workload, size] = &env::args().collect::<Vec<_>>()[..] else { return Err("give a workload and a size".into()) };
+    let [_, workload, size] = &env::args().collect::<Vec<_>>()[..] else {
+        return Err("give a workload and a size".into());
+    };
     let size: u32 = size.parse()?;
     let mut files = vec![PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/../top.v"))];
-    files.extend(fs::read_dir("hdl")?.flatten().map(|file| file.path()).filter(|path| path.is_file()));
-    let runtime = VerilatorRuntime::new2("build/bench/marlin-models", &files, &[] as &[&Path], [], VerilatorRuntimeOptions::default())?;
+    files.extend(
+        fs::read_dir("hdl")?.flatten().map(|file| file.path()).filter(|path| path.extension() == Some("v".as_ref())),
+    );
+    let runtime = VerilatorRuntime::new2(
+        "build/bench/marlin-models",
+        &files,
+        &[] as &[&Path],
+        [],
+        VerilatorRuntimeOptions::default(),
+    )?;
     let mut host = Host(runtime.create_model(&VerilatedModelConfig::default().verilator_optimization(3))?);
     host.reset();
     let (mut result, mut changes) = (0, vec![host.pins()]);
