@@ -60,7 +60,8 @@ fn build() -> Result<(), Box<dyn Error>> {
         .opt_level(2)
         .debug(false)
         .warnings(false)
-        .flags(["-w", "-fno-access-control"])
+        // In position-independent code, only a hidden function can be inlined.
+        .flags(["-w", "-fno-access-control", "-fvisibility=hidden"])
         // Vectors would load one-byte signals in groups just after they were stored singly, which stalls the processor.
         .flag_if_supported("-fno-tree-vectorize")
         .try_compile("segbench_reference")?;

@@ -173,8 +173,19 @@ class Engine {
     }
 
     template <std::size_t kBytes>
-    static bool differs(const void* a, const void* b) {
-        return std::memcmp(a, b, kBytes) != 0;
+    [[gnu::always_inline]] static bool differs(const void* a, const void* b) {
+        // memcmp would be a call for each edge.
+        constexpr std::size_t kWord = std::min<std::size_t>(kBytes, 8);
+        static_assert(kBytes % kWord == 0);
+        std::uint64_t difference = 0;
+#pragma GCC unroll 4
+        for (std::size_t at = 0; at < kBytes; at += kWord) {
+            std::uint64_t left = 0, right = 0;
+            std::memcpy(&left, static_cast<const char*>(a) + at, kWord);
+            std::memcpy(&right, static_cast<const char*>(b) + at, kWord);
+            difference |= left ^ right;
+        }
+        return difference != 0;
     }
 
     Event sample() {

@@ -1,8 +1,11 @@
 //! A conformance bench for Verilog clones of HT162x-style segment-LCD drivers.
+//!
+//! A [`Design`] builds into a [`Simulator`]. [`Suite`] holds that to the rules, and a [`Bench`] on it runs scenarios of
+//! your own: by its methods, from a [`Script`], or through a [`Board`] from an `embedded-hal` driver.
+//! [`Bench::reference`] gives the built-in RTL instead.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod bench;
 mod capture;
@@ -17,13 +20,13 @@ mod script;
 mod sim;
 mod suite;
 
-pub use bench::*;
+pub use bench::{Bench, Board, ControlPin, DataPin, Delay, IrqPin};
 pub use chip::{Chip, Command, Drive, Failure, Feature, Hertz, Mode, Pin, Pixels, Rate, Time, Timing};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
 pub use measure::{Edge, Pulse, Trace};
-pub use report::*;
-pub use script::*;
-pub use sim::*;
-pub use suite::*;
+pub use report::{CheckResult, Report, Status};
+pub use script::Script;
+pub use sim::{Design, Simulator};
+pub use suite::Suite;

@@ -111,6 +111,7 @@ fn legal_variants_pass(#[values("gn1621", "sg1622", "hg1622b", "sl6408")] chip: 
 #[case("hg1622b", "ok_stray_rd_ends_frame", "S14.stray_rd", "the rest of the frame is ignored")]
 #[case("hg1622b", "ok_wr_in_read_writes", "S14.wr_in_read", "they change the RAM")]
 #[case("hg1622b", "ok_second_read_advances", "S14.two_reads", "the next address")]
+#[case("hg1622b", "ok_drives_after_address", "S8.early", "straight after the last address bit")]
 #[case("hg1622b", "ok_random_ram", "P2.ram", "no fixed value")]
 #[case("hg1622b", "ok_first_frame_needs_cs", "P2.driver_cs_low", "it is lost")]
 #[case("hg1622b", "ok_sys_dis_forgets", "P6.outlasts", "LCD ON is lost; the tone is lost")]

@@ -1,13 +1,10 @@
 //! One test program, with a module for each topic: each further program would link the simulator again.
 
-#![allow(dead_code)]
-
 mod bench;
 mod conformance;
 mod coverage;
 mod design;
 mod init;
-mod lockstep;
 mod mutate;
 mod random;
 mod replay;

@@ -211,7 +211,8 @@ impl Bench {
         self.raise_wr();
         self.edges.after_read = false;
         if !self.inputs.cs_n && self.listener.take(data != Drive::Low) {
-            self.guard.grant(self.now + Timing::fastest(self.chip).data_hold);
+            // No rule says when in a read the chip may start, so it may at once, against the host's hold time.
+            self.guard.grant(self.now);
         }
     }
 

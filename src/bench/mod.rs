@@ -7,13 +7,14 @@ mod instruments;
 mod listener;
 
 use guard::Guard;
-pub use hal::*;
+pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
 use listener::Listener;
 
 use crate::chip::{
     Chip, Device, Drive, Event, Failure, Feature, Hertz, Inputs, Outputs, Pin, Step, Target, Time, Timing, Watch,
 };
 use crate::measure::{Frame, Sample, Trace};
+use crate::sim::{Reference, Simulator};
 
 /// The reset pulse: eight cycles of the slowest clock.
 const RESET: Time = Time::us(250);
@@ -53,13 +54,12 @@ pub struct Bench {
     trace: Option<Trace>,
     /// Frames sent, while anybody wants them.
     frames: Option<Vec<Frame>>,
-    limit: Time,
 }
 
 impl Bench {
     /// The reference RTL, just after power-on.
     pub fn reference(chip: Chip) -> Result<Self, Failure> {
-        Self::open(&crate::sim::Reference(chip), "")
+        Self::open(&Reference(chip), "")
     }
 
     /// A fresh device of `target`, just after power-on.
@@ -87,7 +87,6 @@ impl Bench {
             listener: Listener::new(target.chip()),
             trace: None,
             frames: None,
-            limit: Time::MAX,
         })
     }
 
@@ -216,11 +215,6 @@ impl Bench {
         self.guard.disarm();
     }
 
-    /// Makes any step past `limit` fail, unplayed.
-    pub(crate) fn set_limit(&mut self, limit: Time) {
-        self.limit = limit;
-    }
-
     /// Records every pin from now on. A recording that is under way goes on.
     pub fn record(&mut self) {
         if self.trace.is_none() {
@@ -293,11 +287,7 @@ impl Bench {
     fn play(&mut self, watch: Watch, stop: Watch) -> Result<(), Failure> {
         let watch = if self.trace.is_some() { Watch::all() } else { watch | Watch::DATA };
         self.events.clear();
-        let end = if self.now > self.limit {
-            Err(Failure::stopped(format!("the scenario needs more than {} of chip time", self.limit)))
-        } else {
-            self.device.play(&self.queue, watch, stop, &mut self.events)
-        };
+        let end = self.device.play(&self.queue, watch, stop, &mut self.events);
         if let (Ok(end), Some(trace)) = (&end, &mut self.trace) {
             record(trace, &self.played, &self.queue, &self.events, end.time);
         }
@@ -305,6 +295,13 @@ impl Bench {
         let before = std::mem::replace(&mut self.played, end?);
         self.now = self.played.time;
         self.guard.check(&before, &self.events, self.now)
+    }
+}
+
+impl Simulator {
+    /// A fresh chip, just after power-on.
+    pub fn bench(&self) -> Result<Bench, Failure> {
+        Bench::open(self, "")
     }
 }
 

@@ -11,4 +11,4 @@ pub(crate) mod scope;
 pub(crate) mod scoreboard;
 
 pub(crate) use check::{Body, Check, Outcome, Verdict};
-pub use runner::*;
+pub use runner::Suite;

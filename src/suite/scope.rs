@@ -123,7 +123,11 @@ impl<'a> Scope<'a> {
         match trace.samples.iter().find(|sample| sample.outputs.irq_n != level) {
             None => Ok(()),
             Some(wrong) => {
-                let seen = format!("it {} after {}", name(!level), wrong.time - self.trace.start());
+                let seen = if wrong.time == trace.start() {
+                    format!("it {} from the start, {SETTLE} after the last frame", name(!level))
+                } else {
+                    format!("it {} after {}", name(!level), wrong.time - self.trace.start())
+                };
                 Err(Failure::mismatch(expected, seen).at(wrong.time, Watch::IRQ))
             }
         }

@@ -212,6 +212,7 @@ module zoo_commands
       t2_irq_dis_resets_rate: if (command == IRQ_DIS) modes.rate = 7;
       t4_clr_timer_releases: if (command == CLR_TIMER) modes.clears.flag += 1;
       t4_rate_releases: if (command == RATE) modes.clears.flag += 1;
+      t4_wdt_en_releases: if (command == WDT_EN) modes.clears.flag += 1;
       t4_sys_dis_releases: if (command == SYS_DIS) modes.clears.flag += 1;
       t8_wdt_dis_ends_timer, ok_wdt_dis_ends_timer: if (command == WDT_DIS) modes.timer_en = 0;
       t8_timer_dis_ends_watchdog, ok_timer_dis_ends_watchdog:

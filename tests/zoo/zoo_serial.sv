@@ -155,6 +155,7 @@ module zoo_serial
       if (!has(ok_nothing_past_the_end)) frame.address %= NIBBLES;
       frame.field = NIBBLE;
       if (has(s8_drives_after_address) && frame.id == ID_WRITE) drive(read_bit());
+      if (has(ok_drives_after_address) && frame.id == ID_READ) drive(read_bit());
     end
   endtask
 

@@ -45,7 +45,8 @@ module zoo_timer
   endfunction
 
   function automatic logic [7:0] cleared_count();
-    return count & (has(t5_keeps_low_stages) ? 8'h1F : has(t5_keeps_top_stage) ? 8'h80 : 8'h00);
+    logic keeps_top = has(t5_keeps_top_stage) || has(t5_keeps_top_stage_at_f1) && modes.rate == 0;
+    return count & (has(t5_keeps_low_stages) ? 8'h1F : keeps_top ? 8'h80 : 8'h00);
   endfunction
 
   task automatic serve_clears();

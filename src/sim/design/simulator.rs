@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::cache::{self, Built, digest};
 use super::process::Process;
 use super::{Design, Record};
+use crate::Error;
 use crate::chip::{Chip, Device, Failure, Feature, Hertz, Target};
 use crate::files::Draft;
-use crate::{Bench, Error};
 
 /// The processor time, in milliseconds, that one instant may take before it counts as an endless loop.
 const PATIENCE: u32 = 1000;
@@ -51,11 +51,6 @@ impl Simulator {
             plusargs,
             patience: PATIENCE,
         })
-    }
-
-    /// A fresh chip, just after power-on.
-    pub fn bench(&self) -> Result<Bench, Failure> {
-        Bench::open(self, "")
     }
 
     /// The same design with one more plusarg, which wins over an earlier one of its name. Nothing is compiled.

@@ -7,7 +7,7 @@ use Rule::*;
 const PITCHES: [Pitch; 2] = [Pitch::K4, Pitch::K2];
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
-    let switch = if chip.spec().pitch_starts_tone { B3 } else { B2 };
+    let switch = switch_rule(chip);
     let listed = vec![
         Check::new(B1, "pitch", "the tone is the base clock divided by 8 or 16, on opposite pins", pitch),
         Check::new(B2, "pitch_only", "TONE 4K and TONE 2K only choose the pitch", pitch_only),
@@ -29,6 +29,11 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         checks.push(Check::new(switch, "tone_on", "TONE ON starts the tone", tone_on));
     }
     checks.into_iter().map(|check| check.needs(TONE)).collect()
+}
+
+/// The rule that says what starts and ends the tone.
+fn switch_rule(chip: Chip) -> Rule {
+    if chip.spec().pitch_starts_tone { B3 } else { B2 }
 }
 
 fn sounds(bench: &mut Bench, pitch: Pitch, pace: Pace, cycles: u64) -> Result<Time, Failure> {
@@ -138,7 +143,9 @@ fn keeps_sounding(bench: &mut Bench) -> Outcome {
         unmoved_by(bench, &codes, |bench, codes| {
             start_tone(bench, pitch)?;
             send_codes(bench, codes)?;
-            sounds(bench, pitch, pace, 3).map(drop)
+            let ended = buzzer(bench)?.tone_period(SETTLE * 2)?.is_none();
+            let heard = sounds(bench, pitch, pace, 3).map(drop);
+            heard.map_err(|miss| if ended { miss.under(switch_rule(bench.chip())) } else { miss })
         })?;
     }
     pass(format!("{} other codes", codes.len()))

@@ -16,6 +16,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(S9, "commands_stopped", "commands are taken with the oscillator stopped", commands_while_stopped)
             .needs(IRQ),
         Check::new(S9, "mode_stopped", "a display mode is taken with the oscillator stopped", mode_stopped).needs(LCD),
+        note(S9, "two_clears", "what two CLR WDT in a row do with the oscillator stopped", two_clears).needs(IRQ),
         Check::new(S9, "ram_kept", "the RAM keeps its contents through every command", ram_is_kept).needs(RAM),
     ]
 }
@@ -41,9 +42,16 @@ fn chained(bench: &mut Bench) -> Outcome {
         let context = format!("as command {place} of {length} in a frame");
         witness.expect_from(bench, |bench| bench.commands(frame)).when(context)?;
     }
+    // These would turn the witness on, or take away what it needs.
+    let in_the_way = |command| match command {
+        Rate(rate) => rate != F128,
+        _ => [witness.on, TimerDis, WdtDis, WdtEn, ToneOn, Tone4k, Tone2k].contains(&command),
+    };
+    let frame = [bystanders(bench.chip(), in_the_way), vec![witness.on.code()]].concat();
+    witness.expect_from(bench, |bench| bench.codes(frame)).when("behind every kind of command in one frame")?;
     bench.commands([witness.on, SysEn, witness.off])?;
     witness.expect_off(bench).when(format!("after {}, SYS EN, {} in one frame", witness.on, witness.off))?;
-    pass("in frames of up to 34 commands")
+    pass("at any place in a frame, and behind any command")
 }
 
 fn cut(bench: &mut Bench) -> Outcome {
@@ -81,14 +89,14 @@ fn eight_bits(bench: &mut Bench) -> Result<String, Failure> {
 
 fn ram_while_stopped(bench: &mut Bench) -> Outcome {
     let size = bench.chip().nibbles();
-    let mut stops = vec![SysDis];
-    stops.extend(sources(bench).iter().map(|source| source.0));
-    for &stop in &stops {
+    let mut stops = vec![vec![SysDis]];
+    stops.extend(sources(bench).iter().flat_map(|source| [vec![source.0], vec![source.0, SysDis]]));
+    for stop in &stops {
         start(bench)?;
         let mut memory = Memory::patterned(bench, 30)?;
-        bench.command(stop)?;
+        send(bench, stop.iter().copied())?;
         bench.wait(SETTLE)?;
-        let context = if stop == SysDis { "under SYS DIS".to_owned() } else { format!("on {stop} with OSCI idle") };
+        let context = format!("{} with OSCI idle", after(stop));
         memory.flip(bench, 0, size)?;
         if bench.has(Feature::Read) {
             memory.modify(bench, 4, 3).when(&context)?;
@@ -119,6 +127,16 @@ fn commands_while_stopped(bench: &mut Bench) -> Outcome {
     let context = "cleared the watchdog under SYS DIS, then sent SYS EN";
     irq(bench)?.time_out(started, F128.time_out(), pace).when(context)?;
     pass("the rate, the enables and the clears")
+}
+
+/// A synchroniser that toggles loses an even number of them. No datasheet says what a clear does with no clock.
+fn two_clears(bench: &mut Bench) -> Result<String, Failure> {
+    let pace = start(bench)?;
+    time_out(bench, pace)?;
+    bench.command(SysDis)?;
+    bench.wait(SETTLE)?;
+    send(bench, [ClrWdt, ClrWdt, SysEn])?;
+    released_for(bench, pace, 1).either("they clear it", "they cancel each other, so a time-out outlasts them")
 }
 
 fn mode_stopped(bench: &mut Bench) -> Outcome {

@@ -1,4 +1,4 @@
-//! The display, as the glass sees it.
+//! The waveforms on COM and SEG: levels, DC, rate, modes and blanking.
 
 use super::kit::*;
 use crate::chip::{Hertz, Mode, Pixels};
@@ -6,8 +6,8 @@ use crate::measure::{Glass, Scan, State};
 use crate::suite::scope;
 use Rule::*;
 
-/// The most that two slots may differ by: a divider may leave one base cycle over, and a derived clock jitter by one.
-const SLOT_SPREAD: Time = Time::ps(Hertz::K32.cycles(5).as_ps() / 2);
+/// The most that two slots may differ by: one base cycle, which a divider may leave over, and some jitter.
+const SLOT_SPREAD: Time = Time::ps(Hertz::K32.cycles(3).as_ps() / 2);
 /// The mean voltage that counts as none, as a fraction of VLCD. One base cycle of imbalance in each slot gives more.
 const NO_DC: f64 = 0.003;
 
@@ -17,7 +17,6 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(L2, "levels", "each COM is selected in turn, with the levels of its bias", move |it| {
             levels(it, full)
         }),
-        Check::new(L1, "map", "each RAM bit lights its own pixel", map),
         Check::new(L7, "modes", "BIAS and COM chooses the bias and the number of COMs", modes),
     ];
     for &mode in chip.modes().iter().filter(|&&mode| mode != full) {
@@ -25,20 +24,16 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         checks.push(Check::new(L2, &id, &name, move |bench| levels(bench, mode)));
     }
     checks.extend([
-        Check::new(L1, "modes", "with fewer COMs, bit n is still COMn", map_in_each_mode),
         Check::new(L3, "no_dc", "no pixel sees DC", no_dc),
         Check::new(L4, "rate", "the display scans at the datasheet's rate", rate),
         Check::new(L4, "on_osci", "the scan rate on OSCI", rate_on_osci).needs(OSCI),
         Check::new(L5, "blank", "after LCD OFF no pixel sees a voltage", lcd_off),
         Check::new(L5, "stays", "only LCD ON and LCD OFF switch the display", only_its_commands),
         Check::new(L7, "stays", "only BIAS and COM changes the mode", mode_stays),
-        Check::new(L6, "prompt", "a write shows within two scans", prompt),
-        Check::new(L6, "clean", "a write lights or darkens no other pixel", clean),
         note(L3, "waveform", "the type of waveform, and the order of the scan", waveform),
         note(L5, "level", "the level of the pins after LCD OFF", blank_level),
         note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms),
     ]);
-    checks.retain(|check| chip.modes().len() > 1 || check.id != "L1.modes");
     checks.into_iter().map(|check| check.needs(LCD)).collect()
 }
 
@@ -47,7 +42,7 @@ fn chequers(chip: Chip) -> Vec<u8> {
     Pixels::from_fn(chip, |com, seg| (com + seg) % 2 == 0).to_ram()
 }
 
-fn show(bench: &mut Bench, mode: Mode, ram: &[u8]) -> Result<Memory, Failure> {
+pub(super) fn show(bench: &mut Bench, mode: Mode, ram: &[u8]) -> Result<Memory, Failure> {
     let memory = Memory::holding(bench, ram)?;
     choose_mode(bench, mode)?;
     bench.command(LcdOn)?;
@@ -126,33 +121,6 @@ fn levels(bench: &mut Bench, mode: Mode) -> Outcome {
     }
     let (lit, dark) = Glass::shades(mode.bias(), mode.coms());
     pass(format!("{mode}: an RMS of {lit:.3} VLCD when lit and {dark:.3} when dark"))
-}
-
-/// Each picture shows one bit of the pixels' numbers, so that no two pixels have the same history.
-fn map(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    let count = chip.coms() * chip.segs();
-    start(bench)?;
-    let mut memory = show(bench, chip.full_mode(), &vec![0; chip.nibbles()])?;
-    memory.expect_on_display(bench)?;
-    // Of any two pixels, each is lit once while the other is dark, if all are lit in equally many pictures.
-    let pictures = count.ilog2() + 3;
-    let histories: Vec<_> = (0u32..1 << pictures).filter(|history| history.count_ones() == pictures / 2).collect();
-    for picture in 0..pictures {
-        let pixels = Pixels::from_fn(chip, |com, seg| histories[seg * chip.coms() + com] >> picture & 1 == 1);
-        memory.write(bench, 0, &pixels.to_ram())?;
-        memory.expect_on_display(bench)?;
-    }
-    pass(format!("{count} pixels, told apart by {pictures} pictures"))
-}
-
-fn map_in_each_mode(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    start(bench)?;
-    for (seed, &mode) in (70..).zip(chip.modes()) {
-        show(bench, mode, &pattern(chip, seed))?.expect_on_display(bench).when(mode)?;
-    }
-    pass(format!("{} modes", chip.modes().len()))
 }
 
 /// With the display on, and so from each mode to one that differs in both ways.
@@ -236,6 +204,13 @@ fn lcd_off(bench: &mut Bench) -> Outcome {
         bench.command(LcdOn)?;
     }
     memory.expect_on_display(bench).when("after LCD OFF and LCD ON")?;
+    for &other in chip.modes().iter().filter(|&&other| other != mode) {
+        choose_mode(bench, other)?;
+        bench.command(LcdOn)?;
+        bench.wait(Time::ms(3))?;
+        bench.command(LcdOff)?;
+        lcd(bench)?.blank(other.coms(), Time::ms(4)).when(format!("after LCD OFF with {other}"))?;
+    }
     pass("blank until LCD ON")
 }
 
@@ -266,83 +241,6 @@ fn mode_stays(bench: &mut Bench) -> Outcome {
         })?;
     }
     pass(format!("{} other codes", codes.len()))
-}
-
-fn prompt(bench: &mut Bench) -> Outcome {
-    let (chip, size) = (bench.chip(), bench.chip().nibbles());
-    start(bench)?;
-    let mut memory = show(bench, chip.full_mode(), &pattern(chip, 80))?;
-    memory.expect_on_display(bench)?;
-    let period = bench.scan(0, 1)?.period;
-    for third in 0..3 {
-        bench.wait(period * third / 3)?;
-        memory.flip(bench, 0, size)?;
-        memory.expect_on_display(bench).when("two scans after a write")?;
-    }
-    // A design may hold back the last nibble until the next edge on the bus.
-    let nibbles = memory.flipped(0, size);
-    bench.select()?;
-    bench.pulses(write_frame(chip, 0, &nibbles))?;
-    memory.assume(0, &nibbles);
-    memory.forget(size - 1);
-    memory.expect_on_display(bench).when("two scans after a write, with CS still low")?;
-    pass("at any phase of the scan, and while CS is still low")
-}
-
-fn clean(bench: &mut Bench) -> Outcome {
-    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
-    let mut ram = pattern(chip, 81);
-    start(bench)?;
-    show(bench, mode, &ram)?.expect_on_display(bench)?;
-    let (picture, period) = (Pixels::from_ram(chip, &ram), bench.scan(0, 1)?.period);
-
-    // One bit of each of two nibbles keeps changing, and the rest is written as it is.
-    let restless = [(5, 1), (ram.len() - 2, 2)];
-    bench.record();
-    let from = bench.now();
-    for round in 0..4 {
-        restless.iter().for_each(|&(address, bit)| ram[address] ^= 1 << bit);
-        let until = bench.now() + period / 2;
-        while bench.now() < until {
-            bench.write(0, &ram)?;
-            if round % 2 == 1 && bench.has(Feature::Read) {
-                bench.read(0, 8)?;
-            }
-        }
-        bench.wait(period / 3)?;
-    }
-    bench.wait(period * 2)?;
-    let glass = Glass::new(&bench.trace().between(from, Time::MAX), mode.coms());
-
-    // A flash counts once it fills a fifth of a slot.
-    let flash = period / mode.coms() as u64 / 5;
-    for slot in glass.states.chunk_by(|a, b| a.selected(mode.coms()) == b.selected(mode.coms())) {
-        let length =
-            |states: &mut dyn Iterator<Item = &State>| states.fold(Time::ZERO, |sum, it| sum + (it.end - it.start));
-        let fail = |expected: String, seen: String| {
-            Err(Failure::mismatch(expected, seen).during("during writes").at(slot[0].start, Watch::LCD))
-        };
-        let Some(com) = slot[0].selected(mode.coms()) else {
-            match length(&mut slot.iter()) {
-                pause if pause > flash => {
-                    return fail("the scan to go on".into(), format!("no COM selected for {pause}"));
-                }
-                _ => continue,
-            }
-        };
-        for seg in (0..chip.segs()).filter(|&seg| !restless.contains(&Pixels::cell(chip, com, seg))) {
-            let lit = picture.is_lit(com, seg);
-            let wrong = length(&mut slot.iter().filter(|state| (state.voltage(com, seg).abs() == 12) != lit));
-            if wrong > flash {
-                let (due, seen) = if lit { ("lit", "dark") } else { ("dark", "lit") };
-                return fail(
-                    format!("COM{com} × SEG{seg} to stay {due}"),
-                    format!("it {seen} for {wrong} of its slot"),
-                );
-            }
-        }
-    }
-    pass(format!("through {} of traffic", bench.now() - from))
 }
 
 fn waveform(bench: &mut Bench) -> Result<String, Failure> {

@@ -8,8 +8,10 @@ mod codes;
 mod commands;
 mod display;
 mod drivers;
+mod enables;
 mod frames;
 mod kit;
+mod picture;
 mod power_on;
 mod ram;
 mod speed;
@@ -30,8 +32,10 @@ pub(crate) fn checks(chip: Chip) -> Vec<Check> {
     let topics = [
         ram::checks,
         display::checks,
+        picture::checks,
         time_base::checks,
         watchdog::checks,
+        enables::checks,
         buzzer::checks,
         clocks::checks,
         power_on::checks,

@@ -1,7 +1,7 @@
 //! Writing, reading and read-modify-write.
 
 use super::kit::*;
-use crate::chip::Timing;
+use crate::chip::{Pin, Timing};
 use Rule::*;
 
 pub(super) fn checks(_: Chip) -> Vec<Check> {
@@ -20,6 +20,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(S8, "no_read", "the chip leaves DATA alone outside a read", drives_only_reads),
         Check::new(S12, "earlier_nibbles", "a nibble cut by CS leaves the earlier ones written", cut_nibbles)
             .needs(RAM),
+        note(S8, "early", "when in a read the chip starts to drive DATA", first_drive).needs(READ),
         note(S12, "cut_nibble", "what becomes of a nibble cut by CS", cut_nibble_fate).needs(RAM),
     ]
 }
@@ -183,7 +184,7 @@ fn march_shown(bench: &mut Bench) -> Outcome {
 fn single_modifies(bench: &mut Bench) -> Outcome {
     let (chip, size) = (bench.chip(), bench.chip().nibbles());
     let mut memory = Memory::patterned(bench, 10)?;
-    for first in [0, 1] {
+    for first in [0, 1, 0, 1] {
         (first..size).step_by(2).try_for_each(|address| memory.modify(bench, address, 1))?;
         memory.expect(bench).when("after a read-modify-write of every other address")?;
     }
@@ -225,6 +226,18 @@ fn drives_only_reads(bench: &mut Bench) -> Outcome {
     }
     send_codes(bench, &bystanders(chip, |_| false))?;
     pass("DATA stays released through writes and commands")
+}
+
+fn first_drive(bench: &mut Bench) -> Result<String, Failure> {
+    bench.select()?;
+    bench.pulses(Id::Read.at(bench.chip(), 0))?;
+    bench.wait(Timing::RELAXED.data_hold / 2)?;
+    Ok(if bench.level(Pin::DataOe) == 1 {
+        "straight after the last address bit, so it fights a host that still holds that bit"
+    } else {
+        "not while the host still holds the last address bit"
+    }
+    .to_owned())
 }
 
 fn cut_nibbles(bench: &mut Bench) -> Outcome {

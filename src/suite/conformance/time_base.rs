@@ -1,4 +1,4 @@
-//! The time base, and who owns IRQ.
+//! The time base, and IRQ DIS.
 
 use super::kit::*;
 use Rule::*;
@@ -21,23 +21,15 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(T1, "watchdog", "under IRQ DIS a time-out leaves IRQ released", masked_watchdog),
         Check::new(T1, "no_clock", "IRQ DIS releases IRQ even with no clock", masked_with_no_clock),
         Check::new(T5, "clr_timer", "CLR TIMER restarts the time base", clr_timer),
-        Check::new(T7, "wdt_en_last", "WDT EN takes IRQ from the time base", watchdog_takes_over),
-        Check::new(T7, "timer_en_last", "TIMER EN takes IRQ from the watchdog", time_base_takes_over),
-        Check::new(T8, "time_base", "the watchdog's enables leave the time base on", time_base_is_independent),
-        Check::new(T8, "watchdog", "the time base's enables leave the watchdog on", watchdog_is_independent),
+        Check::new(T5, "at_f1", "CLR TIMER restarts the time base at its slowest rate too", clr_timer_at_f1),
         note(T2, "duty", "the duty and the phase of the pulses", duty),
         note(T6, "code", "which codes are CLR TIMER", clr_timer_code),
-        note(T7, "disables", "what disabling one does to the other", disables),
-        note(T8, "both", "what IRQ does with both enabled", both),
     ]);
     checks.push(if chip.spec().independent_timers {
         Check::new(T5, "clr_wdt", "CLR WDT leaves the time base alone", clr_wdt_leaves_it)
     } else {
         Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", clr_wdt_restarts_it)
     });
-    if chip.spec().wdt_dis_ends_timer {
-        checks.push(Check::new(T7, "wdt_dis", "WDT DIS also ends the time base's output", wdt_dis_ends_it));
-    }
     checks.into_iter().map(|check| check.needs(IRQ)).collect()
 }
 
@@ -261,6 +253,29 @@ fn clr_timer(bench: &mut Bench) -> Outcome {
     restarts_on(bench, pace, code)
 }
 
+/// In a design that taps one long counter, only F1 reaches the top stage.
+fn clr_timer_at_f1(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    let code = usual_clr_timer(bench, pace)?;
+    start_time_base(bench, F1)?;
+    let first_pulse = |bench: &mut Bench| {
+        bench.codes([code])?;
+        let cleared = bench.last_bit();
+        bench.wait(SETTLE)?;
+        Ok::<_, Failure>((cleared, next_pulse(bench, F1, pace)? - cleared))
+    };
+    let (cleared, due) = first_pulse(bench)?;
+    let late = cleared + pace.latest(F1.period() * 9 / 16);
+    bench.wait_until(if late > bench.now() { late } else { bench.now() + F1.period() * 9 / 16 })?;
+    let (cleared, seen) = first_pulse(bench)?;
+    // A pulse at the very start of a period may be caught one time and missed the other.
+    if seen.abs_diff(due) > F1.period() / 64 && !pace.admits(F1.period(), seen.abs_diff(due)) {
+        let expected = format!("the next pulse after {due}, as when the command came early in a period");
+        return Err(Failure::mismatch(expected, seen).during("after CLR TIMER at F1").at(cleared + seen, Watch::IRQ));
+    }
+    pass(format!("the next pulse comes after {due}"))
+}
+
 fn clr_wdt_restarts_it(bench: &mut Bench) -> Outcome {
     let pace = start(bench)?;
     restarts_on(bench, pace, ClrWdt.code())
@@ -270,11 +285,12 @@ fn clr_wdt_leaves_it(bench: &mut Bench) -> Outcome {
     let pace = start(bench)?;
     start_time_base(bench, F128)?;
     let period = irq(bench)?.pulses(F128, pace, 1)?;
-    for eighths in [1, 3, 6] {
+    for (eighths, commands) in [(1, &[ClrWdt][..]), (6, &[ClrWdt]), (3, &[WdtEn, ClrWdt, WdtDis])] {
         let before = next_pulse(bench, F128, pace)?;
         bench.wait(period * eighths / 8)?;
-        bench.command(ClrWdt)?;
-        expect_next_pulse(bench, F128, pace, before, period).when("with CLR WDT between two pulses")?;
+        send(bench, commands.iter().copied())?;
+        bench.wait(LATENCY)?;
+        expect_next_pulse(bench, F128, pace, before, period).when(format!("{} between two pulses", after(commands)))?;
     }
     pass("the pulses keep their phase")
 }
@@ -290,67 +306,6 @@ fn clr_timer_code(bench: &mut Bench) -> Result<String, Failure> {
     })
 }
 
-/// Clears both counters, sends `enables`, and returns when it cleared.
-fn enable(bench: &mut Bench, enables: &[Command]) -> Result<Time, Failure> {
-    send(bench, [TimerDis, WdtDis, Rate(F128), IrqEn])?;
-    clear(bench)?;
-    // A design may stop its counters while they are disabled, so the time counts from a second clear.
-    send(bench, enables.iter().copied())?;
-    clear(bench)
-}
-
-fn after(enables: &[Command]) -> String {
-    format!("after {}", enables.iter().map(Command::to_string).collect::<Vec<_>>().join(", "))
-}
-
-fn times_out_after(bench: &mut Bench, pace: Pace, enables: &[Command]) -> Tried {
-    let cleared = enable(bench, enables)?;
-    irq(bench)?.time_out(cleared, F128.time_out(), pace).map(drop).when(after(enables))
-}
-
-/// For longer than a time-out takes.
-fn pulses_after(bench: &mut Bench, pace: Pace, enables: &[Command]) -> Tried {
-    enable(bench, enables)?;
-    irq(bench)?.pulses(F128, pace, 6).map(drop).when(after(enables))
-}
-
-fn watchdog_takes_over(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    times_out_after(bench, pace, &[TimerEn, WdtEn])?;
-    times_out_after(bench, pace, &[WdtEn, TimerEn, WdtEn])?;
-    pass("no pulse, then a time-out")
-}
-
-fn time_base_takes_over(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    pulses_after(bench, pace, &[WdtEn, TimerEn])?;
-    pulses_after(bench, pace, &[TimerEn, WdtEn, TimerEn])?;
-    pass("pulses, and no time-out")
-}
-
-fn wdt_dis_ends_it(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    enable(bench, &[TimerEn, WdtDis])?;
-    released_for(bench, pace, 2).when(after(&[TimerEn, WdtDis]))?;
-    pass("IRQ is released")
-}
-
-fn time_base_is_independent(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    for enables in [&[TimerEn, WdtDis][..], &[TimerEn, WdtEn, WdtDis], &[WdtEn, TimerEn, WdtDis]] {
-        pulses_after(bench, pace, enables)?;
-    }
-    pass("the pulses go on after WDT DIS")
-}
-
-fn watchdog_is_independent(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    for enables in [&[WdtEn, TimerDis][..], &[WdtEn, TimerEn, TimerDis], &[TimerEn, WdtEn, TimerDis]] {
-        times_out_after(bench, pace, enables)?;
-    }
-    pass("the watchdog times out after TIMER DIS")
-}
-
 fn duty(bench: &mut Bench) -> Result<String, Failure> {
     let pace = start(bench)?;
     start_time_base(bench, F64)?;
@@ -363,32 +318,4 @@ fn duty(bench: &mut Bench) -> Result<String, Failure> {
     let percent = |time: Time| (time.ratio(period) * 100.0).round();
     let (low, phase) = (percent(rise - fall), percent(fall - cleared) % 100.0);
     Ok(format!("IRQ is low for {low} % of a period, and falls {phase} % of a period after a clear"))
-}
-
-fn disables(bench: &mut Bench) -> Result<String, Failure> {
-    let pace = start(bench)?;
-    let watchdog =
-        times_out_after(bench, pace, &[WdtEn, TimerDis]).either("leaves the watchdog on", "ends the watchdog")?;
-    let mut text = format!("TIMER DIS {watchdog}");
-    if !bench.chip().spec().wdt_dis_ends_timer {
-        enable(bench, &[TimerEn, WdtDis])?;
-        text += "; WDT DIS ";
-        text += &next_pulse(bench, F128, pace).either("leaves the time base on", "ends the time base's output")?;
-    }
-    Ok(text)
-}
-
-fn both(bench: &mut Bench) -> Result<String, Failure> {
-    let pace = start(bench)?;
-    let cleared = enable(bench, &[TimerEn, WdtEn])?;
-    let pulses = irq(bench)?.pulses(F128, pace, 1).holds()?;
-    bench.wait_until(cleared + pace.latest(F128.time_out()))?;
-    let times_out = irq(bench)?.irq_steady(Some(false), pace.latest(F128.period())).holds()?;
-    Ok(match (pulses, times_out) {
-        (true, true) => "either pulls IRQ low",
-        (true, false) => "only the time base pulls IRQ low",
-        (false, true) => "only the watchdog pulls IRQ low",
-        (false, false) => "neither pulls IRQ low",
-    }
-    .to_owned())
 }

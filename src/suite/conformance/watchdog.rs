@@ -35,7 +35,13 @@ fn expect_time_out(bench: &mut Bench, cleared: Time, rate: Rate, pace: Pace) -> 
 fn times_out(bench: &mut Bench, rate: Rate) -> Outcome {
     let pace = start(bench)?;
     let cleared = start_watchdog(bench, rate)?;
-    pass(format!("IRQ low after {}", expect_time_out(bench, cleared, rate, pace)?))
+    let time = expect_time_out(bench, cleared, rate, pace)?;
+    // A time-out at this rate is dear, so this one serves two more rules.
+    stays_low(bench, SETTLE).when(format!("after a time-out at {rate}")).map_err(|miss| miss.under(T4))?;
+    bench.command(IrqDis)?;
+    let masked = irq(bench)?.irq_steady(Some(true), SETTLE);
+    masked.when(format!("after a time-out at {rate} and IRQ DIS")).map_err(|miss| miss.under(T1))?;
+    pass(format!("IRQ low after {time}"))
 }
 
 fn on_osci(bench: &mut Bench) -> Outcome {
@@ -129,7 +135,8 @@ fn outlasts_clr_timer(bench: &mut Bench) -> Outcome {
 fn outlasts_others(bench: &mut Bench) -> Outcome {
     let chip = bench.chip();
     let rates = Rate::ALL.into_iter().flat_map(|rate| Rate(rate).codes(chip));
-    let codes: Vec<_> = unrelated(chip).into_iter().chain(rates).chain([IrqEn.code(), SysDis.code()]).collect();
+    let codes: Vec<_> =
+        unrelated(chip).into_iter().chain(rates).chain([WdtEn, IrqEn, SysDis].map(Command::code)).collect();
     let pace = start(bench)?;
     unmoved_by(bench, &codes, |bench, codes| {
         time_out(bench, pace)?;

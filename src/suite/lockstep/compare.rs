@@ -8,18 +8,11 @@ use crate::chip::{Failure, Inputs, Pin, Target, Time, Watch};
 use crate::measure::{Lane, Trace, chart, millis};
 use crate::model::Model;
 
-/// Where a mismatch leaves its waveforms, unless the caller chooses.
-pub(super) const OUT: &str = "segbench-out";
 /// How many frames a report lists.
 const FRAMES: usize = 8;
 
 /// What the host does, from just after power-on. It must do the same each time that it sees the same.
 pub(crate) type Stimulus<'a> = dyn Fn(&mut Bench) -> Result<(), Failure> + 'a;
-
-/// Like [`compare_into`], with the default output folder.
-pub(crate) fn compare(target: &dyn Target, label: &str, scenario: &Stimulus) -> Result<Trace, Failure> {
-    compare_into(target, label, Some(Path::new(OUT)), scenario)
-}
 
 /// Runs `scenario` on `target` and on the model, and returns the trace if every output edge agrees.
 ///

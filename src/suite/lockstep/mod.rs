@@ -8,7 +8,7 @@ mod views;
 
 use std::path::Path;
 
-pub(crate) use compare::{compare, compare_into};
+pub(crate) use compare::compare_into;
 use views::View;
 
 use super::{Check, Verdict};
@@ -77,11 +77,6 @@ impl Scenario {
 /// The standard scenarios: short enough to be read as snapshots.
 pub(crate) fn scenarios(chip: Chip) -> Vec<Scenario> {
     applying_to(chip, standard::all(chip))
-}
-
-/// Like [`checks_into`], with the default output folder.
-pub(crate) fn checks(chip: Chip) -> Vec<Check> {
-    checks_into(chip, Some(Path::new(compare::OUT)))
 }
 
 /// A check for each standard scenario, then for each sweep. A mismatch writes its waveforms into `out`, if given.

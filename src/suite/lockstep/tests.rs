@@ -21,7 +21,8 @@ fn assert_snapshot(folder: &str, name: &str, text: &str) {
 }
 
 fn in_lockstep(chip: Chip, scenario: &Scenario) -> Trace {
-    compare(&Reference(chip), &scenario.name, &scenario.play).unwrap_or_else(|failure| panic!("{chip}: {failure}"))
+    compare_into(&Reference(chip), &scenario.name, Some(Path::new(crate::suite::runner::OUT)), &scenario.play)
+        .unwrap_or_else(|failure| panic!("{chip}: {failure}"))
 }
 
 /// A case for each chip and scenario, and a test that the list is whole.
@@ -91,7 +92,7 @@ cases!(sweep, |chip| applying_to(chip, sweeps::all(chip)), |chip: Chip, scenario
 #[test]
 fn every_rule_has_a_check_and_no_two_checks_share_an_id() {
     for &chip in Chip::ALL {
-        let checks = checks(chip);
+        let checks = checks_into(chip, None);
         let rules: BTreeSet<_> = checks.iter().filter_map(|check| Rule::of(&check.id)).collect();
         assert_eq!(rules, Rule::ALL.iter().copied().filter(|rule| rule.applies_to(chip)).collect(), "{chip}");
         assert_eq!(checks.iter().map(|check| &check.id).collect::<BTreeSet<_>>().len(), checks.len());

@@ -141,6 +141,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     let took = start.elapsed().as_secs_f64();
+    // marlin cannot pass --x-initial-edge, so the display's reset takes hold only at its first clock edge.
+    changes.retain(|(com, _)| *com != 0);
     println!("result {} {took}", result + digest(&changes));
     Ok(())
 }

@@ -101,6 +101,11 @@ pub(super) fn read_frame(chip: Chip, address: usize, count: usize) -> Vec<Pulse>
     Id::Read.at(chip, address).chain(std::iter::repeat_n(Pulse::Read, 4 * count)).collect()
 }
 
+/// Such as "after TIMER EN, WDT DIS".
+pub(super) fn after(commands: &[Command]) -> String {
+    format!("after {}", commands.iter().map(Command::to_string).collect::<Vec<_>>().join(", "))
+}
+
 /// Such as "3 a 5".
 pub(super) fn hex(nibbles: &[u8]) -> String {
     nibbles.iter().map(|nibble| format!("{nibble:x}")).collect::<Vec<_>>().join(" ")

@@ -92,6 +92,9 @@ pub fn unmoved_by(bench: &mut Bench, codes: &[u8], trial: impl Fn(&mut Bench, &[
             },
         };
     }
+    if suspects == [Normal.code()] {
+        miss.0.rule = Some(Rule::S4);
+    }
     let name = |code: &u8| named(bench.chip(), *code);
     Err(miss.during(match suspects {
         [first, .., last] => format!("after {} commands, from {} to {}", suspects.len(), name(first), name(last)),
