@@ -7,7 +7,7 @@ use std::process::Command;
 use segbench::{Bench, Design};
 
 use crate::workload::{CHIP, Measured, Workload};
-use crate::{Fallible, files_in, median, output, scratch, verilator};
+use crate::{Fallible, files_in, median, output, ratio, scratch, verilator};
 
 const ROUNDS: usize = 15;
 const TOP: &str = "benches/peers/top.v";
@@ -64,7 +64,7 @@ pub fn compare(with_peers: bool) -> Fallible {
         contenders.push(Contender::program("marlin", ROUNDS, &[&"build/bench/marlin/release/marlin-peer"]));
         contenders.push(Contender::program(
             "cocotb",
-            3,
+            5,
             &[&"build/bench/venv/bin/python", &"benches/peers/cocotb_peer.py"],
         ));
     }
@@ -84,10 +84,14 @@ pub fn compare(with_peers: bool) -> Fallible {
         if results.iter().any(|result| result.1 != results[0].1) {
             return Err(format!("the results of {name} differ: {:?}", &results[..contenders.len()]).into());
         }
-        let medians: Vec<_> = seconds.into_iter().map(median).collect();
-        for (index, (contender, took)) in contenders.iter().zip(&medians).enumerate() {
-            let ratios = format!("{:8.2} × {:8.2} ×", took / medians[0], took / medians[1]);
-            println!("{name:9} {:9} {:10.1} {}", contender.name, took * 1e3, if index < 2 { "" } else { &ratios });
+        for (index, (contender, took)) in contenders.iter().zip(&seconds).enumerate() {
+            let ratios = format!("{:8.2} × {:8.2} ×", ratio(took, &seconds[0]), ratio(took, &seconds[1]));
+            println!(
+                "{name:9} {:9} {:10.1} {}",
+                contender.name,
+                median(took) * 1e3,
+                if index < 2 { "" } else { &ratios }
+            );
         }
     }
     Ok(())

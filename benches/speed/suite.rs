@@ -10,9 +10,9 @@ use segbench::Command::*;
 use segbench::{Bench, Time};
 
 use crate::workload::CHIP;
-use crate::{Fallible, files_in, median, output, scratch, verilator};
+use crate::{Fallible, files_in, median, output, ratio, scratch, verilator};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 fn timed(command: &mut Command) -> Fallible<f64> {
     let start = Instant::now();
@@ -20,10 +20,10 @@ fn timed(command: &mut Command) -> Fallible<f64> {
     Ok(start.elapsed().as_secs_f64())
 }
 
-/// The medians of two measurements that take turns.
-fn in_turns(mut both: impl FnMut(usize) -> Fallible<(f64, f64)>) -> Fallible<(f64, f64)> {
+/// The medians of two measurements that take turns, and the ratio of the first to the second.
+fn in_turns(mut both: impl FnMut(usize) -> Fallible<(f64, f64)>) -> Fallible<(f64, f64, f64)> {
     let (first, second) = (0..ROUNDS).map(&mut both).collect::<Fallible<(Vec<_>, Vec<_>)>>()?;
-    Ok((median(first), median(second)))
+    Ok((median(&first), median(&second), ratio(&first, &second)))
 }
 
 fn verify(folder: &Path) -> Command {
@@ -35,8 +35,8 @@ fn verify(folder: &Path) -> Command {
 pub fn cores() -> Fallible {
     let folder = scratch("cores")?;
     let on = |cores: &str| timed(verify(&folder).args(["--jobs", cores]));
-    let (one, two) = in_turns(|_| Ok((on("1")?, on("2")?)))?;
-    println!("\nverify, five chips: {one:.2} s on one core, {two:.2} s on two: {:.2} ×", one / two);
+    let (one, two, gain) = in_turns(|_| Ok((on("1")?, on("2")?)))?;
+    println!("\nverify, five chips: {one:.2} s on one core, {two:.2} s on two: {gain:.2} ×");
     Ok(())
 }
 
@@ -59,12 +59,8 @@ pub fn chip_time() -> Fallible {
         peaks[index] = peak.parse()?;
         Ok(took.parse()?)
     };
-    let (short, long) = in_turns(|_| Ok((run(0, 20)?, run(1, 200)?)))?;
-    println!(
-        "200 s of chip time against 20 s: {:.2} × the time, {:.2} × the memory",
-        long / short,
-        peaks[1] / peaks[0]
-    );
+    let (_, _, cost) = in_turns(|_| Ok((run(1, 200)?, run(0, 20)?)))?;
+    println!("200 s of chip time against 20 s: {:.2} × the time, {:.2} × the memory", cost, peaks[1] / peaks[0]);
     Ok(())
 }
 
@@ -86,7 +82,7 @@ pub fn edit_to_verdict() -> Fallible {
         let line = format!("  initial if ($test$plusargs(\"edit{number}\")) $display(\"edited\");\nendmodule");
         fs::write(folder.join("socket.sv"), socket.replace("endmodule", &line))
     };
-    let (ours, cold) = in_turns(|round| {
+    let (ours, cold, share) = in_turns(|round| {
         edit(round)?;
         let mut build = verilator();
         build.current_dir(&folder).args(["--cc", "--exe", "--build", "-Wno-fatal", "--top-module", "clone_socket"]);
@@ -96,6 +92,6 @@ pub fn edit_to_verdict() -> Fallible {
     edit(ROUNDS)?;
     let compile = judge(&["--only", "S8.idle"])?;
     println!("\nfrom an edit to the verdict of verify --quick: {ours:.2} s, of which {compile:.2} s to compile");
-    println!("verilator --cc --exe --build from cold: {cold:.2} s; the edit takes {:.2} × as long", ours / cold);
+    println!("verilator --cc --exe --build from cold: {cold:.2} s; the edit takes {share:.2} × as long");
     Ok(())
 }

@@ -80,6 +80,7 @@ module zoo_display
     if (has(l1_segs_swapped) && (pin == 17 || pin == 18)) s = 35 - pin;
     if (has(l1_nibbles_swapped)) c = slot ^ 4;
     if (has(l1_upper_segs_repeat)) s = pin % 32;
+    if (has(l1_two_com_upper_bits) && coms == 2) c = slot + 2;
     lit = picture[COMS*s+c];
     case (quirk)
       l1_inverted: lit = !lit;
