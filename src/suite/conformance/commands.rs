@@ -129,7 +129,8 @@ fn commands_while_stopped(bench: &mut Bench) -> Outcome {
     pass("the rate, the enables and the clears")
 }
 
-/// A synchroniser that toggles loses an even number of them. No datasheet says what a clear does with no clock.
+/// A synchroniser that toggles loses an even number of them. One clear must wait for the clock, but no datasheet says how
+/// many a chip has to remember.
 fn two_clears(bench: &mut Bench) -> Result<String, Failure> {
     let pace = start(bench)?;
     time_out(bench, pace)?;
