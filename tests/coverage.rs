@@ -33,8 +33,9 @@ fn missed(json: &Value) -> Vec<&str> {
 #[test]
 fn every_line_of_the_reference_runs_and_every_bin_is_hit() {
     let project = Project::new();
-    // These two have every line between them: the other chips only differ in parameters.
-    project.run("verify --chip gn1621,hg1622b --coverage --only *.random_* --only *.lockstep_* --random 200").exits(0);
+    // These three take every branch between them, those that a parameter chooses too.
+    let checks = "--only *.random_* --only *.lockstep_* --random 200";
+    project.run(&format!("verify --chip gn1621,sg1622,hg1622b --coverage {checks}")).exits(0);
     let lcov = project.read("segbench-out/line.info");
     let lines: Vec<_> = lcov.lines().filter(|line| line.starts_with("DA:")).collect();
     assert!(lcov.contains("SF:hdl/ht162x_serial.v\n") && lines.len() > 100, "{lcov}");
@@ -59,7 +60,7 @@ fn a_design_has_its_misses_named_and_its_shards_add_up() {
     let verify =
         "verify --chip gn1621 --top tiny 'my rtl/tiny.v' --without tone,irq,lcd,osci --only S*.random_* --coverage";
     let whole = project.run(&format!("{verify} --out whole")).exits(1);
-    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ram (");
+    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ").says(" ram (");
     let lcov = project.read("whole/line.info");
     assert!(
         lcov.starts_with("SF:my rtl/tiny.v\n") && lcov.contains("DA:15,0\n") && !lcov.contains("DA:13,0\n"),
