@@ -62,8 +62,9 @@ fn build() -> Result<(), Box<dyn Error>> {
         .warnings(false)
         // In position-independent code, only a hidden function can be inlined.
         .flags(["-w", "-fno-access-control", "-fvisibility=hidden"])
-        // Vectors would load one-byte signals in groups just after they were stored singly, which stalls the processor.
+        // Both would load one-byte signals in groups just after they were stored singly, which stalls the processor.
         .flag_if_supported("-fno-tree-vectorize")
+        .flag_if_supported("-fno-store-merging")
         .try_compile("segbench_reference")?;
     Ok(())
 }

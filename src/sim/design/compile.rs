@@ -20,10 +20,10 @@ const SHIM: &[(&str, &str)] =
 
 const FLAGS: &[&str] = &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-fno-access-control"];
 
-/// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last, one-byte
-/// signals are loaded in groups just after being stored singly, which stalls the processor.
+/// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last two,
+/// one-byte signals are loaded in groups just after being stored singly, which stalls the processor.
 const OPTIONAL_FLAGS: &[&str] =
-    &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector", "-fno-tree-vectorize"];
+    &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector", "-fno-tree-vectorize", "-fno-store-merging"];
 
 /// More C++ than this is worth a compiler of its own.
 const UNIT_BYTES: usize = 400_000;
