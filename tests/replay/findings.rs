@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::bus::{Bus, CS, DATA, IRQ, WR};
 use super::{replay, rules};
+use crate::support::Project;
 
 const MS: i64 = 1_000_000;
 
@@ -124,4 +125,23 @@ fn a_recorded_irq_is_held_to_the_model_with_room_for_a_real_oscillator() {
     let (ran, json) = replay(with_recorded_irq(31 * MS), "");
     ran.exits(0).says("expected IRQ to pulse every 15.625 ms").says("saw 31.000 ms");
     assert_eq!(rules(&json["findings"]), ["T2"]);
+}
+
+#[test]
+fn the_settings_say_what_a_capture_cannot_and_flags_win() {
+    let project = Project::new();
+    project.write("boot.vcd", Bus::started().commands(&[0x14]).vcd());
+    let with = |keys: &str, flags: &str| {
+        project.write("segbench.toml", format!("chip = 'gn1621'\n[[captures]]\npath = 'boot.vcd'\n{keys}"));
+        project.run(&format!("replay boot.vcd --json r.json {flags}"))
+    };
+    with("osci = false\nsample_rate = '4MHz'\nsupply = 3.3", "").exits(0).says("OSCI has no clock");
+    let json = project.json("r.json");
+    assert_eq!((json["sample_period_ns"].as_f64(), json["supply"].as_str()), (Some(250.0), Some("3 V")));
+    with("osci = 'no'\nsample_rate = '4MHz'", "--osci yes --sample-rate 8MHz").exits(0);
+    let json = project.json("r.json");
+    assert_eq!((json["sample_period_ns"].as_f64(), rules(&json["findings"])), (Some(125.0), vec![]));
+    for bad in ["osci = 'maybe'", "sample_rate = 'fast'", "supply = 12"] {
+        with(bad, "").exits(2).says("segbench.toml:4");
+    }
 }

@@ -13,7 +13,7 @@ use crate::suite::{Check, Outcome, Verdict};
 /// A check for each.
 pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {
     let check = |entry: &config::Capture| {
-        let capture = load(&entry.path, chip, &hints(entry)?)?;
+        let capture = load(&entry.path, chip, &hints(entry))?;
         let stem = entry.path.file_stem().unwrap_or_default().to_string_lossy();
         let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));
         let name = format!("The traffic of {} has the effect that it has on the model", capture.name);
@@ -24,18 +24,16 @@ pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, 
 }
 
 /// What the settings say of the capture at `path`.
-pub(super) fn hints_for(path: &Path, config: &Config) -> Result<Hints, Error> {
+pub(super) fn hints_for(path: &Path, config: &Config) -> Hints {
     let real = fs::canonicalize(path).ok();
     let entry = config.captures.iter().find(|entry| real.is_some() && fs::canonicalize(&entry.path).ok() == real);
-    entry.map_or(Ok(Hints::default()), hints)
+    entry.map(hints).unwrap_or_default()
 }
 
-fn hints(entry: &config::Capture) -> Result<Hints, Error> {
-    let config::Capture { path, cs, wr, rd, data, irq, supply } = entry.clone();
-    let supply = supply.map_or(Ok(Default::default()), |text| text.parse());
-    let supply =
-        supply.map_err(|why| Error::new(format!("{}, capture {}: {why}", config::FILE_NAME, path.display())))?;
-    Ok(Hints { channels: [cs, wr, data, rd, irq, None], supply, ..Hints::default() })
+fn hints(entry: &config::Capture) -> Hints {
+    let config::Capture { cs, wr, rd, data, irq, supply, sample_rate, osci, .. } = entry.clone();
+    let channels = [cs, wr, data, rd, irq, None];
+    Hints { channels, sample_rate, supply: supply.unwrap_or_default(), osci: osci.map(|answer| answer.0) }
 }
 
 fn judge(capture: &Capture, target: &dyn Target, label: &str) -> Outcome {

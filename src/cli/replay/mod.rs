@@ -12,6 +12,7 @@ use load::load;
 use progress::Bar;
 
 use super::Ending;
+use super::config::Answer;
 use super::design::{DesignArgs, Selection};
 use super::verify::check_targets;
 use crate::capture::{Capture, Hints, PATIENCE, Supply, Trial};
@@ -71,8 +72,8 @@ struct HintArgs {
     #[arg(long, value_name = "FREQUENCY")]
     sample_rate: Option<Hertz>,
     /// Whether the board has a crystal or a clock at OSCI
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
-    osci: Option<bool>,
+    #[arg(long, value_name = "yes|no")]
+    osci: Option<Answer>,
 }
 
 #[derive(clap::Args)]
@@ -96,14 +97,19 @@ impl HintArgs {
     fn over(self, stored: Hints) -> Hints {
         let mut channels = [self.cs, self.wr, self.data, self.rd, self.irq, None];
         channels.iter_mut().zip(stored.channels).for_each(|(given, stored)| *given = given.take().or(stored));
-        Hints { channels, sample_rate: self.sample_rate, supply: self.supply.unwrap_or(stored.supply), osci: self.osci }
+        Hints {
+            channels,
+            sample_rate: self.sample_rate.or(stored.sample_rate),
+            supply: self.supply.unwrap_or(stored.supply),
+            osci: self.osci.map(|answer| answer.0).or(stored.osci),
+        }
     }
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let selection = args.design.resolve()?;
     let chip = selection.chip()?;
-    let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config)?);
+    let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config));
     if args.only_load {
         return Capture::load(&args.capture, chip, &hints, &|_, _, _| ()).map(|_| Ending::Passed);
     }

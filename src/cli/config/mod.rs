@@ -1,19 +1,22 @@
 //! `segbench.toml`. `docs/configuration.md` describes it.
 
+mod values;
+
 use std::collections::BTreeMap;
-use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::{env, fmt, fs};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Deserialize;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, Deserializer, MapAccess, Visitor};
+pub(super) use values::{Answer, Tolerance};
+use values::{Many, Text, optional_text};
 
 use super::design::SourceArgs;
 use crate::Error;
+use crate::capture::Supply;
 use crate::chip::{Chip, Feature, Hertz};
 
 pub(super) const FILE_NAME: &str = "segbench.toml";
@@ -39,7 +42,7 @@ pub(super) struct Config {
     pub out: Option<PathBuf>,
 }
 
-/// A recording of a bus, with the names of any channels that cannot be guessed.
+/// A recording of a bus, with whatever its file cannot tell.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Capture {
@@ -54,9 +57,12 @@ pub(super) struct Capture {
     pub data: Option<String>,
     #[serde(default, deserialize_with = "optional_text")]
     pub irq: Option<String>,
-    /// As written, such as `3`, `3.3` or `5V`.
     #[serde(default, deserialize_with = "optional_text")]
-    pub supply: Option<String>,
+    pub supply: Option<Supply>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub sample_rate: Option<Hertz>,
+    #[serde(default, deserialize_with = "optional_text")]
+    pub osci: Option<Answer>,
 }
 
 #[derive(Default, Deserialize)]
@@ -224,73 +230,6 @@ fn point_at(path: &Path, text: &str, span: Range<usize>, title: &str, help: &str
     let mark = AnnotationKind::Primary.span(span).label((!help.is_empty()).then_some(help));
     let snippet = Snippet::source(text).path(path.display().to_string()).annotation(mark);
     Error::new(Renderer::plain().render(&[Level::ERROR.no_name().primary_title(title).element(snippet)]))
-}
-
-/// A fraction, written as a percentage.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Tolerance(pub f64);
-
-impl FromStr for Tolerance {
-    type Err = Error;
-    /// A bare number below 1 is a fraction.
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let number = text.trim().trim_end_matches('%').trim().parse::<f64>().unwrap_or(f64::NAN);
-        let fraction = if text.contains('%') || number >= 1.0 { number / 100.0 } else { number };
-        let bad = || Error::new(format!("`{text}` is not a tolerance: write one between 0% and 100%, such as 35%"));
-        (fraction > 0.0 && fraction < 1.0).then_some(Self(fraction)).ok_or_else(bad)
-    }
-}
-
-impl fmt::Display for Tolerance {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}%", (self.0 * 100.0) as f32)
-    }
-}
-
-/// A value that is read as its flag is, from a string, a number or a boolean.
-struct Text<T>(T);
-
-impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for Text<T> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let text = match toml::Value::deserialize(from)? {
-            toml::Value::String(text) => text,
-            toml::Value::Array(_) | toml::Value::Table(_) => return Err(de::Error::custom("expected a single value")),
-            other => other.to_string(),
-        };
-        text.parse().map(Self).map_err(de::Error::custom)
-    }
-}
-
-fn optional_text<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
-    Text::deserialize(from).map(|Text(text)| Some(text))
-}
-
-/// A list, or one item on its own.
-struct Many<T>(Vec<T>);
-
-impl<T> Default for Many<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Many<T> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Items<T>(PhantomData<T>);
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Items<T> {
-            type Value = Vec<T>;
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a string or a list")
-            }
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<T>, E> {
-                Ok(vec![T::deserialize(text.into_deserializer())?])
-            }
-            fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Vec<T>, A::Error> {
-                Vec::deserialize(SeqAccessDeserializer::new(items))
-            }
-        }
-        from.deserialize_any(Items(PhantomData)).map(Self)
-    }
 }
 
 /// A path, or a table.
