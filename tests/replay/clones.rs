@@ -69,6 +69,16 @@ fn no_legal_variant_fails() {
 }
 
 #[test]
+fn a_broken_design_fails_where_every_write_is_past_the_end() {
+    let capture = Bus::started().write(63, "05a3cf0e15a3cf0e15a3cf0e15a3cf0e1").wait(30 * MS).vcd();
+    for (quirk, rule) in [("l1_segs_swapped", "L1"), ("s5_bit_stuck_high", "S5")] {
+        let (ran, comparison) = on_zoo(&capture, quirk);
+        assert!(rules(&comparison["failures"]).contains(&rule), "{}", ran.exits(1).stdout);
+    }
+    on_zoo(&capture, "ok_address_stops").0.exits(0).says("differs only through addresses past the end");
+}
+
+#[test]
 fn timing_is_held_against_a_design_only_within_the_limits() {
     let with_setup = |setup| Bus { setup, ..Bus::started() }.write(0, "5a").vcd();
     on_zoo(&with_setup(125), "s10_data_setup").0.exits(1);

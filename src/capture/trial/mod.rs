@@ -7,6 +7,7 @@
 mod compare;
 mod pacer;
 mod play;
+mod spill;
 mod tap;
 
 use play::Play;

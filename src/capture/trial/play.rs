@@ -3,6 +3,7 @@
 use super::Trial;
 use super::compare::Probe;
 use super::pacer::Pacer;
+use super::spill::Spill;
 use super::tap::{Tap, Tapped};
 use crate::bench::Bench;
 use crate::capture::decode::PAUSE;
@@ -38,7 +39,7 @@ pub(super) struct Play<'a> {
     pacer: Pacer,
     /// The capture's levels of CS, WR, DATA and RD, and what the host makes of them.
     levels: [bool; 4],
-    pins: Inputs,
+    pub pins: Inputs,
     queue: Vec<(Time, Inputs)>,
     pub probes: Vec<Probe>,
     /// A read bit that is sampled just before the next edge of a clock or of CS.
@@ -132,10 +133,15 @@ impl<'a> Play<'a> {
     fn all(&mut self, removed: &[Rule], progress: Progress) -> Result<(), Failure> {
         let (capture, mut edges) = (self.capture, self.capture.edges());
         let size = capture.recording.size();
+        let mut spill = removed.contains(&Rule::S13).then(|| Spill::new(capture.chip));
         while let Some(edge) = edges.next() {
             let changes = self.levels.get(edge.pin as usize).is_some_and(|&level| level != edge.high);
             if changes && !capture.decoded.liberties.covers(removed, &edge) {
                 self.edge(&edge)?;
+            }
+            if let Some(spill) = &mut spill {
+                spill.follow(&edge);
+                spill.settle(self)?;
             }
             if self.queue.len() >= BATCH {
                 self.flush()?;
@@ -152,6 +158,7 @@ impl<'a> Play<'a> {
                 self.edge(&Edge { time: end + Time::us(10), pin, high: true, bit: None })?;
             }
         }
+        spill.map_or(Ok(()), |mut spill| spill.settle(self))?;
         self.now = (self.now.0 + SHORT_GAP, end);
         self.pins.data = Drive::Released;
         self.flush()?;
@@ -221,6 +228,13 @@ impl<'a> Play<'a> {
         if std::mem::replace(&mut self.pins, pins) != pins {
             self.queue.push((self.now.0, pins));
         }
+    }
+
+    /// Lets `time` pass in the benches alone, and then sets the pins.
+    pub fn hold(&mut self, time: Time, pins: Inputs) {
+        self.now.0 += time;
+        self.anchors.push(self.now);
+        self.set(pins);
     }
 
     /// Lets the capture's time run on to `until`, and the benches' by `gap` or as much of it as can show something.
