@@ -195,3 +195,12 @@ fn the_page_shows_a_failure_and_fits_a_desk_and_a_phone() {
         assert!(["overflow", "squeezed", "deadLinks", "fetched"].iter().all(|key| page[key] == 0), "{page}");
     }
 }
+
+#[test]
+fn a_note_tells_what_the_design_does_and_blames_no_habit_for_another_fault() {
+    let (project, list) = (Project::new(), repo("examples/clone/clone.f"));
+    let clone = format!("--chip gn1621 --top clone_socket -F '{}' --clock 12MHz", list.display());
+    project.run(&format!("verify {clone} --only S14.test")).exits(0).says("what TEST does: something changes");
+    let ran = project.run(&format!("verify {} --only '*.driver_*'", zoo("s5_bit_stuck_high")));
+    assert!(!ran.says("even without that habit").stdout.contains("would not work"));
+}

@@ -34,6 +34,21 @@ fn relied_on(trial: Tried, yes: &str, no: &str) -> Result<String, Failure> {
     })
 }
 
+/// A trial that fails is blamed on the habit only if `control`, the like traffic without it, holds.
+fn controlled(bench: &mut Bench, trial: Tried, control: fn(&mut Bench) -> Tried) -> Result<Tried, Failure> {
+    if !trial.clone().holds()? {
+        bench.set_timing(Timing::RELAXED);
+        // The habit may have been taken for TEST.
+        bench.command(Normal)?;
+        control(bench).when("even without that habit")?;
+    }
+    Ok(trial)
+}
+
+fn plain_write(bench: &mut Bench) -> Tried {
+    Memory::patterned(bench, 62)?.expect(bench)
+}
+
 /// As an SPI port in mode 0 sends it: WR idles low, and zeros fill the last byte.
 fn by_spi(bench: &mut Bench, mut frame: Vec<Pulse>) -> Tried {
     frame.resize(frame.len().next_multiple_of(8), Pulse::Write(false));
@@ -70,7 +85,12 @@ fn padded_write(bench: &mut Bench) -> Outcome {
 fn padding(bench: &mut Bench) -> Result<String, Failure> {
     let mut memory = Memory::holding(bench, &vec![0xf; bench.chip().nibbles()])?;
     write_by_spi(bench, &mut memory, 6)?;
-    relied_on(memory.expect(bench), "the next address is left alone", "the padding changes the next address")
+    let trial = memory.expect(bench);
+    relied_on(
+        controlled(bench, trial, plain_write)?,
+        "the next address is left alone",
+        "the padding changes the next address",
+    )
 }
 
 fn shared_bus(bench: &mut Bench) -> Outcome {
@@ -101,12 +121,18 @@ fn cs_low(target: &dyn Target) -> Outcome {
     bench.power_on(false)?;
     bench.allow_contention();
     let trial = Memory::patterned(&mut bench, 60).and_then(|mut memory| memory.expect(&mut bench));
-    as_note(relied_on(trial, "a frame is taken with CS low since power-on", "with CS low since power-on, it is lost"))
+    let (yes, no) = ("a frame is taken with CS low since power-on", "with CS low since power-on, it is lost");
+    as_note(controlled(&mut bench, trial, plain_write).and_then(|trial| relied_on(trial, yes, no)))
 }
 
 fn fast_pins(bench: &mut Bench) -> Result<String, Failure> {
     let timing = Timing { data_setup: Time::ns(80), cs_high: Time::ns(80), ..Timing::RELAXED };
-    relied_on(ram_traffic(bench, timing), "they are enough", "they are too short")
+    let trial = ram_traffic(bench, timing);
+    relied_on(
+        controlled(bench, trial, |bench| ram_traffic(bench, Timing::RELAXED))?,
+        "they are enough",
+        "they are too short",
+    )
 }
 
 fn wrap(bench: &mut Bench) -> Result<String, Failure> {
@@ -116,10 +142,12 @@ fn wrap(bench: &mut Bench) -> Result<String, Failure> {
     bench.write((1 << chip.spec().address_bits) - 1, &[&[0], &nibbles[..]].concat())?;
     memory.forget(chip.nibbles() - 1);
     memory.assume(0, &nibbles);
-    relied_on(memory.expect(bench), "it goes on at 0", "it does not go on at 0")
+    let trial = memory.expect(bench);
+    relied_on(controlled(bench, trial, plain_write)?, "it goes on at 0", "it does not go on at 0")
 }
 
 fn code_10(bench: &mut Bench) -> Result<String, Failure> {
     let trial = Scene::Busy.outlasts(bench, |bench| bench.codes([0x10]));
+    let trial = controlled(bench, trial, |bench| Scene::Busy.outlasts(bench, |_| Ok(())))?;
     relied_on(trial.clone(), "nothing changes", &effect(trial)?)
 }

@@ -46,6 +46,10 @@ impl Memory {
         self.nibbles[address..].iter_mut().zip(nibbles).for_each(|(cell, &nibble)| *cell = Some(nibble));
     }
 
+    pub fn nibbles(&self) -> &[Option<u8>] {
+        &self.nibbles
+    }
+
     pub fn forget(&mut self, address: usize) {
         self.nibbles[address] = None;
     }

@@ -38,7 +38,7 @@ impl Scene {
     }
 
     pub fn expect(self, bench: &mut Bench, memory: &mut Memory) -> Tried {
-        self.expect_outputs(bench)?;
+        self.expect_outputs(bench, memory)?;
         if RAM.iter().any(|&part| bench.has(part)) { memory.expect(bench) } else { Ok(()) }
     }
 
@@ -47,7 +47,7 @@ impl Scene {
         Self::BOTH.into_iter().try_for_each(|scene| scene.outlasts(bench, &act))
     }
 
-    fn expect_outputs(self, bench: &mut Bench) -> Tried {
+    fn expect_outputs(self, bench: &mut Bench, memory: &Memory) -> Tried {
         let (pace, mode, since) = (Pace::rc(bench), bench.chip().full_mode(), bench.now());
         let (has_lcd, has_irq, has_tone) = (bench.has(Feature::Lcd), bench.has(Feature::Irq), has_tone(bench));
         let mut scope = Scope::new(bench, Watch::LCD | Watch::IRQ | Watch::TONE)?;
@@ -57,7 +57,14 @@ impl Scene {
             (false, _) => {}
         }
         match (has_lcd, self) {
-            (true, Self::Busy) => scope::scan_mode(&scope.scan(since, 0, 1)?, mode)?,
+            (true, Self::Busy) => {
+                let scan = scope.scan(since, 0, 1)?;
+                scope::scan_mode(&scan, mode)?;
+                // The picture may still be on its way.
+                if scope::shows(&scan, memory.nibbles()).is_err() {
+                    scope::shows(&scope.scan(since, 2, 1)?, memory.nibbles())?;
+                }
+            }
             (true, Self::Idle) => scope.blank(mode.coms(), Time::ms(8))?,
             (false, _) => {}
         }
