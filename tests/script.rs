@@ -235,7 +235,7 @@ fn recorded() -> Project {
 fn only_update_changes_a_snapshot() {
     let project = recorded();
     let stored = project.read(STORED);
-    assert!(stored.starts_with("segbench snapshot, format 1\n"));
+    assert!(stored.starts_with("segbench snapshot, format 1, of the built-in chip\n"));
     project.write("mine.seg", "# Only the spelling differs.\nWRITE 0x3: 7\nread 3 count 1");
     project.run("snapshot --only script.*").exits(0).says("1 unchanged");
     project.write("mine.seg", "write 3: 5\nread 3\n");
@@ -303,5 +303,18 @@ fn an_edge_too_small_to_draw_changes_a_snapshot_and_a_death_does_not() {
     let stored = project.read("snapshots/gn1621/script.two.txt");
     project.run("snapshot --only script.* --plusarg late").exits(1).says("-IRQ         1 changes").says("^^");
     project.run("snapshot --only script.* --plusarg die --update").exits(1).says("out of cheese").says("1 failed");
+    assert_eq!(project.read("snapshots/gn1621/script.two.txt"), stored);
+}
+
+#[test]
+fn the_built_in_chip_never_replaces_the_snapshots_of_a_design() {
+    let (project, built_in) = (toy(), "snapshot --no-config --chip gn1621 --script two.seg --only script.* --update");
+    project.write("two.seg", "SYS EN\nLCD ON\n");
+    project.run(built_in).exits(0).says("1 recorded");
+    project.run(built_in).exits(0).says("1 unchanged");
+    project.run("snapshot --only script.* --update").exits(0).says("1 updated");
+    let stored = project.read("snapshots/gn1621/script.two.txt");
+    assert!(stored.starts_with("segbench snapshot, format 1\n"));
+    project.run(built_in).exits(2).says("holds the snapshots of a design");
     assert_eq!(project.read("snapshots/gn1621/script.two.txt"), stored);
 }

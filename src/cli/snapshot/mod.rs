@@ -130,8 +130,11 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
             cases.iter().for_each(|case| print(format_args!("{chip:<8} {:<28} {}\n", case.name, case.title)));
             continue;
         }
-        let store = Store::new(&root, chip);
+        let store = Store::new(&root, chip, selection.design.is_none());
         let stored = cases.iter().map(|case| store.read(&case.name)).collect::<Result<Vec<_>, _>>()?;
+        if args.update {
+            store.allow_update()?;
+        }
         let seen = match selection.design_for(chip) {
             Some(design) => record(cases, &design.seed(SEED).build()?),
             None => {

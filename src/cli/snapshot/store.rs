@@ -9,15 +9,31 @@ use crate::{Error, files};
 
 const HEADING: &str = "segbench snapshot, format ";
 const FORMAT: u32 = 1;
+/// Ends the heading of a snapshot that no design of the user's gave.
+const BUILT_IN: &str = ", of the built-in chip";
 
 /// The snapshots of one chip.
 pub(super) struct Store {
     pub folder: PathBuf,
+    /// What is recorded now is the built-in chip.
+    built_in: bool,
 }
 
 impl Store {
-    pub fn new(root: &Path, chip: Chip) -> Self {
-        Self { folder: root.join(chip.name()) }
+    pub fn new(root: &Path, chip: Chip, built_in: bool) -> Self {
+        Self { folder: root.join(chip.name()), built_in }
+    }
+
+    /// The built-in chip may not replace a design's snapshots: that comes of forgetting the design's flags.
+    pub fn allow_update(&self) -> Result<(), Error> {
+        if self.built_in && self.names().iter().any(|name| !files::is_marked(&self.path(name), BUILT_IN)) {
+            return Err(Error::new(format!(
+                "{} holds the snapshots of a design, and none is named now: give --top and its files, or another \
+                 --snapshots for the built-in chip",
+                self.folder.display()
+            )));
+        }
+        Ok(())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -40,7 +56,8 @@ impl Store {
     }
 
     pub fn write(&self, name: &str, body: &str) -> Result<(), Error> {
-        files::write(&self.path(name), format!("{HEADING}{FORMAT}\n{body}"))
+        let source = if self.built_in { BUILT_IN } else { "" };
+        files::write(&self.path(name), format!("{HEADING}{FORMAT}{source}\n{body}"))
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
@@ -62,7 +79,7 @@ impl Store {
 fn split(bytes: &[u8]) -> Option<(u32, String)> {
     let text = tidy(&encoding_rs::UTF_8.decode(bytes).0);
     let (heading, body) = text.split_once('\n')?;
-    Some((heading.strip_prefix(HEADING)?.parse().ok()?, body.to_owned()))
+    Some((heading.strip_prefix(HEADING)?.trim_end_matches(BUILT_IN).parse().ok()?, body.to_owned()))
 }
 
 /// Without what Git or an editor may change: line ends, and blank space at the end of a line or around the text.
