@@ -1,7 +1,7 @@
 //! Writing the user's files.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -31,6 +31,23 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::R
     });
     written.map_err(|cause| Error::io("write", path, cause))?;
     draft.map_or(Ok(()), Draft::publish)
+}
+
+/// Whether `path` is a file with `mark` near its start. Each kind of file that segbench writes has such a mark.
+pub(crate) fn is_marked(path: &Path, mark: &str) -> bool {
+    let mut start = Vec::new();
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(512).read_to_end(&mut start)).is_ok()
+        && memchr::memmem::find(&start, mark.as_bytes()).is_some()
+}
+
+/// For a name that segbench has chosen in a folder of the user's.
+pub(crate) fn ours_or_absent(path: &Path, mark: &str) -> Result<(), Error> {
+    if fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0) && !is_marked(path, mark) {
+        let path = path.display();
+        return Err(Error::new(format!("{path} is not segbench's to overwrite: move it, or give another --out")));
+    }
+    Ok(())
 }
 
 /// Ends the process, and leaves no file half-written.

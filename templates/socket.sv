@@ -47,6 +47,10 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
   //   assign com[4*k+:4] = from_one_hot(switches[4*k+:4], com_taps);   one switch enable for each level
   //   assign com[4*k+:4] = from_divider(pin[k], enable[k]);            a pin and an enable into two resistors
 
+  // What follows is not the design's, so it is kept out of its coverage. The functions take narrower codes too.
+  // verilator coverage_off
+  // verilator lint_off WIDTH
+
   // The levels that an index or a switch chooses from. Index 0 and bit 0 choose the last in the list.
   wire [31:0] com_taps = {{ taps[0] }};
   wire [31:0] seg_taps = {{ taps[1] }};
@@ -75,4 +79,6 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
 {% if loop.first %}
 {% endif %}  {{ line }}
 {%- endfor %}
+  // verilator lint_on WIDTH
+  // verilator coverage_on
 endmodule

@@ -63,7 +63,9 @@ fn a_design_has_its_misses_named_and_its_shards_add_up() {
     whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ").says(" ram (");
     let lcov = project.read("whole/line.info");
     assert!(
-        lcov.starts_with("SF:my rtl/tiny.v\n") && lcov.contains("DA:15,0\n") && !lcov.contains("DA:13,0\n"),
+        lcov.starts_with("TN:segbench\nSF:my rtl/tiny.v\n")
+            && lcov.contains("DA:15,0\n")
+            && !lcov.contains("DA:13,0\n"),
         "{lcov}"
     );
     assert!(project.read("whole/toggle.info").lines().any(|line| line.starts_with("BRDA:2,") && line.ends_with(",0")));

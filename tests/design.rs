@@ -397,3 +397,43 @@ fn settings_hold_from_any_folder_and_flags_override_them() {
         .exits(2)
         .says("--without lcd");
 }
+
+#[test]
+fn a_failed_build_withdraws_the_last_verdict() {
+    let (project, reports) =
+        (Project::new(), ["r.json", "r.xml", "segbench-out/report.html", "segbench-out/report.json"]);
+    let design = "--chip gn1621 --without tone,irq,lcd,osci --top ram ram.v";
+    let run = format!("verify {design} --only S5.single --json r.json --junit r.xml");
+    project.write("ram.v", fs::read(repo("tests/design/ram.v")).unwrap()).run(&run).exits(0);
+    assert!(reports.iter().all(|name| project.path(name).exists()));
+    project.write("ram.v", "module ram(").run(&run).exits(2).says("syntax error");
+    assert!(!reports.iter().any(|name| project.path(name).exists()));
+    project.write("r.json", "mine").run(&run).exits(2);
+    assert_eq!(project.read("r.json"), "mine");
+}
+
+#[test]
+fn a_failure_comes_with_the_warnings_that_may_explain_it() {
+    let project = Project::new();
+    let body = "wire [3:0] nibble;\nassign dat_oe = !rd_n;\nassign data_o = nibble[0];";
+    project.write("a.v", format!("module a({BUS}, rd_n, output data_o, data_oe);\n{body}\nendmodule"));
+    let run =
+        |only| project.run(&format!("verify --chip gn1621 --without tone,irq,lcd,osci --top a a.v --only {only}"));
+    run("S6.single").exits(1).says("a.v:3: Signal definition not found").says("a.v:1: Signal is not driven: 'data_oe'");
+    assert!(project.read("segbench-out/report.html").contains("dat_oe"));
+    assert!(!run("S13.read").exits(0).stdout.contains("dat_oe"));
+}
+
+#[test]
+fn a_clock_with_its_unit_forgotten_is_refused() {
+    let project = project();
+    project.write("a.v", format!("module a({BUS}, clk); endmodule"));
+    start(&project, "--top a a.v --clock 12").exits(2).says("12Hz is too slow for any clone: give its unit");
+}
+
+#[rstest]
+fn settings_take_paths_as_typed_on_windows(#[values(r"'rtl\top.v'", r#""rtl\top.v""#, r"'rtl\*.v'")] path: &str) {
+    let project = project();
+    project.write("rtl/top.v", module("top", "")).write("segbench.toml", format!("top = 'top'\nfiles = [{path}]"));
+    start(&project, "").exits(0);
+}

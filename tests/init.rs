@@ -247,3 +247,10 @@ fn the_socket_undoes_any_usual_coding_edge_for_edge(#[case] disguise: Disguise, 
     let end = "code 0x09\nosci 32768Hz\nEXT\nwait 2ms";
     project.write("all.seg", format!("{start}{}{end}", shows.collect::<String>())).run("run all.seg").exits(0);
 }
+
+#[test]
+fn a_chip_that_the_widths_belie_is_doubted() {
+    let ports = "input cs_n, wr_n, data, rc_clk, output [7:0] com, output [63:0] seg";
+    init(ports, "", "--chip sl6408").1.exits(0).says("suit gn1621 better than sl6408");
+    assert!(!init(ports, "", "--chip gn1621").1.exits(0).stdout.contains("better than"));
+}

@@ -77,9 +77,8 @@ fn a_design_is_scored_and_each_mutant_can_be_followed_up() {
     // Yosys's own Verilog of a mutant must fare as the mutant did.
     for (mutant, status) in [(caught[0], 1), (equivalent[0], 0)] {
         let number = &mutant["number"];
-        project.run(&format!("{DRAW} --mutant {number}")).exits(0).says(mutant["fault"].as_str().unwrap());
-        let file = format!("segbench-out/gn1621/mutant-{number}.v");
-        let design = format!("--no-config --chip gn1621 --top mutant {file} --without lcd,tone,irq,osci");
+        let ran = project.run(&format!("{DRAW} --mutant {number}")).exits(0).says(mutant["fault"].as_str().unwrap());
+        let design = ran.stdout.rsplit_once(" verify ").unwrap().1.trim();
         project.run(&format!("verify {design} --only 'S[56].successive'")).exits(status);
     }
     project.run(&format!("{DRAW} --mutant 41")).exits(2).says("no mutant 41 among the 40");
@@ -130,6 +129,20 @@ fn a_design_that_synthesises_differently_is_told_so() {
     let project = project();
     edit(&project, "always @* if (!addressed) held = 1;", "`ifndef SYNTHESIS\ninitial held = 1;\n`endif");
     project.run(&format!("{DRAW} --shard 1/40")).exits(2).says("as Verilator reads it, but fails as Yosys does");
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn a_byte_order_mark_changes_no_mutant() {
+    let (project, file) = (project(), "my rtl;/ram only.sv");
+    let draw = || {
+        project.run("mutate --count 6 --only S5.single --proof-time 0 --json m.json").exits(0);
+        let outline = |it: &Value| [&it["file"], &it["line"], &it["conformance"]["status"]].map(Value::clone);
+        mutants(&project.json("m.json")).iter().map(outline).collect::<Vec<_>>()
+    };
+    let plain = draw();
+    project.write(file, format!("\u{feff}{}", project.read(file)));
+    assert_eq!(draw(), plain);
 }
 
 #[test]

@@ -126,3 +126,13 @@ fn a_failure_in_one_shard_fails_the_merged_report() {
     let merge = "merge segbench-out/report-1-of-2.json segbench-out/report-2-of-2.json";
     project.run(merge).exits(1).says("FAIL B1.random_1").says("it shrinks to");
 }
+
+#[rstest]
+fn a_folder_of_the_users_keeps_its_own_files(#[values("report.html", "report.json")] name: &str) {
+    let (project, run) = (Project::new(), "verify --chip gn1621 --only S5.single --out site");
+    project.run(run).exits(0).says("no design is named");
+    project.run(run).exits(0);
+    let path = format!("site/{name}");
+    project.write(&path, "what segbench found").run(run).exits(2).says("is not segbench's to overwrite");
+    assert_eq!(project.read(&path), "what segbench found");
+}

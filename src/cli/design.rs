@@ -234,6 +234,12 @@ pub(super) fn quote(word: &str) -> String {
     if plain { word.to_owned() } else { shlex::try_quote(word).unwrap_or_default().into_owned() }
 }
 
-fn tell(line: &str) {
+/// As the user called it, for it may not be on their PATH.
+pub(super) fn program() -> String {
+    std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()))
+}
+
+/// A line on standard error.
+pub(super) fn tell(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }

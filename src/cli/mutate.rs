@@ -11,7 +11,8 @@ use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
-use super::design::{DesignArgs, Selection, quote};
+use super::config::Tolerance;
+use super::design::{DesignArgs, Selection, program, quote};
 use super::verify::{OutputArgs, check_targets};
 use super::{Ending, print};
 use crate::chip::Chip;
@@ -127,7 +128,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
             let folder = args.out.as_deref().or(config.out.as_deref()).unwrap_or(Path::new(OUT));
             let path = folder.join(chip.name()).join(format!("mutant-{number}.v"));
             files::write(&path, verilog)?;
-            footer += &format!("as the module `mutant`: {}\n", path.display());
+            footer += &format!("to judge it as Verilog: {}\n", verify_command(&campaign.design, &path));
         }
         runs.push(run);
     }
@@ -166,14 +167,24 @@ fn suites(chips: &[Chip], selection: &Selection, batch: Batch, only: &[String]) 
 
 fn rerun(args: &Args, selection: &Selection, chips: &[Chip]) -> String {
     let flags = &args.mutants;
-    let program = std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()));
     let chip = if let [chip] = chips { chip.name() } else { "CHIP" };
-    let mut words = vec![format!("{program} mutate --chip {chip}")];
+    let mut words = vec![format!("{} mutate --chip {chip}", program())];
     words.extend(Some(selection.flags.clone()).filter(|flags| !flags.is_empty()));
     words.extend(flags.only.iter().map(|glob| format!("--only {}", quote(glob))));
     words.extend(flags.quick.then(|| "--quick".into()));
     words.extend(flags.random.map(|count| format!("--random {count}")));
     format!("{} --count {} --seed {} --mutant N", words.join(" "), flags.count, flags.seed)
+}
+
+/// For the mutant of `design` that is at `path`.
+fn verify_command(design: &Design, path: &Path) -> String {
+    let (chip, path) = (design.chip, quote(&path.to_string_lossy()));
+    let mut words = vec![format!("{} verify --no-config --chip {chip} --top mutant {path}", program())];
+    words.extend(design.clock.map(|clock| format!("--clock {clock}")));
+    words.extend(design.without.iter().map(|feature| format!("--without {feature}")));
+    let is_tuned = design.rc_tolerance != Design::new(chip, "").rc_tolerance;
+    words.extend(is_tuned.then(|| format!("--rc-tolerance {}", Tolerance(design.rc_tolerance))));
+    words.join(" ")
 }
 
 fn is_piped(json: &Path) -> bool {

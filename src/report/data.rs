@@ -158,6 +158,9 @@ pub(crate) struct Run {
     pub selected: usize,
     #[serde(default)]
     pub coverage: Coverage,
+    /// Verilator's, where a check failed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 impl Run {

@@ -76,6 +76,9 @@ fn join<'a>(parts: impl Iterator<Item = (&'a String, &'a Run)>) -> Result<Run, E
         } else {
             whole.coverage.absorb(&run.coverage)
         }
+        if whole.warnings.is_empty() {
+            whole.warnings.clone_from(&run.warnings);
+        }
         whole.checks.extend(own().cloned());
         whole.left_out.extend_from_slice(&run.left_out);
     }

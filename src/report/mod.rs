@@ -35,3 +35,11 @@ fn printable(text: &str) -> String {
 fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
+
+/// What tells a report of ours from another file of its name.
+pub(crate) mod marks {
+    pub const HTML: &str = r#"name="generator" content="segbench""#;
+    pub const JSON: &str = r#""design_hash""#;
+    pub const JUNIT: &str = r#"<testsuites name="segbench""#;
+    pub const LCOV: &str = "TN:segbench";
+}

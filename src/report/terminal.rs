@@ -115,6 +115,10 @@ impl Report {
             let rules = printable(&rules.iter().map(|rule| rule.1).collect::<Vec<_>>().join(" "));
             let _ = writeln!(text, "and {} more, under {rules}; --verbose shows them all", unlisted.len());
         }
+        if !run.warnings.is_empty() {
+            let warnings = indent(&printable(&run.warnings.join("\n")));
+            let _ = write!(text, "\nVerilator's warnings{chip} may point to the cause:\n{warnings}");
+        }
         text
     }
 

@@ -132,16 +132,16 @@ impl Config {
         });
 
         let folder = path.parent().unwrap_or(path);
-        let placed = |paths: Many<PathBuf>| paths.0.iter().map(|path| folder.join(path)).collect();
+        let place = |path: &Path| folder.join(with_slashes(folder, &path.to_string_lossy()));
+        let placed = |paths: Many<PathBuf>| paths.0.iter().map(|path| place(path)).collect();
         let matches = |patterns: Many<String>| {
             let lists = patterns.0.iter().map(|pattern| {
                 let span = text.find(pattern).map_or(0..0, |at| at..at + pattern.len());
-                glob(folder, pattern).map_err(|why| point_at(path, &text, span, &why, ""))
+                glob(folder, &with_slashes(folder, pattern)).map_err(|why| point_at(path, &text, span, &why, ""))
             });
             lists.collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
         };
-        let captures =
-            stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: folder.join(it.path), ..it });
+        let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
         Ok(Self {
             folder: Some(folder.to_owned()),
             chips: stored.chip.0.into_iter().map(|chip| chip.0).collect(),
@@ -159,11 +159,11 @@ impl Config {
             rc_tolerance: stored.rc_tolerance.map(|tolerance| tolerance.0),
             plusargs: stored.plusargs.0,
             scripts: matches(stored.scripts)?,
-            snapshots: stored.snapshots.map(|path| folder.join(path)),
+            snapshots: stored.snapshots.as_deref().map(place),
             captures: captures.collect(),
             seed: stored.seed.map(|seed| seed.0),
             random: stored.random.map(|count| count.0),
-            out: stored.out.map(|path| folder.join(path)),
+            out: stored.out.as_deref().map(place),
         })
     }
 }
@@ -171,6 +171,13 @@ impl Config {
 fn is_setting(key: &str) -> bool {
     let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
     alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
+}
+
+/// A path as typed on Windows, unless a file has that very name. In double quotes, TOML has read `\t` as a tab.
+fn with_slashes(folder: &Path, path: &str) -> String {
+    let signs = [('\\', "/"), ('\t', "/t"), ('\n', "/n"), ('\r', "/r"), ('\x08', "/b"), ('\x0c', "/f"), ('\x1b', "/e")];
+    let signs = signs.into_iter().filter(|_| !folder.join(path).exists());
+    signs.fold(path.to_owned(), |path, (sign, meant)| path.replace(sign, meant))
 }
 
 /// The files that `pattern` matches, in order. A plain path stands for itself, and is checked when it is read.

@@ -61,7 +61,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         return Err(Error::new(format!("`{}` has no ports: give --top the design, not its test bench", design.top)));
     }
     let top = Top { ports: &ports, names: &Name::of_all(&ports), clues: &clues };
-    let chip = args.chip.map_or_else(|| settings::guess_chip(&top, &sources), |chip| Ok((chip, None)))?;
+    let chip =
+        args.chip.map_or_else(|| settings::guess_chip(&top, &sources), |chip| Ok(settings::given_chip(chip, &top)))?;
 
     let mut socket = Socket::new(chip.0, &top, &sources);
     let mut settings = Settings::new(chip, &given, &args.socket);

@@ -63,6 +63,13 @@ impl Settings {
     }
 }
 
+/// Doubted where COM and SEG suit another chip better.
+pub(super) fn given_chip(chip: Chip, top: &Top) -> Guess<Chip> {
+    let fitting = levels::chips_that_fit(top);
+    let other = fitting.first().filter(|_| !fitting.contains(&chip));
+    (chip, other.map(|other| format!("the widths of COM and SEG suit {other} better than {chip}")))
+}
+
 /// By the widths of COM and SEG. Names decide among the chips that fit, and alone where there is no display.
 pub(super) fn guess_chip(top: &Top, sources: &Sources) -> Result<Guess<Chip>, Error> {
     let (fitting, display) = (levels::chips_that_fit(top), levels::ports(top));

@@ -18,10 +18,10 @@ use super::verify::check_targets;
 use crate::capture::{Capture, Hints, PATIENCE, Supply, Trial};
 use crate::chip::{Chip, Hertz, Target, Time};
 use crate::report::replay::Replay;
-use crate::report::{Look, Status};
+use crate::report::{Look, Status, marks};
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
-use crate::{Design, Error};
+use crate::{Design, Error, files};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -121,6 +121,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let targets = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
     let inputs = inputs(&args.capture, &selection)?;
     check_targets(&Vec::from_iter(targets.into_iter().flatten()), &inputs)?;
+    asked_for.map_or(Ok(()), |_| files::ours_or_absent(&page, marks::HTML))?;
 
     let capture = load(&args.capture, chip, &hints)?;
     capture.decoded.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", capture.name)));

@@ -2,9 +2,7 @@
 
 pub(super) mod judge;
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::design::{DesignArgs, Selection};
 use super::{Ending, print};
@@ -14,6 +12,9 @@ use crate::script::Source;
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
 use crate::{Design, Error, files};
+
+/// Each dump and view names its writer.
+const WAVES_MARK: &str = "segbench ";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -45,7 +46,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let out = args.out.or(selection.config.out).unwrap_or_else(|| OUT.into());
     let stem = args.script.file_stem().unwrap_or_default().to_string_lossy();
     let waves = ["vcd", "fst", "gtkw"].map(|extension| out.join(format!("{stem}.{extension}")));
-    waves[..2].iter().try_for_each(|path| ours_or_absent(path))?;
+    // A capture may have the script's name.
+    waves[..2].iter().try_for_each(|path| files::ours_or_absent(path, WAVES_MARK))?;
 
     let title = design.as_ref().map_or(format!("the built-in {chip}"), |design| format!("{} as {chip}", design.top));
     let design = if args.inner {
@@ -88,24 +90,11 @@ fn select(source: &Source, mut flags: DesignArgs) -> Result<Selection, Error> {
     }
 }
 
-/// A capture may have the script's name. Each file of ours names its writer near its start.
-fn ours_or_absent(path: &Path) -> Result<(), Error> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        let read = File::open(path).and_then(|file| file.take(128).read_to_end(&mut start));
-        read.map_err(|cause| Error::io("read", path, cause))?;
-    }
-    if start.is_empty() || memchr::memmem::find(&start, b"segbench ").is_some() {
-        return Ok(());
-    }
-    Err(Error::new(format!("{} is not segbench's to overwrite: move it, or give another --out", path.display())))
-}
-
 fn save(trace: &Trace, [vcd, fst, view]: &[PathBuf; 3]) -> Result<(), Error> {
     trace.write_vcd(vcd)?;
     trace.write_fst(fst)?;
     // GTKWave saves over a view under its own heading, and then it is the user's.
-    if ours_or_absent(view).is_ok() {
+    if files::ours_or_absent(view, WAVES_MARK).is_ok() {
         files::write(view, trace.gtkwave_view())?;
     }
     print(format_args!("waves: {} and {}\n", vcd.display(), fst.display()));

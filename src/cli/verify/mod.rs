@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub(super) use outputs::{OutputArgs, Outputs, check_targets};
 use progress::Bar;
 
-use super::design::{DesignArgs, Selection, quote};
+use super::design::{DesignArgs, Selection, program, quote, tell};
 use super::{Ending, print};
 use crate::chip::Chip;
 use crate::report::{Report, Run, Setup};
@@ -74,7 +74,10 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         list(&lineups);
         return Ok(Ending::Passed);
     }
-    outputs.check(&inputs(&args.design, &selection)?, args.coverage)?;
+    outputs.check(&inputs(&args.design, &selection).inspect_err(|_| outputs.withdraw())?, args.coverage)?;
+    if selection.design.is_none() {
+        tell("no design is named, so the built-in chips are judged; `segbench init` sets up your own");
+    }
     let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
     let setup = Setup { coverage: args.coverage, ..setup };
 
@@ -82,7 +85,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let scratch = scratch.map_err(|cause| Error::io("write in", &std::env::temp_dir(), cause))?;
     let records = scratch.as_ref().map_or(&*outputs.folder, |folder| folder.path());
     let build = |&chip: &Chip| design(chip, &args, &selection, batch, records).map(|it| it.build()).transpose();
-    let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
+    let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>().inspect_err(|_| outputs.withdraw())?;
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
         Some(simulator) => Subject::design(simulator, lineup),
@@ -170,9 +173,4 @@ fn point_to_scripts(run: &mut Run, selection: &Selection, seed: u64) {
         let command = format!("{} run {} --chip {} --seed {seed}", program(), quote(&script.path), run.chip);
         script.run = Some(format!("{command} {}", selection.flags).trim_end().to_owned());
     }
-}
-
-/// As the user called it, for it may not be on their PATH.
-fn program() -> String {
-    std::env::args_os().next().map_or("segbench".into(), |name| quote(&name.to_string_lossy()))
 }

@@ -5,10 +5,10 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
 use crate::cli::{Ending, print};
-use crate::report::{Look, Report, Summary};
+use crate::report::{Look, Report, Summary, marks};
 use crate::suite::runner::{OUT, Shard};
+use crate::{Error, files};
 
 const STDOUT: &str = "/dev/stdout";
 /// A report's path that ends so is a slip, such as a forgotten name in `--json *.v`. It may be an included file.
@@ -62,15 +62,30 @@ impl Outputs {
     /// Fails if a report cannot be written, or would replace one of `inputs` or another report.
     pub fn check(&self, inputs: &[PathBuf], coverage: bool) -> Result<(), Error> {
         let record = Some(&self.record).filter(|&record| self.json.as_deref().map(identity) != Some(identity(record)));
-        let targets = [
-            ("--json", self.json.as_ref()),
-            ("--junit", self.junit.as_ref()),
-            ("--out", record),
-            ("--out", Some(&self.page)),
-            ("--out", coverage.then_some(&self.lcov[0])),
-            ("--out", coverage.then_some(&self.lcov[1])),
+        let mut unnamed = Vec::from_iter(record.map(|record| (&**record, marks::JSON)));
+        unnamed.push((&self.page, marks::HTML));
+        unnamed.extend(self.lcov.iter().filter(|_| coverage).map(|path| (&**path, marks::LCOV)));
+        let named = [("--json", self.json.as_deref()), ("--junit", self.junit.as_deref())];
+        let named = named.into_iter().filter_map(|(flag, path)| Some((flag, path?)));
+        check_targets(&Vec::from_iter(named.chain(unnamed.iter().map(|&(path, _)| ("--out", path)))), inputs)?;
+        // The default folder is segbench's own.
+        unnamed.retain(|_| self.folder != Path::new(OUT));
+        unnamed.into_iter().try_for_each(|(path, mark)| files::ours_or_absent(path, mark))
+    }
+
+    /// Removes the reports that this run would have replaced, so that none is taken for its verdict.
+    pub fn withdraw(&self) {
+        let reports = [
+            (Some(&self.record), marks::JSON),
+            (Some(&self.page), marks::HTML),
+            (self.json.as_ref(), marks::JSON),
+            (self.junit.as_ref(), marks::JUNIT),
         ];
-        check_targets(&Vec::from_iter(targets.into_iter().filter_map(|(flag, path)| Some((flag, &**path?)))), inputs)
+        for (path, mark) in reports.into_iter().filter_map(|(path, mark)| Some((path?, mark))) {
+            if !path.is_symlink() && files::is_marked(path, mark) {
+                let _ = fs::remove_file(path);
+            }
+        }
     }
 
     /// The chip and the id of each failure in the report that this run will replace.

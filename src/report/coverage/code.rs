@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::{Coverage, Point, Share};
-use crate::report::Report;
+use crate::report::{Report, marks};
 use crate::{Error, files};
 
 pub(in crate::report) struct Code {
@@ -47,7 +47,7 @@ impl Code {
 
     fn lcov(&self, records: impl Fn(&File) -> String) -> String {
         let sections = self.files.iter().map(|(name, file)| (name, records(file))).filter(|(_, text)| !text.is_empty());
-        sections.map(|(name, text)| format!("SF:{name}\n{text}end_of_record\n")).collect()
+        sections.map(|(name, text)| format!("{}\nSF:{name}\n{text}end_of_record\n", marks::LCOV)).collect()
     }
 }
 

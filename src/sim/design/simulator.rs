@@ -70,6 +70,11 @@ impl Simulator {
         &self.design
     }
 
+    /// Verilator's warnings that may explain a failure.
+    pub(crate) fn suspects(&self) -> &[String] {
+        &self.built.findings.suspects
+    }
+
     /// The waves or the coverage of the run named `label`, if the design records either. The file appears when the
     /// run's device is finished or dropped.
     pub(crate) fn output_path(&self, label: &str) -> Option<PathBuf> {

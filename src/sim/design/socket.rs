@@ -133,6 +133,9 @@ impl Plug {
             (true, None) => {
                 Some("`clk` needs a frequency: give one, such as --clock 12MHz, or `clock` in segbench.toml".into())
             }
+            (true, Some(clock)) if clock.get() < 1000 => {
+                Some(format!("a clock of {clock} is too slow for any clone: give its unit, such as 12MHz or 256kHz"))
+            }
             (false, Some(clock)) => {
                 Some(format!("a clock of {clock} is given, but there is no `input clk` to take it"))
             }

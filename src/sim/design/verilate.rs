@@ -27,6 +27,11 @@ pub(super) const FLAGS: &[&str] = &[
     "-Werror-USERERROR", "-Werror-USERFATAL",
 ];
 
+/// Warnings that often name a slip, such as a misspelt net, the most telling first. Each counts only with these words.
+const SUSPECTS: [(&str, &str); 4] =
+    [("IMPLICIT", ""), ("UNDRIVEN", ""), ("SELRANGE", ""), ("WIDTH", "port connection")];
+const MOST_SUSPECTS: usize = 5;
+
 /// For `.v` files that use a word of SystemVerilog, such as `do` or `bit`, as a name.
 const OLD_VERILOG: &str = "+1364-2005ext+v";
 
@@ -39,6 +44,8 @@ pub(super) fn verilator() -> Result<&'static Verilator, Error> {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Findings {
     pub warnings: Vec<String>,
+    /// Slips that may explain a failure, and are not worth a word without one.
+    pub suspects: Vec<String>,
     /// Where a combinational loop may be.
     pub feedback: Vec<String>,
     /// Where an endless loop may be.
@@ -111,7 +118,8 @@ impl<'a> Front<'a> {
         let path = out.join(format!("{WRAPPER}.sv"));
         files::write(&path, wrapper)?;
         let flags = ["-O3", "--assert", "--top-module", WRAPPER];
-        let extra: Vec<_> = flags.iter().chain(options).map(OsString::from).chain([path.into()]).collect();
+        let mut extra: Vec<_> = flags.iter().chain(options).map(OsString::from).chain([path.into()]).collect();
+        extra.extend(SUSPECTS.map(|(kind, _)| format!("-Wwarn-{kind}").into()));
         let log = self.links.undo(&self.run(out, &extra)?.map_err(|log| self.refusal(&log))?);
 
         let warning = Regex::new(r"(?m)^%Warning-(\w+): (.+?:\d+):\d+: (.*)").unwrap();
@@ -124,7 +132,21 @@ impl<'a> Front<'a> {
             ("MODDUP", "a module is defined again, and only its first definition is judged"),
         ];
         let warnings = meanings.iter().filter_map(|(kind, text)| Some(format!("{}: {text}", places(kind).first()?)));
-        Ok(Findings { warnings: warnings.collect(), feedback: places("UNOPTFLAT"), loops: places("INFINITELOOP") })
+        let mut suspects = Vec::new();
+        for (kind, words) in SUSPECTS {
+            let found = warning.captures_iter(&log).filter(|it| it[1].starts_with(kind) && it[3].contains(words));
+            for line in found.filter(|it| !it[2].contains(WRAPPER)).map(|it| format!("{}: {}", &it[2], &it[3])) {
+                if suspects.len() < MOST_SUSPECTS && !suspects.contains(&line) {
+                    suspects.push(line);
+                }
+            }
+        }
+        Ok(Findings {
+            warnings: warnings.collect(),
+            suspects,
+            feedback: places("UNOPTFLAT"),
+            loops: places("INFINITELOOP"),
+        })
     }
 
     /// Every file that the run in `out` read, other than the wrapper.

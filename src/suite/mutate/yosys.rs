@@ -85,9 +85,14 @@ impl Yosys {
         if let Err(complaint) = attempt(" -sv")?
             && attempt("")?.is_err()
         {
+            let cure = if complaint.contains(&format!("{TOP}' not found")) {
+                "It stopped reading early, as it does at a byte-order mark: save the included files without one."
+            } else {
+                "It takes less SystemVerilog than Verilator does. Hide what is only for simulation behind `ifndef \
+                 SYNTHESIS, or convert the sources with sv2v."
+            };
             return Err(Error::new(format!(
-                "Yosys {} cannot read `{}`:\n{complaint}\nIt takes less SystemVerilog than Verilator does. Hide what is \
-                 only for simulation behind `ifndef SYNTHESIS, or convert the sources with sv2v.",
+                "Yosys {} cannot read `{}`:\n{complaint}\n{cure}",
                 self.version, design.top
             )));
         }
@@ -139,7 +144,11 @@ fn top(design: &Design, sources: &Sources) -> Result<String, Error> {
         let Some(name) = file.to_str().filter(|name| !name.contains(['"', '\\', '\n'])) else {
             return Err(Error::new(format!("Yosys cannot take the path {}: rename the file", file.display())));
         };
-        let _ = writeln!(text, "`include \"{name}\"");
+        // Yosys takes a byte-order mark for the end of its input. These are the lines that it makes of an include.
+        let _ = match read_text(file)?.strip_prefix('\u{feff}') {
+            Some(rest) => writeln!(text, "`file_push \"{name}\"\n{rest}\n`file_pop"),
+            None => writeln!(text, "`include \"{name}\""),
+        };
     }
     let mut ports = design.ports()?;
     let split = !ports.iter().any(|port| port.name == "data");

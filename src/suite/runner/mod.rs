@@ -42,18 +42,24 @@ pub(crate) struct Subject<'a> {
     target: &'a dyn Target,
     /// The same target, but quicker to give up on a hang. It takes over once the design has hung twice.
     impatient: Option<Simulator>,
+    suspects: &'a [String],
     lineup: Lineup,
     gauge: Gauge,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
-        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None) }
+        Self { target, impatient: None, suspects: &[], lineup, gauge: Gauge::new(target.chip(), None) }
     }
 
     pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
         let gauge = Gauge::new(simulator.chip(), Some(simulator));
-        Self { impatient: Some(simulator.impatient()), gauge, ..Self::new(simulator, lineup) }
+        Self {
+            impatient: Some(simulator.impatient()),
+            suspects: simulator.suspects(),
+            gauge,
+            ..Self::new(simulator, lineup)
+        }
     }
 }
 
@@ -116,6 +122,9 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
             Some(result) => runs[job.subject].checks.push(result),
             None => runs[job.subject].left_out.push(job.check.id.clone()),
         }
+    }
+    for (run, subject) in runs.iter_mut().zip(subjects).filter(|(run, _)| run.checks.iter().any(CheckResult::failed)) {
+        run.warnings = subject.suspects.to_vec();
     }
     Ok(runs)
 }
