@@ -10,6 +10,7 @@ module zoo_buzzer
     input  logic   rst_n,
     input  logic   rc_clk,
     input  logic   osci,
+    input  logic   cs_n,
     input  modes_t modes,
     output logic   wants_rc,
     output logic   bz,
@@ -30,7 +31,7 @@ module zoo_buzzer
     if (!rst_n) begin
       wave_q   <= 1;
       cycles_q <= 0;
-    end else if (running && modes.tone_on) begin
+    end else if (running && modes.tone_on && !(has(b1_freezes_under_cs) && !cs_n)) begin
       cycles_q <= cycles_q + 1;
       if (cycles_q + 1 >= span(half_period, cycle)) begin
         wave_q   <= !wave_q;

@@ -156,7 +156,8 @@ module zoo_commands
 
   task automatic clear_watchdog();
     logic restarts_time_base = HG ? has(t5_clr_wdt_restarts_timer) : !has(t5_clr_wdt_leaves_timer);
-    logic keeps_flag = has(t4_clr_wdt_keeps_flag) && modes.irq_en && modes.wdt_en;
+    logic keeps_flag = has(t4_clr_wdt_keeps_flag) && modes.irq_en && modes.wdt_en ||
+                       has(t4_clr_wdt_needs_irq_en) && !modes.irq_en;
     modes.clears.stages += 1;
     if (!keeps_flag) modes.clears.flag += 1;
     if (restarts_time_base) modes.clears.time_base += 1;
@@ -197,6 +198,26 @@ module zoo_commands
     endcase
   endtask
 
+  // Whether the state that the chip is in keeps a command from acting.
+  function automatic logic is_lost(command_e command);
+    case (quirk)
+      l5_lcd_off_needs_clock: return command == LCD_OFF && osci_stopped();
+      l7_lost_on_ext: return command == BIAS_COM && modes.source == EXT;
+      t1_irq_dis_lost_on_ext: return command == IRQ_DIS && modes.source == EXT;
+      t2_timer_dis_needs_clock: return command == TIMER_DIS && rc_stopped();
+      t3_wdt_dis_needs_irq_en: return command == WDT_DIS && !modes.irq_en;
+      t5_clr_timer_needs_timer_en: return command == CLR_TIMER && !modes.timer_en;
+      t7_timer_en_needs_irq_en: return command == TIMER_EN && modes.wdt_en && !modes.irq_en;
+      b1_pitch_needs_clock: return command == TONE_2K && rc_stopped();
+      b2_tone_off_needs_clock, b3_tone_off_needs_clock: return command == TONE_OFF && rc_stopped();
+      default: return 0;
+    endcase
+  endfunction
+
+  function automatic logic follows_rate();
+    return previous == RATE;
+  endfunction
+
   // What a command does besides its own job.
   task automatic side_effects(command_e command, inout ram_t ram);
     case (quirk)
@@ -208,8 +229,13 @@ module zoo_commands
       p3_timer_stays_off: if (command == SYS_DIS) modes.timer_en = 0;
       p5_sys_en_selects_rc: if (command == SYS_EN) modes.source = RC;
       l5_bias_wakes: if (command == BIAS_COM) modes.lcd_on = 1;
+      l7_ext_resets_bias: if (command == USE_EXT) modes.bias = 2;
+      t1_wdt_en_unmasks: if (command == WDT_EN) modes.irq_en = 1;
+      t2_ext_resets_rate: if (command == USE_EXT) modes.rate = 7;
       t2_lcd_off_ends_timer: if (command == LCD_OFF) modes.timer_en = 0;
       t2_irq_dis_resets_rate: if (command == IRQ_DIS) modes.rate = 7;
+      t3_irq_dis_ends_watchdog: if (command == IRQ_DIS) modes.wdt_en = 0;
+      t4_timer_dis_releases: if (command == TIMER_DIS) modes.clears.flag += 1;
       t4_clr_timer_releases: if (command == CLR_TIMER) modes.clears.flag += 1;
       t4_rate_releases: if (command == RATE) modes.clears.flag += 1;
       t4_wdt_en_releases: if (command == WDT_EN) modes.clears.flag += 1;
@@ -220,6 +246,7 @@ module zoo_commands
       t8_wdt_en_ends_timer: if (command == WDT_EN) modes.timer_en = 0;
       t8_timer_en_ends_watchdog: if (command == TIMER_EN) modes.wdt_en = 0;
       b1_lcd_off_ends_tone: if (command == LCD_OFF) modes.tone_on = 0;
+      b2_sys_dis_resets_pitch: if (command == SYS_DIS) modes.tone_2k = 0;
       b2_pitch_ends_tone: if (command == TONE_4K) modes.tone_on = 0;
       b2_tone_on_resets_pitch: if (command == TONE_ON) modes.tone_2k = 0;
       b3_lcd_on_starts_tone: if (command == LCD_ON) modes.tone_on = 1;
@@ -237,7 +264,8 @@ module zoo_commands
 
   task automatic execute(logic [7:0] code, inout ram_t ram);
     command_e command = decoded(code);
-    act(command, code);
+    if (!is_lost(command)) act(command, code);
+    if (has(p3_ext_starts_clock) && code == 8'h1F) modes.sys_en = 1;
     side_effects(command, ram);
     previous = command;
   endtask

@@ -62,6 +62,7 @@ module zoo_display
       l3_uneven_halves: return positive ? usual + 10 : usual - 10;
       l4_fixed_scan: return 1920 / coms;
       l4_three_com_rate: return coms == 3 ? 520 : usual;
+      l4_two_com_on_osci: return coms == 2 && modes.source != RC ? 500 : usual;
       l4_sister_rate: return CHIP == GN1621 ? 320 : 480;
       l4_double_rate: return usual / 2;
       l4_misprint_8hz: return usual * 8;
@@ -170,7 +171,7 @@ module zoo_display
 
   always @(posedge osc, negedge scans) begin
     if (!scans) drawn = 0;
-    else if (running) advance();
+    else if (running && !(has(l2_freezes_under_cs) && !cs_n)) advance();
   end
 
   level_t blank;

@@ -141,6 +141,7 @@ module zoo_serial
     if (frame.command_bits == 9) begin
       frame.command_bits = 0;
       frame.done += 1;
+      if (has(s4_sys_dis_ends_frame) && command_code == 8'h00) frame.field = IGNORE;
       if (has(s8_drives_after_command)) drive(0);
     end
   endtask
@@ -163,6 +164,7 @@ module zoo_serial
     logic [3:0] old = memory.read(frame.address);
     logic [1:0] place = frame.write_bits[1:0];
     logic lost = has(s5_long_write_lost) && frame.done >= 24 ||
+                 has(s5_lost_after_rate) && commands.follows_rate() ||
                  has(s9_write_needs_clock) && commands.rc_stopped() ||
                  has(s9_write_needs_osci) && commands.osci_stopped();
     if (place == 0) frame.nibble = has(ok_bits_one_by_one) ? old : 0;
@@ -332,7 +334,7 @@ module zoo_serial
   task automatic on_cs_rise();
     finish_frame();
     if (!resets_late()) reset_frame();
-    if (!has(s1_drives_after_read)) data_oe = 0;
+    if (!has(s1_drives_after_read) && !(has(s1_drives_while_rd_low) && !rd_n)) data_oe = 0;
     {writing, letting_go, pulse_lost} = 0;
     cs_rose = $time;
   endtask

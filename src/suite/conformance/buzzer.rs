@@ -1,6 +1,7 @@
 //! The buzzer.
 
 use super::kit::*;
+use crate::chip::Pin;
 use crate::suite::scope::buzzer_levels;
 use Rule::*;
 
@@ -17,6 +18,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(B1, "new_pitch", "the pitch can change while the tone sounds", new_pitch),
         Check::new(B1, "on_osci", "the pitch on OSCI", on_osci).needs(OSCI),
         Check::new(B1, "stays", "other commands leave a tone sounding", keeps_sounding),
+        Check::new(B1, "steady", "traffic on the bus does not disturb the tone", undisturbed),
+        Check::new(B2, "pitch_stays", "other commands leave the choice of pitch alone", keeps_pitch),
         Check::new(switch, "stays_off", "other commands start no tone", keeps_silent),
         note(B3, "open", "the levels at rest, and what code 09 does", at_rest),
     ];
@@ -32,7 +35,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
 }
 
 /// The rule that says what starts and ends the tone.
-fn switch_rule(chip: Chip) -> Rule {
+pub(super) fn switch_rule(chip: Chip) -> Rule {
     if chip.spec().pitch_starts_tone { B3 } else { B2 }
 }
 
@@ -132,38 +135,48 @@ fn low_under_sys_dis(bench: &mut Bench) -> Outcome {
     stops_on(bench, SysDis)
 }
 
-fn unrelated(chip: Chip) -> Vec<u8> {
-    bystanders(chip, |command| matches!(command, ToneOn | ToneOff | Tone4k | Tone2k))
+fn about_tone(command: Command) -> bool {
+    matches!(command, ToneOn | ToneOff | Tone4k | Tone2k)
 }
 
 fn keeps_sounding(bench: &mut Bench) -> Outcome {
-    let codes = unrelated(bench.chip());
-    let pace = start(bench)?;
+    let (pace, mut count) = (Pace::rc(bench), 0);
     for pitch in PITCHES {
-        unmoved_by(bench, &codes, |bench, codes| {
-            start_tone(bench, pitch)?;
-            send_codes(bench, codes)?;
+        let expect = |bench: &mut Bench| {
             let ended = buzzer(bench)?.tone_period(SETTLE * 2)?.is_none();
             let heard = sounds(bench, pitch, pace, 3).map(drop);
             heard.map_err(|miss| if ended { miss.under(switch_rule(bench.chip())) } else { miss })
-        })?;
+        };
+        // P6: the tone may not outlast SYS DIS.
+        count = outlasts_all(bench, |it| about_tone(it) || it == SysDis, |bench| start_tone(bench, pitch), expect)?;
     }
-    pass(format!("{} other codes", codes.len()))
+    pass(format!("{count} other codes"))
+}
+
+fn keeps_pitch(bench: &mut Bench) -> Outcome {
+    let (pace, mut count) = (Pace::rc(bench), 0);
+    for pitch in PITCHES {
+        let expect = |bench: &mut Bench| bench.command(ToneOn).and_then(|()| sounds(bench, pitch, pace, 3).map(drop));
+        count = outlasts_all(bench, |it| matches!(it, Tone4k | Tone2k), |it| it.command(pitch_command(pitch)), expect)?;
+    }
+    pass(format!("{count} other codes"))
 }
 
 fn keeps_silent(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    let mut codes = unrelated(chip);
-    if !chip.spec().pitch_starts_tone {
-        codes.extend([Tone4k, Tone2k].into_iter().flat_map(|command| command.codes(chip)));
-    }
-    start(bench)?;
-    unmoved_by(bench, &codes, |bench, codes| {
-        bench.command(ToneOff)?;
-        send_codes(bench, codes)?;
-        buzzer(bench)?.silence(None).map(drop)
+    let pitch_starts = bench.chip().spec().pitch_starts_tone;
+    let own = |command| about_tone(command) && (pitch_starts || matches!(command, ToneOn | ToneOff));
+    let count = outlasts_all(bench, own, |bench| bench.command(ToneOff), |it| buzzer(it)?.silence(None).map(drop))?;
+    pass(format!("{count} other codes"))
+}
+
+fn undisturbed(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_tone(bench, Pitch::K4)?;
+    let period = sounds(bench, Pitch::K4, pace, 8)?;
+    during_traffic(bench, period * 12, |trace| {
+        keeps_pace(trace, "edges on BZ", period / 2, trace.edges(Pin::Bz).len(), Watch::TONE)
     })?;
-    pass(format!("{} other codes", codes.len()))
+    pass("it sounds on through every kind of frame")
 }
 
 fn at_rest(bench: &mut Bench) -> Result<String, Failure> {

@@ -242,15 +242,13 @@ fn watchdog_pauses(bench: &mut Bench) -> Outcome {
 }
 
 fn stays_stopped(bench: &mut Bench) -> Outcome {
-    let codes = bystanders(bench.chip(), |command| command == SysEn);
     let witness = Witness::find(bench)?;
-    unmoved_by(bench, &codes, |bench, codes| {
-        bench.command(SysDis)?;
-        send_codes(bench, codes)?;
+    let expect = |bench: &mut Bench| {
         witness.switch_on(bench)?;
         witness.expect_still(bench).when("under SYS DIS")
-    })?;
-    pass(format!("{} other codes", codes.len()))
+    };
+    let count = outlasts_all(bench, |command| matches!(command, SysEn | SysDis), |it| it.command(SysDis), expect)?;
+    pass(format!("{count} other codes"))
 }
 
 fn start_on_ext(bench: &mut Bench) -> Result<Pace, Failure> {

@@ -49,6 +49,8 @@ fn chained(bench: &mut Bench) -> Outcome {
     };
     let frame = [bystanders(bench.chip(), in_the_way), vec![witness.on.code()]].concat();
     witness.expect_from(bench, |bench| bench.codes(frame)).when("behind every kind of command in one frame")?;
+    let restart = [SysDis, SysEn, witness.on];
+    witness.expect_from(bench, |bench| bench.commands(restart)).when("behind SYS DIS and SYS EN in one frame")?;
     bench.commands([witness.on, SysEn, witness.off])?;
     witness.expect_off(bench).when(format!("after {}, SYS EN, {} in one frame", witness.on, witness.off))?;
     pass("at any place in a frame, and behind any command")

@@ -24,6 +24,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         checks.push(Check::new(L2, &id, &name, move |bench| levels(bench, mode)));
     }
     checks.extend([
+        Check::new(L2, "steady", "traffic on the bus does not hold up the scan", undisturbed),
         Check::new(L3, "no_dc", "no pixel sees DC", no_dc),
         Check::new(L4, "rate", "the display scans at the datasheet's rate", rate),
         Check::new(L4, "on_osci", "the scan rate on OSCI", rate_on_osci).needs(OSCI),
@@ -183,7 +184,11 @@ fn rate_on_osci(bench: &mut Bench) -> Outcome {
     let mut rates = Vec::new();
     for source in sources(bench) {
         let pace = start_on(bench, source)?;
-        let rate = rate_in(bench, bench.chip().full_mode(), pace).when(format!("on {}", source.0))?;
+        let full = bench.chip().full_mode();
+        for &mode in bench.chip().modes().iter().filter(|mode| mode.bias() == full.bias() && **mode != full) {
+            rate_in(bench, mode, pace).when(format!("on {}", source.0))?;
+        }
+        let rate = rate_in(bench, full, pace).when(format!("on {}", source.0))?;
         rates.push(format!("{rate} on {}", source.0));
     }
     pass(rates.join(", "))
@@ -215,32 +220,36 @@ fn lcd_off(bench: &mut Bench) -> Outcome {
 }
 
 fn only_its_commands(bench: &mut Bench) -> Outcome {
-    let codes = bystanders(bench.chip(), |command| matches!(command, LcdOn | LcdOff));
-    start(bench)?;
-    for switch in [LcdOff, LcdOn] {
-        unmoved_by(bench, &codes, |bench, codes| {
-            start_display(bench)?;
-            bench.command(switch)?;
-            send_codes(bench, codes)?;
-            if switch == LcdOn { bench.scan(0, 1).map(drop) } else { blank_for(bench, Time::ms(8)) }
-        })
-        .when(format!("under {switch}"))?;
-    }
-    pass(format!("{} other codes leave it on, and leave it off", codes.len()))
+    // P6: LCD ON may not outlast SYS DIS.
+    let own = |command| matches!(command, LcdOn | LcdOff);
+    let scans = |bench: &mut Bench| bench.scan(0, 1).map(drop);
+    outlasts_all(bench, |command| own(command) || command == SysDis, start_display, scans).when("under LCD ON")?;
+    let blank = |bench: &mut Bench| blank_for(bench, Time::ms(8));
+    let count = outlasts_all(bench, own, |bench| bench.command(LcdOff), blank).when("under LCD OFF")?;
+    pass(format!("{count} other codes leave it off, and all but SYS DIS leave it on"))
 }
 
 fn mode_stays(bench: &mut Bench) -> Outcome {
-    let (chip, modes) = (bench.chip(), bench.chip().modes());
-    let codes = [bystanders(chip, |command| matches!(command, Bias(_))), vec![SysDis.code()]].concat();
+    let (modes, mut count) = (bench.chip().modes(), 0);
     for mode in [modes[1], modes[5]] {
-        unmoved_by(bench, &codes, |bench, codes| {
-            choose_mode(bench, mode)?;
-            send_codes(bench, codes)?;
-            send(bench, [SysEn, LcdOn])?;
+        let expect = |bench: &mut Bench| {
+            bench.command(LcdOn)?;
             scope::scan_mode(&settled_scans(bench, 1)?, mode)
-        })?;
+        };
+        count = outlasts_all(bench, |command| matches!(command, Bias(_)), |bench| choose_mode(bench, mode), expect)?;
     }
-    pass(format!("{} other codes", codes.len()))
+    pass(format!("{count} other codes"))
+}
+
+fn undisturbed(bench: &mut Bench) -> Outcome {
+    let coms = bench.chip().coms();
+    start(bench)?;
+    start_display(bench)?;
+    let period = settled_scans(bench, 1)?.period;
+    during_traffic(bench, period, |trace| {
+        keeps_pace(trace, "slots", period / coms as u64, Glass::new(trace, coms).slots().len(), Watch::LCD)
+    })?;
+    pass("the COMs go on taking turns")
 }
 
 fn waveform(bench: &mut Bench) -> Result<String, Failure> {

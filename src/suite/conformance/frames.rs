@@ -280,7 +280,24 @@ fn lets_go(bench: &mut Bench) -> Outcome {
             bench.wait(Time::us(20)).when(format!("CS rose after {bits} bits of a read"))?;
         }
     }
-    pass("within 1 µs, after any bit")
+    for (id, bits) in [(Id::Read, 0), (Id::Read, 2), (Id::Read, 4), (Id::Write, 1)] {
+        let step = Timing::RELAXED.rd_low;
+        bench.select()?;
+        bench.pulses(id.at(chip, 0).chain(std::iter::repeat_n(Pulse::Read, bits)))?;
+        let (start, pins) = (bench.now() + step, Inputs { data: Drive::Released, ..bench.inputs() });
+        let (low, cut) = (Inputs { rd_n: false, ..pins }, Inputs { rd_n: false, cs_n: true, ..pins });
+        bench.set_pins([(start, pins), (start + step, low), (start + step * 2, cut)])?;
+        bench.wait(Time::us(1))?;
+        if bench.outputs().data != Drive::Released {
+            let failure = Failure::mismatch("DATA released 1 µs after CS rose", "the chip still driving it");
+            return Err(failure
+                .during(format!("with RD low, after {bits} bits of a read"))
+                .at(bench.now(), Watch::DATA));
+        }
+        bench.set_rd(true)?;
+        bench.wait(step)?;
+    }
+    pass("within 1 µs, after any bit and inside one")
 }
 
 fn then_write(bench: &mut Bench) -> Outcome {

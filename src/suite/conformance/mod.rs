@@ -15,6 +15,7 @@ mod picture;
 mod power_on;
 mod ram;
 mod speed;
+mod states;
 mod time_base;
 mod undescribed;
 mod watchdog;
@@ -42,6 +43,7 @@ pub(crate) fn checks(chip: Chip) -> Vec<Check> {
         frames::checks,
         commands::checks,
         codes::checks,
+        states::checks,
         speed::checks,
         undescribed::checks,
         drivers::checks,

@@ -15,6 +15,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(S6, "harmless", "reading changes no RAM", reading_is_harmless).needs(READ),
         Check::new(S5, "shown", "writes reach the RAM bits that they name, as the display shows", shown).needs(LCD),
         Check::new(S5, "march_shown", "a march over the RAM, judged by the display", march_shown).needs(LCD),
+        Check::new(S5, "any_state", "a write is stored after any command", writes_in_any_state).needs(RAM),
         Check::new(S7, "single", "read-modify-write reads and writes one address", single_modifies).needs(READ),
         Check::new(S7, "successive", "read-modify-write moves on after the write", successive_modifies).needs(READ),
         Check::new(S8, "no_read", "the chip leaves DATA alone outside a read", drives_only_reads),
@@ -38,6 +39,28 @@ fn expect_written(bench: &mut Bench, memory: &mut Memory) -> Tried {
         }
         miss => miss.map_or(Ok(()), Err),
     }
+}
+
+/// The commands add up, so that writes also meet the display in each mode, the tone, and at last a time-out.
+fn writes_in_any_state(bench: &mut Bench) -> Outcome {
+    let chip = bench.chip();
+    let commands = Command::all().filter(|&it| chip.has(it) && !matches!(it, Test | SysDis | Xtal | Ext));
+    let commands: Vec<_> = commands.collect();
+    start(bench)?;
+    let mut memory = Memory::patterned(bench, 9)?;
+    for batch in commands.chunks(chip.nibbles() / 2) {
+        for (index, &command) in batch.iter().enumerate() {
+            bench.command(command)?;
+            memory.flip(bench, 2 * index, 2)?;
+        }
+        let context = format!("wrote the next two addresses, from 0 on, {}", after(batch));
+        expect_written(bench, &mut memory).when(context)?;
+    }
+    start_watchdog(bench, F128)?;
+    bench.wait(Pace::rc(bench).latest(F128.time_out()) + SETTLE)?;
+    memory.flip(bench, 0, 4)?;
+    expect_written(bench, &mut memory).when("wrote after a time-out")?;
+    pass(format!("after each of {} commands, and a time-out", commands.len()))
 }
 
 /// Downward, so that a write that spills into the next address is not covered up.

@@ -97,38 +97,33 @@ pub(super) fn unrelated(chip: Chip) -> Vec<u8> {
     bystanders(chip, |command| about_timers(command) || in_doubt(command))
 }
 
-fn settings_stay(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    let pace = start(bench)?;
-    let codes = bystanders(chip, |command| matches!(command, TimerEn | TimerDis | WdtEn | WdtDis | Rate(_)));
-    for rate in [F64, F16] {
-        unmoved_by(bench, &codes, |bench, codes| {
-            start_time_base(bench, rate)?;
-            send_codes(bench, codes)?;
-            bench.command(IrqEn)?;
-            irq(bench)?.pulses(rate, pace, 1).map(drop).when(format!("time base at {rate}"))
-        })?;
-    }
-    let codes = bystanders(chip, |command| matches!(command, TimerEn | WdtEn));
-    unmoved_by(bench, &codes, |bench, codes| {
-        send(bench, [TimerDis, WdtDis])?;
-        send_codes(bench, codes)?;
-        send(bench, [IrqEn, Rate(F128)])?;
-        released_for(bench, pace, 4).when("with time base and watchdog disabled")
-    })?;
-    pass("the enable and the rate stay")
+pub(super) fn is_enable(command: Command) -> bool {
+    matches!(command, TimerEn | TimerDis | WdtEn | WdtDis)
 }
 
-/// Writes and reads, with CS low nearly all the time, for about `duration`.
-pub(super) fn traffic(bench: &mut Bench, duration: Time) -> Tried {
-    let until = bench.now() + duration;
-    while bench.now() < until {
-        bench.write(0, &pattern(bench.chip(), 90)[..24])?;
-        if bench.has(Feature::Read) {
-            bench.read(0, 8)?;
-        }
+/// The time base pulses at `rate`, once `commands` have been sent.
+fn pulses_after(bench: &mut Bench, commands: &[Command], rate: Rate) -> Tried {
+    send(bench, commands.iter().copied())?;
+    clear(bench)?;
+    bench.wait(SETTLE)?;
+    let pace = Pace::rc(bench);
+    irq(bench)?.pulses(rate, pace, 1).map(drop).when(format!("time base at {rate}"))
+}
+
+fn settings_stay(bench: &mut Bench) -> Outcome {
+    let pace = Pace::rc(bench);
+    for rate in [F64, F16] {
+        let expect = |bench: &mut Bench| pulses_after(bench, &[WdtDis, TimerEn, IrqEn], rate);
+        outlasts_all(bench, |command| matches!(command, Rate(_)), |bench| bench.command(Rate(rate)), expect)?;
     }
-    Ok(())
+    let enabled = |bench: &mut Bench| pulses_after(bench, &[Rate(F128), IrqEn], F128);
+    outlasts_all(bench, is_enable, |bench| start_time_base(bench, F128), enabled)?;
+    let disabled = |bench: &mut Bench| {
+        send(bench, [IrqEn, Rate(F128)])?;
+        released_for(bench, pace, 4).when("with time base and watchdog disabled")
+    };
+    outlasts_all(bench, is_enable, |bench| send(bench, [TimerDis, WdtDis]), disabled)?;
+    pass("the enable and the rate stay")
 }
 
 /// The next pulse comes one `period` after the one at `last`.
@@ -156,23 +151,23 @@ fn undisturbed(bench: &mut Bench) -> Outcome {
 }
 
 fn masked_time_base(bench: &mut Bench) -> Outcome {
-    let codes = bystanders(bench.chip(), |command| matches!(command, IrqEn | WdtEn | WdtDis | TimerDis | Rate(_)));
-    let pace = start(bench)?;
-    unmoved_by(bench, &codes, |bench, codes| {
+    let (pace, own) = (Pace::rc(bench), |command| matches!(command, IrqEn | IrqDis));
+    let time_base = [WdtDis, Rate(F128), TimerEn];
+    let mask = |bench: &mut Bench| {
         start_time_base(bench, F128)?;
         next_pulse(bench, F128, pace).when("before IRQ DIS")?;
-        bench.command(IrqDis)?;
-        send_codes(bench, codes)?;
+        bench.command(IrqDis)
+    };
+    outlasts_all(bench, own, mask, |bench| {
+        send(bench, time_base)?;
         released_for(bench, pace, 2).when("under IRQ DIS")
     })?;
-    // They leave IRQ EN as it is, too.
-    let codes: Vec<_> = codes.into_iter().filter(|&code| Command::decode(bench.chip(), code) != Some(IrqDis)).collect();
-    unmoved_by(bench, &codes, |bench, codes| {
-        start_time_base(bench, F128)?;
-        send_codes(bench, codes)?;
+    let unmasked = |bench: &mut Bench| {
+        send(bench, time_base)?;
         next_pulse(bench, F128, pace).map(drop).when("under IRQ EN")
-    })?;
-    pass("released until IRQ EN")
+    };
+    outlasts_all(bench, own, |bench| bench.command(IrqEn), unmasked)?;
+    pass("released until IRQ EN, whatever other command comes")
 }
 
 fn masked_watchdog(bench: &mut Bench) -> Outcome {

@@ -1,7 +1,7 @@
 //! The watchdog.
 
 use super::kit::*;
-use super::time_base::{traffic, unrelated, usual_clr_timer};
+use super::time_base::{is_enable, unrelated, usual_clr_timer};
 use Rule::*;
 
 pub(super) fn checks(_: Chip) -> Vec<Check> {
@@ -16,6 +16,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(T3, "kept_alive", "CLR WDT in time keeps IRQ from falling", kept_alive),
         Check::new(T3, "wdt_dis", "WDT DIS keeps IRQ from falling", wdt_dis),
         Check::new(T3, "steady", "traffic on the bus does not put off the time-out", undisturbed),
+        Check::new(T3, "stays", "other commands leave the watchdog enabled, and at its rate", settings_stay),
         Check::new(T4, "sticky", "after a time-out IRQ stays low", sticky),
         Check::new(T4, "released", "CLR WDT and IRQ DIS release IRQ", released),
         Check::new(T4, "clr_timer", "CLR TIMER does not release IRQ", outlasts_clr_timer),
@@ -102,6 +103,20 @@ fn undisturbed(bench: &mut Bench) -> Outcome {
     pass(format!("through writes, reads and {} other codes", codes.len()))
 }
 
+fn settings_stay(bench: &mut Bench) -> Outcome {
+    let pace = Pace::rc(bench);
+    let times_out_after = |bench: &mut Bench, commands: &[Command], rate| {
+        send(bench, commands.iter().copied())?;
+        let cleared = clear(bench)?;
+        expect_time_out(bench, cleared, rate, pace).map(drop)
+    };
+    let set = |bench: &mut Bench| start_watchdog(bench, F64).map(drop);
+    let count = outlasts_all(bench, is_enable, set, |bench| times_out_after(bench, &[Rate(F128), IrqEn], F128))?;
+    let at_its_rate = |bench: &mut Bench| times_out_after(bench, &[TimerDis, WdtEn, IrqEn], F64);
+    outlasts_all(bench, |command| matches!(command, Rate(_)), set, at_its_rate)?;
+    pass(format!("{count} other codes"))
+}
+
 fn stays_low(bench: &mut Bench, duration: Time) -> Tried {
     irq(bench)?.irq_steady(Some(false), duration)
 }
@@ -135,8 +150,9 @@ fn outlasts_clr_timer(bench: &mut Bench) -> Outcome {
 fn outlasts_others(bench: &mut Bench) -> Outcome {
     let chip = bench.chip();
     let rates = Rate::ALL.into_iter().flat_map(|rate| Rate(rate).codes(chip));
-    let codes: Vec<_> =
-        unrelated(chip).into_iter().chain(rates).chain([WdtEn, IrqEn, SysDis].map(Command::code)).collect();
+    // T8: only where the enables are independent does a rule cover TIMER DIS.
+    let others = chip.spec().independent_timers.then_some(TimerDis).into_iter().chain([WdtEn, IrqEn, SysDis]);
+    let codes: Vec<_> = unrelated(chip).into_iter().chain(rates).chain(others.map(Command::code)).collect();
     let pace = start(bench)?;
     unmoved_by(bench, &codes, |bench, codes| {
         time_out(bench, pace)?;

@@ -83,6 +83,30 @@ pub fn bystanders(chip: Chip, matters: impl Fn(Command) -> bool) -> Vec<u8> {
     commands.flat_map(|command| command.codes(chip)).collect()
 }
 
+/// A setting outlasts every listed code but those of the commands that `own` names. The other settings are in disarray
+/// by then, so `expect` must make those that it needs; it finds RC selected, and SYS EN unless that is `own`.
+pub fn outlasts_all(
+    bench: &mut Bench,
+    own: impl Fn(Command) -> bool,
+    set: impl Fn(&mut Bench) -> Tried,
+    expect: impl Fn(&mut Bench) -> Tried,
+) -> Result<usize, Failure> {
+    let (chip, sources) = (bench.chip(), sources(bench));
+    let last = sources.iter().map(|source| source.0).chain([Rc, SysDis]).filter(|&command| !own(command));
+    let codes = [bystanders(chip, &own), last.flat_map(|command| command.codes(chip)).collect()].concat();
+    bench.set_osci(sources.first().map(|source| source.1))?;
+    unmoved_by(bench, &codes, |bench, codes| {
+        start(bench)?;
+        set(bench)?;
+        send_codes(bench, codes)?;
+        bench.wait(SETTLE)?;
+        send(bench, [Rc].into_iter().chain((!own(SysEn)).then_some(SysEn)))?;
+        bench.wait(SWITCH)?;
+        expect(bench)
+    })?;
+    Ok(codes.len())
+}
+
 /// `trial` sets a state, sends the codes that it is given, and expects that state still. It gets all `codes` at once;
 /// only if that fails are they halved, to name the one to blame.
 pub fn unmoved_by(bench: &mut Bench, codes: &[u8], trial: impl Fn(&mut Bench, &[u8]) -> Tried) -> Tried {
