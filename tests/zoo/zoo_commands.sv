@@ -223,6 +223,7 @@ module zoo_commands
     case (quirk)
       s4_normal_ends_lcd: if (command == NORMAL) modes.lcd_on = 0;
       s4_normal_resets_rate: if (command == NORMAL) modes.rate = 7;
+      s4_normal_clears: if (command == NORMAL) modes.clears.time_base += 1;
       s9_sys_dis_clears_ram: if (command == SYS_DIS) ram = '0;
       s9_clr_wdt_hits_ram: if (command == CLR_WDT) ram[4*15+3] = 0;
       s9_bias_hits_ram: if (command == BIAS_COM && modes.coms == 2) ram &= {128{4'b0011}};

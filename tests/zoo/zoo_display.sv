@@ -47,6 +47,7 @@ module zoo_display
     end
     if (has(ok_negative_first)) positive = !positive;
     if (has(l3_never_flips) || has(l3_one_slot_never_flips) && turn == coms - 1) positive = 1;
+    if (has(l3_one_polarity_in_writes) && writing) positive = 1;
     slot = turn;
     if (has(ok_scan_reversed)) slot = coms - 1 - turn;
     if (has(ok_scan_shuffled)) slot = 2 * turn < coms ? 2 * turn : 2 * (turn - (coms + 1) / 2) + 1;

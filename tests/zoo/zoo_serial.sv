@@ -297,6 +297,7 @@ module zoo_serial
                          frame.read_bits == 0 && !frame.was_read;
     case (quirk)
       s2_cs_rise_wr_low: if (whole_nibble && !wr_n) memory.write(frame.address, 0);
+      s2_cs_takes_fourth_bit: if (cut_nibble && frame.write_bits == 3 && !wr_n) take_bit(data_i);
       s2_cs_rise_wr_high: if (whole_nibble && wr_n) take_back_bit();
       s4_cut_command_acts:
       if (frame.command_bits == 7) {command_due, command_code} = {1'b1, frame.shift[6:0], 1'b0};

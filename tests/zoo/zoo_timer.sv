@@ -50,7 +50,8 @@ module zoo_timer
   endfunction
 
   task automatic serve_clears();
-    logic too_late = has(t3_late_clear_ignored) && stages == 3 && !flag && modes.wdt_en;
+    logic too_late = has(t3_late_clear_ignored) && stages == 3 && !flag && modes.wdt_en ||
+                     has(t3_wrap_beats_clear) && count == 255;
     if (served.time_base != modes.clears.time_base) begin
       count = cleared_count();
       if (has(ok_clear_resets_divider)) {fraction, divider} = '0;
@@ -58,6 +59,7 @@ module zoo_timer
     if (served.stages != modes.clears.stages && !too_late)
       stages = has(t3_clear_keeps_stage) ? stages % 2 : 0;
     if (served.flag != modes.clears.flag) begin
+      if (has(t5_clr_wdt_clears_divider)) divider = 0;
       if (has(t3_one_shot) && flag && flag_was_enabled) spent = 1;
       {flag, flag_was_enabled} = 0;
     end

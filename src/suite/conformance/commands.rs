@@ -80,7 +80,8 @@ fn cut(bench: &mut Bench) -> Outcome {
 
 fn normal(bench: &mut Bench) -> Outcome {
     Scene::unchanged_by(bench, |bench| bench.command(Normal)).when("after NORMAL")?;
-    pass("display, time base, tone and RAM are as before")
+    time_out_outlasts(bench, |bench| bench.command(Normal)).when("with NORMAL meanwhile")?;
+    pass("display, time base, watchdog, tone and RAM are as before")
 }
 
 fn eight_bits(bench: &mut Bench) -> Result<String, Failure> {

@@ -26,6 +26,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     checks.extend([
         Check::new(L2, "steady", "traffic on the bus does not hold up the scan", undisturbed),
         Check::new(L3, "no_dc", "no pixel sees DC", no_dc),
+        Check::new(L3, "steady", "traffic on the bus puts no DC on a pixel", no_dc_under_traffic),
         Check::new(L4, "rate", "the display scans at the datasheet's rate", rate),
         Check::new(L4, "on_osci", "the scan rate on OSCI", rate_on_osci).needs(OSCI),
         Check::new(L5, "blank", "after LCD OFF no pixel sees a voltage", lcd_off),
@@ -137,6 +138,17 @@ fn modes(bench: &mut Bench) -> Outcome {
     pass(format!("{} modes", modes.len()))
 }
 
+/// No pixel has more DC than `limit` over the two scans. Returns the most that one has.
+fn balanced(scan: &Scan, limit: f64) -> Result<f64, Failure> {
+    scan.glass.places().try_fold(0.0, |worst: f64, (com, seg)| match scan.dc(com, seg) {
+        dc if dc.abs() <= limit => Ok(worst.max(dc.abs())),
+        dc => {
+            let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
+            Err(Failure::mismatch(expected, format!("{:+.1} % of VLCD", dc * 100.0)).at(scan.trace.end(), Watch::LCD))
+        }
+    })
+}
+
 fn no_dc(bench: &mut Bench) -> Outcome {
     let chip = bench.chip();
     // A SEG that is lit throughout, or dark throughout, makes the most of an imbalance. Each is both once.
@@ -148,17 +160,23 @@ fn no_dc(bench: &mut Bench) -> Outcome {
     for (mode, ram) in pictures {
         show(bench, mode, &ram)?;
         let scan = settled_scans(bench, 2).when(mode)?;
-        for (com, seg) in scan.glass.places() {
-            let dc = scan.dc(com, seg);
-            if dc.abs() > NO_DC {
-                let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
-                let failure = Failure::mismatch(expected, format!("{:+.1} % of VLCD", dc * 100.0));
-                return Err(failure.during(mode).at(scan.trace.end(), Watch::LCD));
-            }
-            worst = worst.max(dc.abs());
-        }
+        worst = worst.max(balanced(&scan, NO_DC).when(mode)?);
     }
     pass(format!("at most {:.2} % of VLCD", worst * 100.0))
+}
+
+fn no_dc_under_traffic(bench: &mut Bench) -> Outcome {
+    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
+    start(bench)?;
+    show(bench, mode, &traffic_pattern(chip))?;
+    let period = settled_scans(bench, 1)?.period;
+    during_traffic(bench, period * 11 / 4, |trace| {
+        // A scan that is held up is for L2 to tell of.
+        let Some((from, to)) = Glass::new(trace, mode.coms()).last_scans(2) else { return Ok(()) };
+        // The flashes that L6 allows during writes may add some.
+        balanced(&Scan::new(trace.between(from, to), mode.coms(), 2), NO_DC * 10.0).map(drop)
+    })?;
+    pass("the polarity goes on flipping")
 }
 
 fn rate_in(bench: &mut Bench, mode: Mode, pace: Pace) -> Result<String, Failure> {

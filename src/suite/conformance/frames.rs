@@ -15,6 +15,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(S2, "edge_command", "in a command too, DATA counts only as WR rises", command_edge).needs(witness),
         Check::new(S2, "wr_level", "WR may be high or low when CS falls and rises", wr_levels).needs(RAM),
         Check::new(S2, "wr_level_command", "around a command too, WR may be high or low", command_wr).needs(witness),
+        Check::new(S2, "untaken_bit", "CS rising with WR low takes no bit", untaken_bit).needs(RAM),
         Check::new(S1, "deselected", "while CS is high the chip ignores WR, RD and DATA", deselected),
         Check::new(S1, "resumes", "pulses while CS is high leave no trace in the next frame", no_trace).needs(RAM),
         Check::new(S1, "lets_go", "the chip lets go of DATA when CS rises", lets_go).needs(READ),
@@ -130,24 +131,60 @@ fn command_after_any(bench: &mut Bench) -> Outcome {
     pass(format!("after each of {} kinds of frame", leads.len()))
 }
 
-fn distinct(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    for (scene, commands) in [(Scene::Busy, [SysDis, LcdOff, IrqDis]), (Scene::Idle, [LcdOn, IrqEn, ToneOn])] {
-        let mut memory = scene.set(bench)?;
-        for command in commands {
-            // The nine bits are an address and the start of a nibble. The address of IRQ EN is past a small RAM.
-            let address = usize::from(command.code()) >> (8 - chip.spec().address_bits);
-            if address < chip.nibbles() {
-                bench.frame(Id::Write.pulses().chain(command_bits(command.code(), false)))?;
-                memory.forget(address);
-                if bench.has(Feature::Read) {
-                    bench.read(address, 1)?;
-                }
+/// Sends the bits of each command under ID 101, where they are an address and the start of a nibble. Returns the
+/// addresses.
+fn spell(bench: &mut Bench, commands: &[Command]) -> Result<Vec<usize>, Failure> {
+    let (chip, mut addresses) = (bench.chip(), Vec::new());
+    for command in commands {
+        let address = usize::from(command.code()) >> (8 - chip.spec().address_bits);
+        // That of IRQ EN is past a small RAM.
+        if address < chip.nibbles() {
+            let rest = Pulse::bits(0, chip.spec().address_bits + 4 - 9);
+            bench.frame(Id::Write.pulses().chain(command_bits(command.code(), false)).chain(rest))?;
+            if bench.has(Feature::Read) {
+                bench.read(address, 1)?;
             }
+            addresses.push(address);
         }
-        scene.expect(bench, &mut memory).when("after commands' bits under ID 101")?;
     }
-    pass("no mode changes")
+    Ok(addresses)
+}
+
+fn distinct(bench: &mut Bench) -> Outcome {
+    let context = "after commands' bits under ID 101";
+    let mode = Bias(bench.chip().modes()[0]);
+    let upsetting = [SysDis, LcdOff, IrqDis, TimerDis, WdtEn, ToneOff, Tone4k, Rate(F1), mode, Xtal, Ext];
+    let upsetting: Vec<_> = upsetting.into_iter().filter(|&command| bench.chip().has(command)).collect();
+    for (scene, commands) in [(Scene::Busy, &upsetting[..]), (Scene::Idle, &[LcdOn, IrqEn, ToneOn])] {
+        let mut memory = scene.set(bench)?;
+        spell(bench, commands)?.into_iter().for_each(|address| memory.forget(address));
+        scene.expect(bench, &mut memory).when(context)?;
+    }
+    time_out_outlasts(bench, |bench| spell(bench, &[ClrTimer, ClrWdt]).map(drop)).when(context)?;
+    pass("no mode changes, and nothing is cleared")
+}
+
+/// S12 leaves open what three bits of a nibble do. But a fourth that WR never takes must have no part in it.
+fn untaken_bit(bench: &mut Bench) -> Outcome {
+    let (chip, address, step) = (bench.chip(), 5, Timing::RELAXED.cs_hold);
+    let mut left = [0; 2];
+    for level in [false, true] {
+        bench.write(address, &[0x2])?;
+        bench.select()?;
+        bench.pulses(Id::Write.at(chip, address).chain(Pulse::bits(0b101, 3)))?;
+        let (start, low) = (bench.now() + step, Inputs { wr_n: false, data: level.into(), ..bench.inputs() });
+        let (cut, idle) =
+            (Inputs { cs_n: true, ..low }, Inputs { cs_n: true, wr_n: true, data: Drive::Released, ..low });
+        bench.set_pins([(start, low), (start + step, cut), (start + step * 2, idle)])?;
+        bench.wait(step * 2)?;
+        left[usize::from(level)] = Memory::look(bench)?[address];
+    }
+    if left[0] != left[1] {
+        let seen = format!("{:x} with DATA low and {:x} with DATA high", left[0], left[1]);
+        let failure = Failure::mismatch(format!("the same nibble at address {address} whatever DATA is"), seen);
+        return Err(failure.during("CS rose after three bits, with WR low for a fourth").at(bench.now(), Watch::DATA));
+    }
+    pass("the level of DATA makes no difference")
 }
 
 /// Sends a frame in which DATA is right only within 1 µs of each rise of WR, and has every other history.

@@ -108,10 +108,10 @@ fn clears(bench: &mut Bench, timing: Timing) -> Tried {
     (0..4).try_for_each(|round| {
         bench.wait(F128.period() * 3 / 2 + Time::us(7) * round)?;
         bench.set_timing(timing);
-        bench.commands([ClrTimer, ClrWdt, SysEn])?;
+        bench.commands(if round % 2 == 0 { [ClrTimer, ClrWdt, SysEn] } else { [ClrWdt, ClrTimer, SysEn] })?;
         bench.set_timing(Timing::RELAXED);
         let cleared = bench.last_bit();
-        irq(bench)?.time_out(cleared, F128.time_out(), pace).when("after CLR TIMER and CLR WDT")?;
+        irq(bench)?.time_out(cleared, F128.time_out(), pace).when("after CLR TIMER and CLR WDT in one frame")?;
         clear(bench).map(drop)
     })
 }

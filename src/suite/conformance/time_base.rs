@@ -145,7 +145,7 @@ fn undisturbed(bench: &mut Bench) -> Outcome {
         act(bench)?;
         expect_next_pulse(bench, F32, pace, before, period)
     };
-    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes and reads between two pulses")?;
+    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes, reads and NORMAL between two pulses")?;
     unmoved_by(bench, &codes, |bench, codes| across(bench, &|bench| send_codes(bench, codes)))?;
     pass(format!("through writes, reads and {} other codes", codes.len()))
 }
@@ -287,6 +287,12 @@ fn clr_wdt_leaves_it(bench: &mut Bench) -> Outcome {
         bench.wait(LATENCY)?;
         expect_next_pulse(bench, F128, pace, before, period).when(format!("{} between two pulses", after(commands)))?;
     }
+    // Only at a slower rate is there a divider before the counter, and only many clears of it add up to a delay.
+    start_time_base(bench, F32)?;
+    let period = irq(bench)?.pulses(F32, pace, 1)?;
+    let before = next_pulse(bench, F32, pace)?;
+    send(bench, [ClrWdt; 40])?;
+    expect_next_pulse(bench, F32, pace, before, period).when("at F32, with 40 CLR WDT between two pulses")?;
     pass("the pulses keep their phase")
 }
 

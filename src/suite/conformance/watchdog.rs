@@ -14,6 +14,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(T3, "on_osci", "the time-out on OSCI", on_osci).needs(OSCI),
         Check::new(T3, "restarts", "the clears start the four periods afresh, whenever they come", restarts),
         Check::new(T3, "kept_alive", "CLR WDT in time keeps IRQ from falling", kept_alive),
+        Check::new(T3, "at_wrap", "a CLR WDT that meets the end of a period is not lost", at_wrap),
         Check::new(T3, "wdt_dis", "WDT DIS keeps IRQ from falling", wdt_dis),
         Check::new(T3, "steady", "traffic on the bus does not put off the time-out", undisturbed),
         Check::new(T3, "stays", "other commands leave the watchdog enabled, and at its rate", settings_stay),
@@ -80,6 +81,26 @@ fn kept_alive(bench: &mut Bench) -> Outcome {
     pass("IRQ stays released")
 }
 
+/// Sweeps CLR WDT across the end of the second period, by half a base cycle. One that counts gives three more at least.
+fn at_wrap(bench: &mut Bench) -> Outcome {
+    let pace = start(bench)?;
+    start_time_base(bench, F128)?;
+    bench.wait(SETTLE)?;
+    let period = irq(bench)?.pulses(F128, pace, 4)?;
+    let (cycle, separate) = (period / 256, bench.chip().spec().independent_timers);
+    start_watchdog(bench, F128)?;
+    for halves in 0..=16 {
+        // Each frame takes as long as the next, so their starts are as far apart as their last bits.
+        let first = bench.now();
+        send(bench, separate.then_some(ClrTimer).into_iter().chain([ClrWdt]))?;
+        bench.wait_until(first + period * 2 - cycle * 4 + cycle * halves / 2)?;
+        bench.command(ClrWdt)?;
+        let context = format!("with CLR WDT {} base cycles after the clears", 508.0 + halves as f64 / 2.0);
+        irq(bench)?.irq_steady(Some(true), period * 9 / 4).when(context)?;
+    }
+    pass("within four base cycles of it, on either side")
+}
+
 fn wdt_dis(bench: &mut Bench) -> Outcome {
     let pace = start(bench)?;
     start_watchdog(bench, F128)?;
@@ -98,7 +119,7 @@ fn undisturbed(bench: &mut Bench) -> Outcome {
         act(bench)?;
         expect_time_out(bench, cleared, F64, pace).map(drop)
     };
-    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes and reads meanwhile")?;
+    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes, reads and NORMAL meanwhile")?;
     unmoved_by(bench, &codes, |bench, codes| across(bench, &|bench| send_codes(bench, codes)))?;
     pass(format!("through writes, reads and {} other codes", codes.len()))
 }

@@ -11,7 +11,7 @@ use std::fmt::Display;
 pub(super) use memory::{Memory, inverse, pattern};
 pub(super) use scene::{Scene, bystanders, outlasts_all, unmoved_by};
 pub(super) use setup::*;
-pub(super) use traffic::{during_traffic, keeps_pace, traffic};
+pub(super) use traffic::{during_traffic, keeps_pace, traffic, traffic_pattern};
 pub(super) use witness::Witness;
 
 pub(super) use crate::bench::Bench;

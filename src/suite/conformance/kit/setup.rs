@@ -74,6 +74,18 @@ pub fn time_out(bench: &mut Bench, pace: Pace) -> Tried {
     irq(bench)?.time_out(cleared, F128.time_out(), pace).map(drop)
 }
 
+/// Expects `act`, which takes under a period, not to move a time-out at F128 that is under way.
+pub fn time_out_outlasts(bench: &mut Bench, act: impl FnOnce(&mut Bench) -> Tried) -> Tried {
+    if !bench.has(Feature::Irq) {
+        return Ok(());
+    }
+    let pace = start(bench)?;
+    let cleared = start_watchdog(bench, F128)?;
+    bench.wait(F128.period() * 7 / 4)?;
+    act(bench)?;
+    irq(bench)?.time_out(cleared, F128.time_out(), pace).map(drop)
+}
+
 /// Whether the rules give this chip a tone, and the design has one.
 pub fn has_tone(bench: &Bench) -> bool {
     bench.has(Feature::Tone) && bench.chip().has(ToneOff)

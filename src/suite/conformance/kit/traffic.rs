@@ -5,15 +5,20 @@ use crate::measure::Trace;
 
 type Send = fn(&mut Bench) -> Tried;
 
+/// What the writes hold. A RAM that has it already is left as it is.
+pub fn traffic_pattern(chip: Chip) -> Vec<u8> {
+    pattern(chip, 90)
+}
+
 /// Each kind that the design takes, with its name.
 fn kinds(bench: &Bench) -> Vec<(&'static str, Send)> {
     let mut kinds: Vec<(_, Send)> = vec![
-        ("writes", |bench| bench.write(0, &pattern(bench.chip(), 90)[..24])),
+        ("writes", |bench| bench.write(0, &traffic_pattern(bench.chip())[..24])),
         ("commands", |bench| bench.commands([Normal; 4])),
     ];
     if bench.has(Feature::Read) {
         kinds.push(("reads", |bench| bench.read(0, 8).map(drop)));
-        kinds.push(("read-modify-writes", |bench| bench.modify(0, &pattern(bench.chip(), 90)[..4]).map(drop)));
+        kinds.push(("read-modify-writes", |bench| bench.modify(0, &traffic_pattern(bench.chip())[..4]).map(drop)));
     }
     kinds
 }
