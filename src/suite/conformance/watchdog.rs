@@ -81,7 +81,8 @@ fn kept_alive(bench: &mut Bench) -> Outcome {
     pass("IRQ stays released")
 }
 
-/// Sweeps CLR WDT across the end of the second period, by half a base cycle. One that counts gives three more at least.
+/// Sweeps CLR WDT across the end of the second period, by half a base cycle. One that counts gives four more, or on
+/// hg1622b three at least.
 fn at_wrap(bench: &mut Bench) -> Outcome {
     let pace = start(bench)?;
     start_time_base(bench, F128)?;
@@ -96,7 +97,7 @@ fn at_wrap(bench: &mut Bench) -> Outcome {
         bench.wait_until(first + period * 2 - cycle * 4 + cycle * halves / 2)?;
         bench.command(ClrWdt)?;
         let context = format!("with CLR WDT {} base cycles after the clears", 508.0 + halves as f64 / 2.0);
-        irq(bench)?.irq_steady(Some(true), period * 9 / 4).when(context)?;
+        irq(bench)?.irq_steady(Some(true), period * if separate { 9 } else { 13 } / 4).when(context)?;
     }
     pass("within four base cycles of it, on either side")
 }
