@@ -175,9 +175,11 @@ fn is_setting(key: &str) -> bool {
 
 /// A path as typed on Windows, unless a file has that very name. In double quotes, TOML has read `\t` as a tab.
 fn with_slashes(folder: &Path, path: &str) -> String {
+    if folder.join(path).exists() {
+        return path.to_owned();
+    }
     let signs = [('\\', "/"), ('\t', "/t"), ('\n', "/n"), ('\r', "/r"), ('\x08', "/b"), ('\x0c', "/f"), ('\x1b', "/e")];
-    let signs = signs.into_iter().filter(|_| !folder.join(path).exists());
-    signs.fold(path.to_owned(), |path, (sign, meant)| path.replace(sign, meant))
+    signs.into_iter().fold(path.to_owned(), |path, (sign, meant)| path.replace(sign, meant))
 }
 
 /// The files that `pattern` matches, in order. A plain path stands for itself, and is checked when it is read.

@@ -30,17 +30,6 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     checks
 }
 
-/// Starts every part that the design has.
-fn start_all(bench: &mut Bench) -> Tried {
-    start_time_base(bench, F128)?;
-    start_display_and_tone(bench)
-}
-
-fn start_display_and_tone(bench: &mut Bench) -> Tried {
-    start_display(bench)?;
-    if has_tone(bench) { start_tone(bench, Pitch::K4) } else { Ok(()) }
-}
-
 /// Every part runs at `pace`. Returns the length of a scan, if there is a display.
 fn all_run_at(bench: &mut Bench, pace: Pace) -> Result<Option<Time>, Failure> {
     let (mode, since) = (bench.chip().full_mode(), bench.now() + SETTLE);

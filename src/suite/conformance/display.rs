@@ -238,9 +238,9 @@ fn lcd_off(bench: &mut Bench) -> Outcome {
 }
 
 fn only_its_commands(bench: &mut Bench) -> Outcome {
-    // P6: LCD ON may not outlast SYS DIS.
     let own = |command| matches!(command, LcdOn | LcdOff);
     let scans = |bench: &mut Bench| bench.scan(0, 1).map(drop);
+    // P6: LCD ON may not outlast SYS DIS.
     outlasts_all(bench, |command| own(command) || command == SysDis, start_display, scans).when("under LCD ON")?;
     let blank = |bench: &mut Bench| blank_for(bench, Time::ms(8));
     let count = outlasts_all(bench, own, |bench| bench.command(LcdOff), blank).when("under LCD OFF")?;

@@ -25,24 +25,23 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     ]
 }
 
-/// Says whether a design would suit the firmware that has a habit.
-fn relied_on(trial: Tried, yes: &str, no: &str) -> Result<String, Failure> {
-    Ok(if trial.holds()? {
-        format!("{yes}; real firmware relies on that")
-    } else {
-        format!("{no}; real firmware relies on the opposite, and would not work with this design")
-    })
-}
-
-/// A trial that fails is blamed on the habit only if `control`, the like traffic without it, holds.
-fn controlled(bench: &mut Bench, trial: Tried, control: fn(&mut Bench) -> Tried) -> Result<Tried, Failure> {
-    if !trial.clone().holds()? {
-        bench.set_timing(Timing::RELAXED);
-        // The habit may have been taken for TEST.
-        bench.command(Normal)?;
-        control(bench).when("even without that habit")?;
+/// Says whether a design would suit the firmware that has a habit. A trial that fails is blamed on the habit only if
+/// `control`, the like traffic without it, holds.
+fn relied_on(
+    bench: &mut Bench,
+    trial: Tried,
+    control: fn(&mut Bench) -> Tried,
+    yes: &str,
+    no: &str,
+) -> Result<String, Failure> {
+    if trial.holds()? {
+        return Ok(format!("{yes}; real firmware relies on that"));
     }
-    Ok(trial)
+    bench.set_timing(Timing::RELAXED);
+    // The habit may have been taken for TEST.
+    bench.command(Normal)?;
+    control(bench).when("even without that habit")?;
+    Ok(format!("{no}; real firmware relies on the opposite, and would not work with this design"))
 }
 
 fn plain_write(bench: &mut Bench) -> Tried {
@@ -86,11 +85,7 @@ fn padding(bench: &mut Bench) -> Result<String, Failure> {
     let mut memory = Memory::holding(bench, &vec![0xf; bench.chip().nibbles()])?;
     write_by_spi(bench, &mut memory, 6)?;
     let trial = memory.expect(bench);
-    relied_on(
-        controlled(bench, trial, plain_write)?,
-        "the next address is left alone",
-        "the padding changes the next address",
-    )
+    relied_on(bench, trial, plain_write, "the next address is left alone", "the padding changes the next address")
 }
 
 fn shared_bus(bench: &mut Bench) -> Outcome {
@@ -122,17 +117,13 @@ fn cs_low(target: &dyn Target) -> Outcome {
     bench.allow_contention();
     let trial = Memory::patterned(&mut bench, 60).and_then(|mut memory| memory.expect(&mut bench));
     let (yes, no) = ("a frame is taken with CS low since power-on", "with CS low since power-on, it is lost");
-    as_note(controlled(&mut bench, trial, plain_write).and_then(|trial| relied_on(trial, yes, no)))
+    as_note(relied_on(&mut bench, trial, plain_write, yes, no))
 }
 
 fn fast_pins(bench: &mut Bench) -> Result<String, Failure> {
     let timing = Timing { data_setup: Time::ns(80), cs_high: Time::ns(80), ..Timing::RELAXED };
     let trial = ram_traffic(bench, timing);
-    relied_on(
-        controlled(bench, trial, |bench| ram_traffic(bench, Timing::RELAXED))?,
-        "they are enough",
-        "they are too short",
-    )
+    relied_on(bench, trial, |bench| ram_traffic(bench, Timing::RELAXED), "they are enough", "they are too short")
 }
 
 fn wrap(bench: &mut Bench) -> Result<String, Failure> {
@@ -143,11 +134,10 @@ fn wrap(bench: &mut Bench) -> Result<String, Failure> {
     memory.forget(chip.nibbles() - 1);
     memory.assume(0, &nibbles);
     let trial = memory.expect(bench);
-    relied_on(controlled(bench, trial, plain_write)?, "it goes on at 0", "it does not go on at 0")
+    relied_on(bench, trial, plain_write, "it goes on at 0", "it does not go on at 0")
 }
 
 fn code_10(bench: &mut Bench) -> Result<String, Failure> {
     let trial = Scene::Busy.outlasts(bench, |bench| bench.codes([0x10]));
-    let trial = controlled(bench, trial, |bench| Scene::Busy.outlasts(bench, |_| Ok(())))?;
-    relied_on(trial.clone(), "nothing changes", &effect(trial)?)
+    relied_on(bench, trial.clone(), |bench| Scene::Busy.outlasts(bench, |_| Ok(())), "nothing changes", &effect(trial)?)
 }

@@ -54,13 +54,7 @@ impl State {
         send(bench, [LcdOff, IrqDis].into_iter().chain(has_tone(bench).then_some(ToneOff)))?;
         match self {
             Self::OnOsci => return start_on(bench, (Ext, bench.chip().spec().ext)),
-            Self::Busy => {
-                start_display(bench)?;
-                start_time_base(bench, F128)?;
-                if has_tone(bench) {
-                    start_tone(bench, Pitch::K4)?;
-                }
-            }
+            Self::Busy => start_all(bench)?,
             _ => {}
         }
         Ok(pace)
@@ -125,6 +119,7 @@ fn trials(chip: Chip) -> Vec<Trial> {
     let neither: Step = |bench, _| send(bench, [TimerDis, WdtDis, Rate(F128), IrqEn]);
     let masked: Step = |bench, _| start_time_base(bench, F128).and_then(|()| bench.command(IrqDis));
     let released: Step = |bench, pace| released_for(bench, pace, 1);
+    let pulses: Step = |bench, pace| pulses_after_clear(bench, F128, pace);
     let display: Step = |bench, _| start_display(bench);
     let tone: Step = |bench, _| start_tone(bench, Pitch::K4);
     let (switch, tone_on) = (switch_rule(chip), if chip.spec().pitch_starts_tone { Tone4k } else { ToneOn });
@@ -149,13 +144,6 @@ fn trials(chip: Chip) -> Vec<Trial> {
     ];
     trials.retain(|trial| chip.has(trial.command));
     trials
-}
-
-fn pulses(bench: &mut Bench, pace: Pace) -> Tried {
-    clear(bench)?;
-    // The clear itself may make IRQ fall.
-    bench.wait(SETTLE)?;
-    irq(bench)?.pulses(F128, pace, 1).map(drop)
 }
 
 fn times_out(bench: &mut Bench, pace: Pace) -> Tried {

@@ -87,7 +87,7 @@ fn new_rate(bench: &mut Bench) -> Outcome {
 }
 
 fn about_timers(command: Command) -> bool {
-    matches!(command, TimerEn | TimerDis | WdtEn | WdtDis | IrqEn | IrqDis | Rate(_) | ClrTimer | ClrWdt)
+    is_enable(command) || matches!(command, IrqEn | IrqDis | Rate(_) | ClrTimer | ClrWdt)
 }
 
 /// The codes that have nothing to do with time base and watchdog. Under T6, TONE OFF and TONE ON might; and a clock
@@ -104,10 +104,7 @@ pub(super) fn is_enable(command: Command) -> bool {
 /// The time base pulses at `rate`, once `commands` have been sent.
 fn pulses_after(bench: &mut Bench, commands: &[Command], rate: Rate) -> Tried {
     send(bench, commands.iter().copied())?;
-    clear(bench)?;
-    bench.wait(SETTLE)?;
-    let pace = Pace::rc(bench);
-    irq(bench)?.pulses(rate, pace, 1).map(drop).when(format!("time base at {rate}"))
+    pulses_after_clear(bench, rate, Pace::rc(bench)).when(format!("time base at {rate}"))
 }
 
 fn settings_stay(bench: &mut Bench) -> Outcome {

@@ -42,24 +42,18 @@ pub(crate) struct Subject<'a> {
     target: &'a dyn Target,
     /// The same target, but quicker to give up on a hang. It takes over once the design has hung twice.
     impatient: Option<Simulator>,
-    suspects: &'a [String],
     lineup: Lineup,
     gauge: Gauge,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
-        Self { target, impatient: None, suspects: &[], lineup, gauge: Gauge::new(target.chip(), None) }
+        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None) }
     }
 
     pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
         let gauge = Gauge::new(simulator.chip(), Some(simulator));
-        Self {
-            impatient: Some(simulator.impatient()),
-            suspects: simulator.suspects(),
-            gauge,
-            ..Self::new(simulator, lineup)
-        }
+        Self { impatient: Some(simulator.impatient()), gauge, ..Self::new(simulator, lineup) }
     }
 }
 
@@ -124,7 +118,7 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
         }
     }
     for (run, subject) in runs.iter_mut().zip(subjects).filter(|(run, _)| run.checks.iter().any(CheckResult::failed)) {
-        run.warnings = subject.suspects.to_vec();
+        run.warnings = subject.impatient.iter().flat_map(Simulator::suspects).cloned().collect();
     }
     Ok(runs)
 }

@@ -112,6 +112,17 @@ pub fn start_display(bench: &mut Bench) -> Tried {
     bench.command(LcdOn)
 }
 
+/// Starts every part that the design has.
+pub fn start_all(bench: &mut Bench) -> Tried {
+    start_time_base(bench, F128)?;
+    start_display_and_tone(bench)
+}
+
+pub fn start_display_and_tone(bench: &mut Bench) -> Tried {
+    start_display(bench)?;
+    if has_tone(bench) { start_tone(bench, Pitch::K4) } else { Ok(()) }
+}
+
 /// `count` scans, once the last frame has had the two that L6 gives it.
 pub fn settled_scans(bench: &mut Bench, count: usize) -> Result<Scan, Failure> {
     let since = bench.now() + LATENCY;
@@ -133,6 +144,14 @@ pub fn lcd(bench: &mut Bench) -> Result<Scope<'_>, Failure> {
 /// IRQ stays released for this many periods at F128, and a little more.
 pub fn released_for(bench: &mut Bench, pace: Pace, periods: u64) -> Tried {
     irq(bench)?.irq_steady(Some(true), pace.latest(F128.period() * periods) + LATENCY)
+}
+
+/// Clears the time base, and expects it to pulse at `rate`.
+pub fn pulses_after_clear(bench: &mut Bench, rate: Rate, pace: Pace) -> Tried {
+    clear(bench)?;
+    // The clear itself may make IRQ fall.
+    bench.wait(SETTLE)?;
+    irq(bench)?.pulses(rate, pace, 1).map(drop)
 }
 
 /// No pixel of the COMs that every mode uses sees a voltage for `duration`.
