@@ -1,4 +1,4 @@
-// The records that cross between Rust and C++. Each has the layout of its twin in src/chip.
+// The records that cross between Rust and C++. Each has the layout of its twin in src/pins.
 #pragma once
 
 #include <cstdint>
@@ -15,10 +15,11 @@ struct Inputs {
 };
 
 struct Outputs {
-    std::uint32_t com;
+    std::uint64_t com;
     std::uint32_t seg[8];
     Drive data;
     bool irq_n, bz, bz_n, rc_en;
+    std::uint8_t vague;
 };
 
 struct Step {

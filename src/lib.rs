@@ -8,24 +8,28 @@
 #![warn(missing_docs)]
 
 mod bench;
-mod capture;
 mod chip;
 mod cli;
 mod error;
 mod files;
-mod measure;
 mod model;
+mod monitor;
+mod mutate;
+mod pins;
+mod replay;
 mod report;
 mod script;
 mod sim;
 mod suite;
+mod text;
+mod wave;
 
 pub use bench::{Bench, Board, ControlPin, DataPin, Delay, IrqPin};
-pub use chip::{Chip, Command, Drive, Failure, Feature, Hertz, Mode, Pin, Pixels, Rate, Time, Timing};
+pub use chip::{Chip, Command, Feature, Hertz, Mode, Pixels, Rate, Time, Timing};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
-pub use measure::{Edge, Pulse, Trace};
+pub use pins::{Drive, Edge, Failure, Pin, Pulse, Trace};
 pub use report::{CheckResult, Report, Status};
 pub use script::Script;
 pub use sim::{Design, Simulator};

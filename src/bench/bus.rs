@@ -1,8 +1,8 @@
 //! Frames: from commands and nibbles down to timed edges.
 
 use super::Bench;
-use crate::chip::{Command, Drive, Failure, Time, Timing};
-use crate::measure::{Frame, Id, Pulse};
+use crate::chip::{Command, Time, Timing};
+use crate::pins::{Drive, Failure, Frame, Id, Pulse};
 
 /// What the next edge must wait for.
 #[derive(Default)]

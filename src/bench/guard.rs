@@ -1,6 +1,7 @@
 //! Rule S8, watched in every scenario: the chip drives DATA only when it has leave to.
 
-use crate::chip::{Drive, Event, Failure, Rule, Time, Watch};
+use crate::chip::{Rule, Time};
+use crate::pins::{Drive, Event, Failure, Watch};
 
 /// How long a chip may take to let go of DATA, if the host does not need it sooner.
 const LET_GO: Time = Time::us(1);

@@ -7,7 +7,8 @@ use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{self, ErrorKind, ErrorType, InputPin, OutputPin, StatefulOutputPin};
 
 use super::Bench;
-use crate::chip::{Drive, Failure, Pin, Time};
+use crate::chip::Time;
+use crate::pins::{Drive, Failure, Pin};
 
 /// A bench whose pins are handed out one by one, as `embedded-hal` 1.0 pins.
 ///

@@ -1,8 +1,8 @@
 //! Watching the outputs while time passes.
 
 use super::Bench;
-use crate::chip::{Failure, Pin, Pixels, Time, Watch};
-use crate::measure::{Edge, Glass, Sample, Scan, Trace};
+use crate::chip::{Pixels, Time};
+use crate::pins::{Edge, Failure, Glass, Pin, Sample, Scan, Trace, Watch};
 
 /// Rule L4 passes no scan slower than 30 Hz.
 const SLOWEST_SCAN: Time = Time::us(33_334);

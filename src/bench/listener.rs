@@ -1,7 +1,7 @@
 //! Follows the host's own bits, for the little that the bench must know of a frame.
 
 use crate::chip::{Chip, Command, Mode};
-use crate::measure::Id;
+use crate::pins::Id;
 
 pub(super) struct Listener {
     chip: Chip,

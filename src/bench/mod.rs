@@ -10,10 +10,8 @@ use guard::Guard;
 pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
 use listener::Listener;
 
-use crate::chip::{
-    Chip, Device, Drive, Event, Failure, Feature, Hertz, Inputs, Outputs, Pin, Step, Target, Time, Timing, Watch,
-};
-use crate::measure::{Frame, Sample, Trace};
+use crate::chip::{Chip, Feature, Hertz, Time, Timing};
+use crate::pins::{Device, Drive, Event, Failure, Frame, Inputs, Outputs, Pin, Sample, Step, Target, Trace, Watch};
 use crate::sim::{Reference, Simulator};
 
 /// The reset pulse: eight cycles of the slowest clock.
@@ -237,6 +235,11 @@ impl Bench {
 
     pub(crate) fn frames(&self) -> &[Frame] {
         self.frames.as_deref().unwrap_or_default()
+    }
+
+    /// Ends a scenario that has run to its end.
+    pub(crate) fn conclude(&mut self) -> Result<(), Failure> {
+        self.device.conclude()
     }
 
     /// Ends the simulation, and returns what the design printed.

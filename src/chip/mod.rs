@@ -1,8 +1,7 @@
 //! The five chips as data, and the vocabulary that every other module speaks.
 
 mod command;
-mod device;
-mod pins;
+mod feature;
 mod pixels;
 mod rule;
 mod time;
@@ -12,13 +11,11 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use command::{Command, Mode, Rate};
-pub(crate) use device::{Device, Event, Step, Target};
-pub use device::{Failure, Feature};
-pub use pins::{Drive, Pin};
-pub(crate) use pins::{Inputs, Outputs, Watch};
+pub use feature::Feature;
 pub use pixels::Pixels;
 pub(crate) use rule::Rule;
 pub use time::{Hertz, Time};
+pub(crate) use timing::Supply;
 pub use timing::Timing;
 
 use crate::Error;

@@ -1,6 +1,10 @@
 //! Bus timing.
 
+use std::fmt;
+use std::str::FromStr;
+
 use super::{Chip, Family, Time};
+use crate::Error;
 
 /// How the host times the serial pins. Start from a preset and change fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,5 +102,40 @@ impl Timing {
 impl Default for Timing {
     fn default() -> Self {
         Self::RELAXED
+    }
+}
+
+/// Which column of the datasheet's timing holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Supply {
+    V3,
+    #[default]
+    V5,
+}
+
+impl Supply {
+    pub fn limits(self, chip: Chip) -> Timing {
+        match self {
+            Self::V3 => Timing::fastest_at_3v(chip),
+            Self::V5 => Timing::fastest(chip),
+        }
+    }
+}
+
+/// Anything under 4.5 V takes the limits at 3 V.
+impl FromStr for Supply {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.trim().trim_end_matches(['v', 'V']).trim().replace([',', 'v', 'V'], ".").parse() {
+            Ok(2.0..4.5) => Ok(Self::V3),
+            Ok(4.5..=6.0) => Ok(Self::V5),
+            _ => Err(Error::new(format!("`{text}` is not a supply voltage: write 3, 3.3 or 5"))),
+        }
+    }
+}
+
+impl fmt::Display for Supply {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::V3 { "3 V" } else { "5 V" })
     }
 }

@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::Ending;
 use super::verify::{OutputArgs, Outputs};
 use crate::Error;
+use crate::mutate;
 use crate::report::Report;
-use crate::suite::mutate;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -17,7 +17,8 @@ use serial::{Request, Serial};
 use settings::{Clear, Settings, Synchroniser};
 use timer::Timer;
 
-use crate::chip::{Chip, Device, Event, Failure, Inputs, Outputs, Step, Target, Time, Watch};
+use crate::chip::{Chip, Time};
+use crate::pins::{Device, Event, Failure, Inputs, Outputs, Step, Target, Watch};
 
 /// The golden model of a chip.
 pub(crate) struct Model(pub Chip);
@@ -113,13 +114,14 @@ impl State {
         let tone = self.timer.divider_bit(settings.tone_bit);
         let (bz, bz_n) = if settings.sounding() { (tone, !tone) } else { (self.part.bz_idles_high, false) };
         Outputs {
-            com: self.display.com,
+            com: self.display.com.into(),
             seg: self.display.seg,
             data: self.serial.output,
             irq_n: !(settings.irq_on && pulled),
             bz,
             bz_n,
             rc_en: settings.wanted() == Some(clock::Source::Rc),
+            ..Outputs::default()
         }
     }
 }

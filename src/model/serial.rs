@@ -1,7 +1,7 @@
 //! The serial interface.
 
 use super::part::Part;
-use crate::chip::{Drive, Inputs};
+use crate::pins::{Drive, Inputs};
 
 /// What a complete field asks of the rest of the chip.
 pub(super) enum Request {

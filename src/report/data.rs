@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::{Grids, Reproducer, Waveform};
 use super::{Coverage, Setup, Shard, count, printable};
-use crate::chip::{Chip, Failure, Rule};
+use crate::chip::{Chip, Rule};
+use crate::pins::Failure;
 use crate::{Error, files};
 
 pub(super) const FORMAT: u32 = 1;
@@ -28,7 +29,7 @@ pub enum Status {
 }
 
 impl Status {
-    pub(super) fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Pass => "pass",
             Self::Fail => "fail",

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::chip::{Failure, Pin, Pixels, Time, Watch};
-use crate::measure::{Sample, Trace};
+use crate::chip::{Pixels, Time};
+use crate::pins::{Failure, Pin, Sample, Trace, Watch};
 
 pub(super) const COLUMNS: usize = 960;
 /// A column in which a pin changes more than once.

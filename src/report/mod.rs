@@ -6,7 +6,6 @@ mod evidence;
 mod html;
 mod junit;
 mod merge;
-pub(crate) mod replay;
 mod setup;
 mod shard;
 mod svg;
@@ -21,7 +20,7 @@ pub(crate) use shard::Shard;
 pub(crate) use terminal::Look;
 
 /// A design's text, made safe for a terminal and for XML: colours go, and other control characters show as escapes.
-fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let show = |c: char| match c {
         '\n' | '\t' => c.to_string(),
         '\r' => String::new(),
@@ -32,7 +31,7 @@ fn printable(text: &str) -> String {
 }
 
 /// Such as "1 check" and "2 checks".
-fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::TimingChange;
-use crate::chip::{Command, Drive, Hertz, Pin, Time};
-use crate::measure::Pulse;
+use crate::chip::{Command, Hertz, Time};
+use crate::pins::{Drive, Pin, Pulse};
 
 /// One line. It prints as that line, and the line parses back to it.
 #[derive(Clone, Debug, PartialEq, Eq)]

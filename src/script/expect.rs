@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::play::nibble_mismatch;
 use super::{Expectation, Pattern, Seen, When};
 use crate::bench::Bench;
-use crate::chip::{Failure, Hertz, Pin, Pixels, Time, Watch};
-use crate::measure::Trace;
+use crate::chip::{Hertz, Pixels, Time};
+use crate::pins::{Failure, Pin, Trace, Watch};
 
 /// How long a command may take to reach IRQ or the buzzer: a few base cycles, and a period of the lower tone.
 const SETTLING: Time = Time::ms(1);

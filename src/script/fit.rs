@@ -1,7 +1,8 @@
 //! Whether a chip can run a script, and in reasonable time and memory.
 
 use super::{Action, Code, Expectation, Script};
-use crate::chip::{Chip, Command, Feature, Hertz, Pin, Time, Timing};
+use crate::chip::{Chip, Command, Feature, Hertz, Time, Timing};
+use crate::pins::Pin;
 
 /// A run is recorded whole, so its length is bounded.
 const LONGEST: Time = Time::secs(60);

@@ -26,7 +26,8 @@ pub(crate) use transcript::Transcript;
 
 use crate::Error;
 use crate::bench::Bench;
-use crate::chip::{Chip, Failure};
+use crate::chip::Chip;
+use crate::pins::Failure;
 
 /// A scenario in the language of `segbench run`.
 ///

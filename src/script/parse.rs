@@ -6,8 +6,8 @@ use super::names::commands;
 use super::timing::{PRESETS, SWITCHES, TIMES};
 use super::words::{Parsed, Word, Words, squash, suggest};
 use super::{Action, Bits, Expectation, Judge, Pattern, Setting, TimingChange, When};
-use crate::chip::{Chip, Drive, Pin, Time};
-use crate::measure::Pulse;
+use crate::chip::{Chip, Time};
+use crate::pins::{Drive, Pin, Pulse};
 
 /// The last address of the largest chip.
 const LAST_ADDRESS: usize = 127;

@@ -3,8 +3,8 @@
 use super::print::{hex, levels};
 use super::{Action, Bits, Pattern, Setting};
 use crate::bench::Bench;
-use crate::chip::{Failure, Pixels, Time, Watch};
-use crate::measure::Trace;
+use crate::chip::{Pixels, Time};
+use crate::pins::{Failure, Trace, Watch};
 
 /// What an action found out.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
 use super::{Action, Bits, Code, Expectation, Judge, Pattern, Script, Setting, When};
-use crate::chip::{Chip, Drive, Time};
-use crate::measure::Pulse;
+use crate::chip::{Chip, Time};
+use crate::pins::{Drive, Pulse};
 
 /// The units of time, each with its power of ten in picoseconds.
 pub(super) const UNITS: [(&str, u32); 5] = [("s", 12), ("ms", 9), ("us", 6), ("ns", 3), ("ps", 0)];

@@ -5,8 +5,8 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::chip::{Command, Drive, Hertz, Pin, Time, Timing};
-use crate::measure::Pulse;
+use crate::chip::{Command, Hertz, Time, Timing};
+use crate::pins::{Drive, Pin, Pulse};
 
 fn time() -> impl Strategy<Value = Time> + Clone {
     prop_oneof![any::<u64>(), (0..2000_u64, 0..13_u32).prop_map(|(digits, zeros)| digits * 10_u64.pow(zeros))]

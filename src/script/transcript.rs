@@ -3,8 +3,9 @@
 use super::print::{hex, levels};
 use super::{Action, Code, Player, Seen, Source, waves};
 use crate::bench::Bench;
-use crate::chip::{Failure, Feature, Pin, Pixels, Target, Time};
-use crate::measure::{Trace, millis};
+use crate::chip::{Feature, Pixels, Time};
+use crate::pins::{Failure, Pin, Target, Trace};
+use crate::wave::millis;
 
 /// Kept before the first action and after the last, so that their edges show as edges.
 const MARGIN: Time = Time::us(10);

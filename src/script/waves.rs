@@ -2,8 +2,8 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::chip::{Inputs, Pin, Time};
-use crate::measure::{Glass, Trace};
+use crate::chip::Time;
+use crate::pins::{Glass, Inputs, Pin, Trace};
 
 /// SEG pins that move alike share a lane, and only so many lanes are drawn.
 const SEG_LANES: usize = 4;

@@ -2,7 +2,7 @@
 
 use cxx::{ExternType, kind, type_id};
 
-use crate::chip::{Event, Step};
+use crate::pins::{Event, Step};
 
 const _: () = assert!(size_of::<Step>() == 24 && size_of::<Event>() == 56, "the layout that shim/wire.h asserts too");
 
@@ -25,8 +25,8 @@ pub(super) mod ffi {
         include!("reference.h");
 
         type Reference;
-        type Step = crate::chip::Step;
-        type Event = crate::chip::Event;
+        type Step = crate::pins::Step;
+        type Event = crate::pins::Event;
 
         fn new_reference(chip: &str, rc_hz: u32) -> UniquePtr<Reference>;
         fn play(self: Pin<&mut Reference>, steps: &[Step], watch: u8, stop: u8) -> Event;

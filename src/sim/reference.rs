@@ -3,7 +3,8 @@
 use cxx::UniquePtr;
 
 use super::bridge::ffi;
-use crate::chip::{Chip, Device, Event, Failure, Step, Target, Watch};
+use crate::chip::Chip;
+use crate::pins::{Device, Event, Failure, Step, Target, Watch};
 
 /// The reference RTL of a chip.
 pub(crate) struct Reference(pub Chip);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::bench::Bench;
-use crate::chip::{Failure, Feature, Rule, Target};
+use crate::chip::{Feature, Rule};
+use crate::pins::{Failure, Target};
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,7 +4,6 @@ mod check;
 pub(crate) mod conformance;
 pub(crate) mod coverage;
 pub(crate) mod lockstep;
-pub(crate) mod mutate;
 pub(crate) mod random;
 pub(crate) mod runner;
 pub(crate) mod scope;

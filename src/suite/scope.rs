@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::bench::Bench;
-use crate::chip::{Failure, Hertz, Mode, Pin, Pixels, Rate, Time, Watch};
-use crate::measure::{Glass, Scan, Trace};
+use crate::chip::{Hertz, Mode, Pixels, Rate, Time};
+use crate::pins::{Failure, Glass, Pin, Scan, Trace, Watch};
 
 /// How long a command may take to reach IRQ or the buzzer: 32 base cycles. No datasheet gives a figure.
 pub(crate) const SETTLE: Time = Time::ms(1);

@@ -16,7 +16,7 @@ use values::{Many, Text, optional_text};
 
 use super::design::SourceArgs;
 use crate::Error;
-use crate::capture::Supply;
+use crate::chip::Supply;
 use crate::chip::{Chip, Feature, Hertz};
 
 pub(super) const FILE_NAME: &str = "segbench.toml";

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use super::load::load;
 use crate::Error;
-use crate::capture::{Capture, Finding, Hints, PATIENCE};
-use crate::chip::{Chip, Failure, Rule, Target};
+use crate::chip::{Chip, Rule};
 use crate::cli::config::{self, Config};
+use crate::pins::{Failure, Target};
+use crate::replay::{Capture, Finding, PATIENCE};
 use crate::suite::{Check, Outcome, Verdict};
+use crate::wave::Hints;
 
 /// A check for each.
 pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {

@@ -5,11 +5,13 @@ use std::process::{Command, Stdio};
 
 use super::progress::Bar;
 use crate::Error;
-use crate::capture::{self, Capture, Hints, Role};
 use crate::chip::Chip;
+use crate::monitor::Role;
+use crate::replay::Capture;
+use crate::wave::{self, Hints};
 
 pub(super) fn load(path: &Path, chip: Chip, hints: &Hints) -> Result<Capture, Error> {
-    if capture::is_fst(path) && ends_the_process(path, chip, hints) {
+    if wave::is_fst(path) && ends_the_process(path, chip, hints) {
         return Err(Error::new(format!("{}: this FST file is damaged: dump it, or copy it, again", path.display())));
     }
     Bar::during(|progress| Capture::load(path, chip, hints, progress))

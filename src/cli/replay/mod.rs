@@ -15,12 +15,15 @@ use super::Ending;
 use super::config::Answer;
 use super::design::{DesignArgs, Selection};
 use super::verify::check_targets;
-use crate::capture::{Capture, Hints, PATIENCE, Supply, Trial};
-use crate::chip::{Chip, Hertz, Target, Time};
-use crate::report::replay::Replay;
+use crate::chip::Supply;
+use crate::chip::{Chip, Hertz, Time};
+use crate::pins::Target;
+use crate::replay::report::Replay;
+use crate::replay::{Capture, PATIENCE, Trial};
 use crate::report::{Look, Status, marks};
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
+use crate::wave::Hints;
 use crate::{Design, Error, files};
 
 #[derive(clap::Args)]

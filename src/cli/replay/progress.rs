@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::capture::Progress;
+use crate::wave::Progress;
 
 const QUIET: Duration = Duration::from_millis(100);
 

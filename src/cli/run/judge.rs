@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::Error;
-use crate::chip::Target;
+use crate::pins::Target;
 use crate::script::{Judge, Player, Source, Transcript};
 use crate::suite::lockstep;
 use crate::suite::scoreboard::Referee;

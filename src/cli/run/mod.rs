@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use super::design::{DesignArgs, Selection};
 use super::{Ending, print};
-use crate::chip::{Chip, Target};
-use crate::measure::Trace;
+use crate::chip::Chip;
+use crate::pins::{Target, Trace};
 use crate::script::Source;
 use crate::sim::Reference;
 use crate::suite::runner::OUT;

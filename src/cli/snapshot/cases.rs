@@ -7,8 +7,9 @@ use globset::GlobBuilder;
 
 use super::store::tidy;
 use crate::Error;
-use crate::chip::{Chip, Feature, Target};
+use crate::chip::{Chip, Feature};
 use crate::cli::run::judge;
+use crate::pins::Target;
 use crate::script::Source;
 use crate::suite::lockstep::{self, Scenario};
 

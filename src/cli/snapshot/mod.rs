@@ -15,7 +15,7 @@ use store::Store;
 use super::design::DesignArgs;
 use super::{Ending, print};
 use crate::Error;
-use crate::chip::Target;
+use crate::pins::Target;
 use crate::sim::Reference;
 use crate::suite::runner::on_all_cores;
 

@@ -9,8 +9,9 @@ use std::thread::{self, JoinHandle};
 
 use super::cache::Built;
 use super::compile::Recorder;
-use crate::chip::{Device, Drive, Event, Failure, Outputs, Step, Time, Watch};
+use crate::chip::Time;
 use crate::files::Draft;
+use crate::pins::{Device, Drive, Event, Failure, Outputs, Step, Watch};
 
 /// Of what a design prints, this much is kept from the start, and as much from the end.
 const KEPT: usize = 16 << 10;
@@ -136,10 +137,11 @@ fn encode(Step { hold, inputs }: &Step) -> [u8; size_of::<Step>()] {
 
 fn decode(bytes: &[u8]) -> Event {
     let word = |at| u32::from_ne_bytes(field(bytes, at));
-    let data = if bytes[44] < 2 { Drive::from(bytes[44] == 1) } else { Drive::Released };
-    let [irq_n, bz, bz_n, rc_en] = field(bytes, 45).map(|level| level != 0);
-    let seg = std::array::from_fn(|index| word(12 + 4 * index));
-    let outputs = Outputs { com: word(8), seg, data, irq_n, bz, bz_n, rc_en };
+    let data = if bytes[48] < 2 { Drive::from(bytes[48] == 1) } else { Drive::Released };
+    let [irq_n, bz, bz_n, rc_en] = field(bytes, 49).map(|level| level != 0);
+    let seg = std::array::from_fn(|index| word(16 + 4 * index));
+    let outputs =
+        Outputs { com: u64::from_ne_bytes(field(bytes, 8)), seg, data, irq_n, bz, bz_n, rc_en, ..Outputs::default() };
     Event { time: Time::ps(u64::from_ne_bytes(field(bytes, 0))), outputs }
 }
 

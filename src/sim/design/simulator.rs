@@ -9,8 +9,9 @@ use super::cache::{self, Built, digest};
 use super::process::Process;
 use super::{Design, Record};
 use crate::Error;
-use crate::chip::{Chip, Device, Failure, Feature, Hertz, Target};
+use crate::chip::{Chip, Feature, Hertz};
 use crate::files::Draft;
+use crate::pins::{Device, Failure, Target};
 
 /// The processor time, in milliseconds, that one instant may take before it counts as an endless loop.
 const PATIENCE: u32 = 1000;

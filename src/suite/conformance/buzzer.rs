@@ -1,7 +1,7 @@
 //! The buzzer.
 
 use super::kit::*;
-use crate::chip::Pin;
+use crate::pins::Pin;
 use crate::suite::scope::buzzer_levels;
 use Rule::*;
 

@@ -2,7 +2,7 @@
 
 use super::kit::*;
 use crate::chip::{Hertz, Mode, Pixels};
-use crate::measure::{Glass, Scan, State};
+use crate::pins::{Glass, Scan, State};
 use crate::suite::scope;
 use Rule::*;
 

@@ -3,7 +3,8 @@
 use super::kit::*;
 use super::speed::ram_traffic;
 use super::undescribed::{OTHER_IDS, effect};
-use crate::chip::{Target, Timing};
+use crate::chip::Timing;
+use crate::pins::Target;
 use Rule::*;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {

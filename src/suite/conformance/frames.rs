@@ -1,7 +1,8 @@
 //! CS, WR and the ID: how a frame starts, takes its bits and ends.
 
 use super::kit::*;
-use crate::chip::{Drive, Inputs, Timing};
+use crate::chip::Timing;
+use crate::pins::{Drive, Inputs};
 use Rule::*;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {

@@ -3,7 +3,7 @@
 use super::display::show;
 use super::kit::*;
 use crate::chip::Pixels;
-use crate::measure::{Glass, State};
+use crate::pins::{Glass, State};
 use Rule::*;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {

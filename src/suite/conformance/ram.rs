@@ -1,7 +1,8 @@
 //! Writing, reading and read-modify-write.
 
 use super::kit::*;
-use crate::chip::{Pin, Timing};
+use crate::chip::Timing;
+use crate::pins::Pin;
 use Rule::*;
 
 pub(super) fn checks(_: Chip) -> Vec<Check> {

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::bins::{Access, Bin, Field, SWITCHES, Switch, matters_to};
-use crate::chip::{Chip, Command, Drive, Inputs};
-use crate::measure::Id;
+use crate::chip::{Chip, Command};
+use crate::pins::{Drive, Id, Inputs};
 
 pub(super) struct Decoder {
     chip: Chip,
@@ -103,8 +103,9 @@ impl Decoder {
 #[cfg(test)]
 mod tests {
     use super::super::Gauge;
-    use crate::chip::{Chip, Device, Failure, Target};
+    use crate::chip::Chip;
     use crate::model::Model;
+    use crate::pins::{Device, Failure, Target};
     use crate::{Bench, Script};
 
     struct Tapped(Gauge);

@@ -14,7 +14,8 @@ use code::Counts;
 use decoder::Decoder;
 
 use crate::Simulator;
-use crate::chip::{Chip, Device, Event, Failure, Step, Watch};
+use crate::chip::Chip;
+use crate::pins::{Device, Event, Failure, Step, Watch};
 use crate::report::Coverage;
 
 /// Adds up what the devices of one target were sent, and what Verilator counted in them.
@@ -65,6 +66,10 @@ impl Device for Tap {
         let end = self.device.play(steps, watch, stop, events)?;
         steps.iter().for_each(|step| self.decoder.take(step.inputs));
         Ok(end)
+    }
+
+    fn conclude(&mut self) -> Result<(), Failure> {
+        self.device.conclude()
     }
 
     fn finish(&mut self) -> String {

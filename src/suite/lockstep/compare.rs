@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::journal::{abridged, describe};
 use crate::bench::Bench;
-use crate::chip::{Failure, Inputs, Pin, Target, Time, Watch};
-use crate::measure::{Lane, Trace, chart, millis};
+use crate::chip::Time;
 use crate::model::Model;
+use crate::pins::{Failure, Inputs, Pin, Target, Trace, Watch};
+use crate::wave::{Lane, chart, millis};
 
 /// How many frames a report lists.
 const FRAMES: usize = 8;

@@ -1,7 +1,8 @@
 //! A trace as a table: what the host did and what the outputs did, in order.
 
-use crate::chip::{Chip, Hertz, Outputs, Time, Watch};
-use crate::measure::{Frame, Pulse, Sample, Trace, millis};
+use crate::chip::{Chip, Hertz, Time};
+use crate::pins::{Frame, Outputs, Pulse, Sample, Trace, Watch};
+use crate::wave::millis;
 
 /// The most characters of a list that one line shows.
 const LIST_WIDTH: usize = 90;

@@ -13,8 +13,8 @@ use views::View;
 
 use super::{Check, Verdict};
 use crate::bench::Bench;
-use crate::chip::{Chip, Failure, Feature, Rule, Target};
-use crate::measure::Trace;
+use crate::chip::{Chip, Feature, Rule};
+use crate::pins::{Failure, Target, Trace};
 
 type Played = Result<(), Failure>;
 

@@ -6,8 +6,9 @@ use rstest::rstest;
 use super::*;
 use crate::chip::Chip::*;
 use crate::chip::Command::*;
-use crate::chip::{Device, Drive, Event, Outputs, Step, Time, Watch};
+use crate::chip::Time;
 use crate::model::Model;
+use crate::pins::{Device, Drive, Event, Outputs, Step, Watch};
 use crate::sim::Reference;
 
 const SNAPSHOTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/snapshots");

@@ -1,8 +1,9 @@
 //! A trace as text for review: only what its scenario is about, on one screen.
 
 use super::journal::{journal, levels};
-use crate::chip::{Mode, Pin, Time};
-use crate::measure::{Glass, Scan, Trace, millis};
+use crate::chip::{Mode, Time};
+use crate::pins::{Glass, Pin, Scan, Trace};
+use crate::wave::millis;
 
 /// Each starts with the journal, but for `Scan`.
 #[derive(Clone, Copy)]

@@ -9,8 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::theme::{Part, Theme};
 use super::timing::any_timing;
-use crate::chip::{Chip, Command, Feature, Hertz, Target, Time};
-use crate::measure::{Id, Pulse};
+use crate::chip::{Chip, Command, Feature, Hertz, Time};
+use crate::pins::{Id, Pulse, Target};
 use crate::script::{Action, Code, Judge, Pattern, TimingChange};
 
 /// How many actions follow the opening.

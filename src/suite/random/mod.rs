@@ -13,7 +13,8 @@ use theme::Theme;
 use super::scoreboard::Referee;
 use super::{Check, Outcome, Verdict, lockstep};
 use crate::bench::Bench;
-use crate::chip::{Chip, Failure, Target, Time};
+use crate::chip::{Chip, Time};
+use crate::pins::{Failure, Target};
 use crate::script::{Action, Judge, Script};
 
 /// The most scenarios in one check. A result for each would drown the report, and grow with the run.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::timing::neighbours;
 use crate::chip::{Chip, Command, Time, Timing};
-use crate::measure::{Frame, Pulse};
+use crate::pins::{Frame, Pulse};
 use crate::script::{Action, Code, Script, TimingChange};
 
 /// Few failures need a fifth of it.

@@ -12,7 +12,7 @@ impl Target for Without {
         self.0.chip()
     }
 
-    fn open(&self, label: &str) -> Result<Box<dyn crate::chip::Device>, Failure> {
+    fn open(&self, label: &str) -> Result<Box<dyn crate::pins::Device>, Failure> {
         self.0.open(label)
     }
 

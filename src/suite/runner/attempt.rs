@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use super::meter::{Hangs, Meter, OverLimit, Reading};
 use crate::bench::Bench;
-use crate::chip::{Failure, Target, Time};
-use crate::measure::Trace;
+use crate::chip::Time;
 use crate::model::Model;
+use crate::pins::{Failure, Target, Trace};
 use crate::report::{CheckResult, Status};
 use crate::suite::{Body, Check, Outcome, Verdict};
 
@@ -47,7 +47,7 @@ impl LastDevice {
         if record {
             bench.record();
         }
-        let outcome = bench.power_on(true).and_then(|()| body(&mut bench));
+        let outcome = bench.power_on(true).and_then(|()| body(&mut bench)).and_then(|it| bench.conclude().map(|()| it));
         self.trace = record.then(|| bench.trace());
         outcome
     }
@@ -115,7 +115,7 @@ impl Attempt {
         result.chip_time_ns = self.reading.chip_time.as_ps() / 1000;
         result.seconds = self.took.as_millis() as f64 / 1000.0;
         result.output.clone_from(&self.reading.output);
-        result.internal_error = matches!(self.end, End::Panicked(_));
+        result.internal_error = matches!(self.end, End::Panicked(_)) || self.failure().is_some_and(|it| it.0.trouble);
         if let Some(failure) = self.failure() {
             result.explain(failure, check.rule);
         }

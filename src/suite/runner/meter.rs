@@ -6,7 +6,8 @@ use std::panic;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::chip::{Chip, Device, Event, Failure, Feature, Step, Target, Time, Watch};
+use crate::chip::{Chip, Feature, Time};
+use crate::pins::{Device, Event, Failure, Step, Target, Watch};
 use crate::suite::coverage::Gauge;
 
 /// The most text that one check keeps.
@@ -159,6 +160,10 @@ impl Device for Probe {
         let spent = end.time - std::mem::replace(&mut self.now, end.time);
         self.charge(spent, Time::ZERO);
         Ok(end)
+    }
+
+    fn conclude(&mut self) -> Result<(), Failure> {
+        self.device.as_mut().map_or(Ok(()), |device| device.conclude())
     }
 
     fn finish(&mut self) -> String {

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Batch, Lineup, OUT, Options, Subject};
-use crate::chip::{Chip, Target};
+use crate::chip::Chip;
+use crate::pins::Target;
 use crate::report::{Report, Setup};
 use crate::sim::Reference;
 use crate::{Error, Simulator};

@@ -2,8 +2,9 @@ use std::sync::Mutex;
 
 use super::*;
 use crate::bench::Bench;
-use crate::chip::{Chip, Command, Device, Rule};
+use crate::chip::{Chip, Command, Rule};
 use crate::model::Model;
+use crate::pins::Device;
 use crate::report::{Report, Setup, Status, Summary};
 use crate::suite::{Check, Outcome, Verdict};
 
@@ -48,7 +49,7 @@ fn pass() -> Outcome {
 fn each_power_up_runs_and_the_waveform_is_of_the_one_that_failed() {
     let idles_high = |bench: &mut Bench| match bench.outputs().bz {
         true => pass(),
-        false => Err(Failure::new("BZ is low").at(bench.now(), crate::chip::Watch::TONE)),
+        false => Err(Failure::new("BZ is low").at(bench.now(), crate::pins::Watch::TONE)),
     };
     let lineup = || Lineup::of(vec![Check { power_ups: 4, ..check(Rule::P1, idles_high) }], false);
     let sound = Impostor::new(|_| false);

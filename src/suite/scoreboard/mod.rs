@@ -11,8 +11,8 @@ pub(crate) use referee::Referee;
 
 use super::scope::{self, LATENCY, Pace, SETTLE, Scope};
 use crate::bench::Bench;
-use crate::chip::{Chip, Command, Failure, Feature, Hertz, Rate, Rule, Time, Watch};
-use crate::measure::{Frame, Id, Pulse};
+use crate::chip::{Chip, Command, Feature, Hertz, Rate, Rule, Time};
+use crate::pins::{Failure, Frame, Id, Pulse, Watch};
 
 /// The longest that [`Scoreboard::check`] watches IRQ, before tolerances: a time-out at F64.
 const PATIENCE: Time = Time::ms(63);

@@ -1,7 +1,7 @@
 //! What the must rules say of the RAM.
 
-use crate::chip::{Chip, Failure, Rule, Watch};
-use crate::measure::{Frame, Id, Pulse};
+use crate::chip::{Chip, Rule};
+use crate::pins::{Failure, Frame, Id, Pulse, Watch};
 
 /// A nibble is `None` until it is written, and again once an open rule has touched it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use super::Scoreboard;
 use crate::bench::Bench;
-use crate::chip::{Failure, Time, Timing};
+use crate::chip::{Time, Timing};
+use crate::pins::Failure;
 use crate::script::{Action, Seen};
 
 /// Before a look at the outputs. No datasheet says how long a change of source may take.

@@ -17,8 +17,8 @@ pub(super) use witness::Witness;
 pub(super) use crate::bench::Bench;
 pub(super) use crate::chip::Command::{self, *};
 pub(super) use crate::chip::Rate::{self, *};
-pub(super) use crate::chip::{Chip, Failure, Feature, Rule, Time, Watch};
-pub(super) use crate::measure::{Id, Pulse};
+pub(super) use crate::chip::{Chip, Feature, Rule, Time};
+pub(super) use crate::pins::{Failure, Id, Pulse, Watch};
 pub(super) use crate::suite::scope::{LATENCY, Pace, Pitch, SETTLE, Scope};
 pub(super) use crate::suite::{Check, Outcome, Verdict};
 

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::chip::{Hertz, Mode};
-use crate::measure::Scan;
+use crate::pins::Scan;
 
 /// How long a new clock source may take to start. A switch may first have to notice that the old one is dead.
 pub const SWITCH: Time = Time::ms(4);

@@ -1,7 +1,7 @@
 //! Frames that keep the bus busy, and change no mode.
 
 use super::*;
-use crate::measure::Trace;
+use crate::pins::Trace;
 
 type Send = fn(&mut Bench) -> Tried;
 

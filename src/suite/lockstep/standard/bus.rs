@@ -5,7 +5,7 @@ use crate::chip::Command::*;
 use crate::chip::Feature::{Lcd, Read};
 use crate::chip::Rule::*;
 use crate::chip::Time;
-use crate::measure::{Id, Pulse};
+use crate::pins::{Id, Pulse};
 use crate::suite::lockstep::{Played, Scenario, View};
 
 pub(super) fn all() -> Vec<Scenario> {

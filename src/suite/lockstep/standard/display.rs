@@ -5,7 +5,8 @@ use crate::bench::Bench;
 use crate::chip::Command::*;
 use crate::chip::Feature::Lcd;
 use crate::chip::Rule::*;
-use crate::chip::{Chip, Mode, Pin, Time};
+use crate::chip::{Chip, Mode, Time};
+use crate::pins::Pin;
 use crate::suite::lockstep::{Played, Scenario, View};
 
 /// Three scans at the slowest rate that L4 passes, so that one whole scan starts at COM0 well after LCD ON.

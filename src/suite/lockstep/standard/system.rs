@@ -6,7 +6,8 @@ use crate::chip::Command::{self, *};
 use crate::chip::Feature::{Osci, Tone};
 use crate::chip::Rate::F128;
 use crate::chip::Rule::*;
-use crate::chip::{Chip, Hertz, Pin, Time};
+use crate::chip::{Chip, Hertz, Time};
+use crate::pins::Pin;
 use crate::suite::lockstep::{Played, Scenario, View};
 
 /// The display, the time base and the tone.

@@ -6,8 +6,8 @@ use super::{brisk, overclock, pick, random, read_all, scribble};
 use crate::bench::Bench;
 use crate::chip::Command::{self, *};
 use crate::chip::Rule::*;
-use crate::chip::{Chip, Drive, Inputs, Time, Timing};
-use crate::measure::{Id, Pulse};
+use crate::chip::{Chip, Time, Timing};
+use crate::pins::{Drive, Id, Inputs, Pulse};
 use crate::suite::lockstep::{Played, Scenario};
 
 pub(super) fn all() -> Vec<Scenario> {

@@ -6,7 +6,7 @@ use crate::chip::Command::{self, *};
 use crate::chip::Rate::{F8, F128};
 use crate::chip::Rule::{S4, T6};
 use crate::chip::{Mode, Time};
-use crate::measure::{Id, Pulse};
+use crate::pins::{Id, Pulse};
 use crate::suite::lockstep::{Played, Scenario};
 
 pub(super) fn all() -> Vec<Scenario> {

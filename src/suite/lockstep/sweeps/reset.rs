@@ -8,8 +8,8 @@ use crate::bench::Bench;
 use crate::chip::Command::{self, *};
 use crate::chip::Rate::{F1, F128};
 use crate::chip::Rule::{P1, P2};
-use crate::chip::{Drive, Inputs, Time};
-use crate::measure::{Id, Pulse};
+use crate::chip::Time;
+use crate::pins::{Drive, Id, Inputs, Pulse};
 use crate::suite::lockstep::{Played, Scenario};
 
 pub(super) fn all() -> Vec<Scenario> {

@@ -1,0 +1,9 @@
+//! The one decoder of the bus: from edges to commands, stores and reads.
+
+mod edge;
+mod serial;
+mod shape;
+
+pub(crate) use edge::{Edge, Role};
+pub(crate) use serial::{Act, Field, Serial, Stray};
+pub(crate) use shape::{Grade, Shape};

@@ -1,0 +1,137 @@
+//! One suite's checks against the mutants: in which order they run, and what they find.
+
+use std::panic::{self, AssertUnwindSafe};
+
+use super::cost::Cost;
+use super::netlist::Place;
+use super::report::{Catch, Fate, Trial};
+use super::witness::Witness;
+use crate::chip::Time;
+use crate::pins::{Failure, Target};
+use crate::suite::runner::on_all_cores;
+use crate::suite::{Body, Check, Outcome, Verdict};
+use crate::{Design, Error};
+
+/// The most chip time that a quick check takes, as in `verify`.
+const QUICK: Time = Time::ms(500);
+
+pub(super) struct Jury<'a> {
+    /// Each with its cost in cycles, the cheapest first.
+    checks: Vec<(&'a Check, f64)>,
+    /// What each check says of the design as it is, and the digest of what it sees.
+    norms: Vec<(Option<Verdict>, u64)>,
+    /// Where the mutants were that each check has caught.
+    catches: Vec<Vec<Option<Place>>>,
+}
+
+/// How far one mutant has come with one jury.
+#[derive(Clone)]
+pub(super) struct Hearing {
+    tried: Vec<usize>,
+    /// Its pins have differed from the design's under a check of a must rule.
+    pub differs_lawfully: bool,
+    pub trial: Trial,
+}
+
+impl Hearing {
+    pub fn new(fate: Fate) -> Self {
+        Self { tried: Vec::new(), differs_lawfully: false, trial: Trial { fate, ..Trial::default() } }
+    }
+}
+
+impl<'a> Jury<'a> {
+    pub fn new(checks: &'a [Check], design: &Design, quick: bool, threads: usize) -> Self {
+        let costs = on_all_cores(checks, threads, |check| Cost::of(check, design));
+        let runs = |cost: &Cost| cost.cycles > 0.0 && !(quick && cost.chip_time > QUICK);
+        let costed = checks.iter().zip(costs).filter(|(_, cost)| runs(cost));
+        let mut checks: Vec<_> = costed.map(|(check, cost)| (check, cost.cycles)).collect();
+        checks.sort_by(|a, b| a.1.total_cmp(&b.1));
+        Self { norms: Vec::new(), catches: vec![Vec::new(); checks.len()], checks }
+    }
+
+    pub fn len(&self) -> usize {
+        self.checks.len()
+    }
+
+    /// Runs every check on the design as it is, and returns those that fail.
+    pub fn calibrate(&mut self, unmutated: &dyn Target, threads: usize) -> Vec<(&'a Check, Failure)> {
+        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated));
+        self.norms = outcomes.iter().map(|(outcome, digest)| (outcome.clone().ok(), *digest)).collect();
+        self.checks
+            .iter()
+            .zip(outcomes)
+            .filter_map(|(&(check, _), (outcome, _))| Some((check, outcome.err()?)))
+            .collect()
+    }
+
+    /// Goes on with a mutant at `place`, for at most `share` of the cost of all the checks. It stops at the first failure,
+    /// unless it is `thorough`.
+    pub fn hear(
+        &self,
+        mutant: &dyn Target,
+        place: Option<Place>,
+        so_far: &Hearing,
+        share: f64,
+        thorough: bool,
+    ) -> Result<Hearing, Error> {
+        let mut hearing = so_far.clone();
+        let mut budget = share * self.checks.iter().map(|(_, cost)| cost).sum::<f64>();
+        for at in self.order(place).into_iter().filter(|at| !so_far.tried.contains(at)) {
+            let (check, cost) = self.checks[at];
+            budget -= cost;
+            if budget < 0.0 || (hearing.trial.fate != Fate::Survived && !thorough) {
+                break;
+            }
+            hearing.tried.push(at);
+            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant))).map_err(|_| {
+                Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
+            })?;
+            let catch =
+                |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
+            let (norm, usual_digest) = &self.norms[at];
+            match outcome {
+                Err(failure) => {
+                    hearing.trial.differs_in.clear();
+                    hearing.trial.fate = Fate::Caught;
+                    hearing.trial.caught_by.push(catch(&failure.to_string()));
+                }
+                Ok(_) if digest == *usual_digest => {}
+                Ok(verdict) => {
+                    hearing.trial.differs_in.push(check.id.clone());
+                    // A note, a random scenario or a capture may leave what must rules describe.
+                    hearing.differs_lawfully |=
+                        matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::OnBench(_)));
+                    if let (Verdict::Note(note), true) = (&verdict, norm.as_ref() != Some(&verdict)) {
+                        hearing.trial.notes.push(catch(note));
+                    }
+                }
+            }
+        }
+        Ok(hearing)
+    }
+
+    /// Remembers the check that ended a hearing.
+    pub fn learn(&mut self, place: Option<Place>, hearing: &Hearing) {
+        if let Some(&at) = hearing.tried.last().filter(|_| hearing.trial.fate == Fate::Caught) {
+            self.catches[at].push(place);
+        }
+    }
+
+    /// The cheapest first, where a check counts as cheaper for each mutant that it has caught, the nearer the more.
+    fn order(&self, place: Option<Place>) -> Vec<usize> {
+        let nearness = |other: &Option<Place>| match place.zip(*other) {
+            Some((here, there)) if here == there => 100.0,
+            Some((here, there)) if here.file == there.file => 15.0,
+            _ => 0.2,
+        };
+        let promise = |at: usize| 1.0 + self.catches[at].iter().map(nearness).sum::<f64>();
+        let mut prices: Vec<_> = (0..self.len()).map(|at| (self.checks[at].1 / promise(at), at)).collect();
+        prices.sort_by(|a, b| a.0.total_cmp(&b.0));
+        prices.into_iter().map(|(_, at)| at).collect()
+    }
+}
+
+fn run(check: &Check, target: &dyn Target) -> (Outcome, u64) {
+    let witness = Witness::new(target);
+    (check.run(&witness), witness.digest())
+}

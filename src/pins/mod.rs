@@ -1,0 +1,18 @@
+//! The pins: their levels, their samples over time, and the devices that have them.
+
+mod device;
+mod failure;
+mod frame;
+mod glass;
+mod levels;
+mod trace;
+
+pub(crate) use device::{Device, Event, Step, Target};
+pub use failure::Failure;
+pub use frame::Pulse;
+pub(crate) use frame::{Frame, Id};
+pub(crate) use glass::{Glass, Scan, State};
+pub use levels::{Drive, Pin};
+pub(crate) use levels::{FLOATING, Inputs, Outputs, UNKNOWN, Vague, Watch};
+pub(crate) use trace::Sample;
+pub use trace::{Edge, Trace};

@@ -1,0 +1,360 @@
+//! One pass over the edges: frames, commands, RAM, pictures and findings.
+
+mod film;
+mod fit;
+mod frames;
+pub(super) mod irq;
+mod liberties;
+pub(super) mod state;
+mod summary;
+mod timing;
+
+use film::Film;
+pub(crate) use film::Picture;
+use fit::Misfits;
+use frames::{FrameLog, Runt};
+use irq::{Spell, Wave};
+use liberties::Liberties;
+use state::{Meaning, State};
+use timing::Stopwatch;
+
+use super::findings::{Finding, Findings};
+use crate::chip::{Chip, Command, Rule, Time};
+use crate::monitor::{Act, Edge, Field, Role, Serial, Stray};
+use crate::pins::{Frame, Pulse};
+use crate::wave::{Bus, Progress};
+
+/// A picture that stands this long is seen.
+pub(super) const PAUSE: Time = Time::ms(20);
+/// After so many different unlisted codes, the rest share a finding.
+const MOST_CODES: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Decoded {
+    pub frames: FrameLog,
+    pub commands: Vec<u8>,
+    pub modes: Vec<(&'static str, String)>,
+    /// The last has the final RAM.
+    pub pictures: Vec<Picture>,
+    /// How many there were before the film was thinned.
+    pub picture_count: usize,
+    pub findings: Vec<Finding>,
+    pub warnings: Vec<String>,
+    pub fits_better: Vec<Chip>,
+    /// Of the bus's pins.
+    pub edges: u64,
+    /// What was compared with a real chip in the capture, such as "32 read bits".
+    pub recorded: Vec<String>,
+    pub recorded_differs: bool,
+    pub(super) liberties: Liberties,
+    /// DATA carries a chip's answers.
+    pub(super) answers: bool,
+    /// A real chip's IRQ, and what was expected of it.
+    pub(super) irq: Option<(Wave, Vec<Spell>)>,
+}
+
+/// The bits that RD clocked, as DATA has them.
+#[derive(Default)]
+struct Reads {
+    zeros: usize,
+    ones: usize,
+    compared: usize,
+    /// Findings only if a chip turns out to have answered.
+    unlike_model: Findings,
+}
+
+struct Decoder<'a> {
+    capture: &'a Bus,
+    serial: Serial,
+    state: State,
+    stopwatch: Stopwatch,
+    frame: Frame,
+    runt: Runt,
+    last_wr: Time,
+    last_bit: Time,
+    /// When the last frame that had a bit ended.
+    last_frame: Time,
+    film: Film,
+    /// The versions of the state that the film has, and that was last judged at a pause.
+    filmed: u64,
+    judged: u64,
+    misfits: Misfits,
+    unlisted: Vec<u8>,
+    /// When each of these last came: SYS DIS, LCD OFF, and a choice of source.
+    last_commands: [Option<Time>; 3],
+    reads: Reads,
+    irq: Wave,
+    /// The first bit that was an `x`, and how many were.
+    vague: Option<(Time, usize)>,
+    findings: Findings,
+    out: Decoded,
+}
+
+pub(super) fn decode(capture: &Bus, progress: Progress) -> Decoded {
+    let (chip, size) = (capture.chip, capture.recording.size());
+    let state = State::new(chip, capture.osci != Some(false));
+    let mut decoder = Decoder {
+        capture,
+        serial: Serial::new(chip),
+        film: Film::new(Picture::of(&state, Time::ZERO)),
+        state,
+        stopwatch: Stopwatch::new(capture.supply.limits(chip), capture.resolution),
+        frame: Frame::default(),
+        runt: Runt::NONE,
+        last_wr: Time::ZERO,
+        last_bit: Time::ZERO,
+        last_frame: Time::ZERO,
+        filmed: 0,
+        judged: 0,
+        misfits: Misfits::new(),
+        unlisted: Vec::new(),
+        last_commands: [None; 3],
+        reads: Reads::default(),
+        irq: Wave::default(),
+        vague: None,
+        findings: Findings::default(),
+        out: Decoded::default(),
+    };
+    let mut edges = capture.edges();
+    while let Some(edge) = edges.next() {
+        decoder.step(&edge);
+        if decoder.out.edges.is_multiple_of(65_536) {
+            progress("decoding", (size - edges.bytes_left()) as u64, size as u64);
+        }
+    }
+    decoder.finish(&edges)
+}
+
+impl Decoder<'_> {
+    #[inline]
+    fn step(&mut self, edge: &Edge) {
+        self.out.edges += u64::from(edge.time > Time::ZERO);
+        self.stopwatch.step(edge);
+        match edge.pin {
+            Role::Irq => self.irq.set(edge.time, edge.high),
+            Role::Wr if self.serial.selected => self.clock(edge),
+            _ => {}
+        }
+        if let Some(act) = self.serial.step(edge) {
+            self.act(act, edge.time, edge.bit);
+        }
+    }
+
+    #[inline]
+    fn clock(&mut self, edge: &Edge) {
+        let since = std::mem::replace(&mut self.last_wr, edge.time);
+        let count = self.frame.pulses.len();
+        if since >= self.frame.start && since > Time::ZERO && (edge.high || count > 0) {
+            self.runt.see(since, edge.time, count - usize::from(!edge.high));
+        }
+        if edge.high {
+            self.frame.pulses.push(Pulse::Write(self.serial.bit(edge)));
+            self.last_bit = edge.time;
+            if edge.bit.is_none() {
+                self.vague.get_or_insert((edge.time, 0)).1 += 1;
+            }
+        }
+    }
+
+    fn act(&mut self, act: Act, now: Time, bit: Option<bool>) {
+        match act {
+            Act::Open => {
+                self.frame.pulses.clear();
+                self.frame.read.clear();
+                (self.frame.start, self.runt) = (now, Runt::NONE);
+                if now - self.last_frame >= PAUSE {
+                    self.judge_picture();
+                }
+            }
+            Act::Command { code, from } => self.command(code, from, now),
+            Act::Store { address, from, .. } => self.access("write", address, Role::Wr, from, now),
+            Act::Read { address, bit: index, again, from } => self.read(address, index, again, from, bit),
+            Act::Stray { what, from } => self.stray(what, from, now),
+            Act::Close { field, bits, from } => {
+                self.cut(field, bits, from, true);
+                self.close(now);
+            }
+        }
+        self.state.follow(act, now);
+        if self.state.version != self.filmed && !matches!(act, Act::Store { .. }) {
+            self.filmed = self.state.version;
+            self.film.show(Picture::of(&self.state, now));
+        }
+    }
+
+    fn command(&mut self, code: u8, from: Time, now: Time) {
+        self.out.commands.push(code);
+        self.misfits.command(code);
+        let (chip, meaning) = (self.capture.chip, self.state.meaning(code));
+        match meaning {
+            Meaning::Listed(Command::Test) => {
+                self.findings
+                    .add(Rule::S14, "test", from, || "TEST, of which the datasheet says only not to use it".into());
+            }
+            Meaning::Listed(command) => {
+                let kinds = [Command::SysDis, Command::LcdOff, Command::Xtal, Command::Ext];
+                if let Some(kind) = kinds.iter().position(|&kind| kind == command) {
+                    self.last_commands[kind.min(2)] = Some(now);
+                }
+                return;
+            }
+            Meaning::Assumed(Command::Bias(mode), rule) => {
+                let message =
+                    || format!("code {code:02X} has ab = 11, which the datasheet leaves out; the model takes {mode}");
+                return self.findings.add(rule, "ab", from, message);
+            }
+            Meaning::Assumed(command, rule) => {
+                let message =
+                    || format!("relies on code {code:02X} to be {command}, as it is on the model and on sl6408");
+                self.findings.add(rule, "tone", from, message);
+            }
+            Meaning::Nothing if Rule::T6.applies_to(chip) && code & !1 == 0x0a => {
+                let message = || {
+                    format!("code {code:02X} is CLR TIMER only in the datasheet's misprint; the model has 0C and 0D")
+                };
+                self.findings.add(Rule::T6, "misprint", from, message);
+            }
+            Meaning::Nothing => {}
+        }
+        self.out.liberties.mark(Rule::S14, Role::Wr, from, now);
+        if meaning != Meaning::Listed(Command::Test) {
+            self.unlisted(code, from, meaning == Meaning::Nothing);
+        }
+    }
+
+    fn unlisted(&mut self, code: u8, time: Time, ignored: bool) {
+        if self.unlisted.len() < MOST_CODES && !self.unlisted.contains(&code) {
+            self.unlisted.push(code);
+        }
+        if !self.unlisted.contains(&code) {
+            return self
+                .findings
+                .add(Rule::S14, "codes", time, || format!("further unlisted codes, from {code:02X} on"));
+        }
+        let chip = self.capture.chip;
+        self.findings.add_many(Rule::S14, ("code", code), time, 1, || {
+            let elsewhere = Chip::ALL.iter().find_map(|&other| Some((Command::decode(other, code)?, other)));
+            let elsewhere =
+                elsewhere.map_or(String::new(), |(command, other)| format!(" (on {other} it is {command})"));
+            let effect = if ignored { "; the model ignores it" } else { "" };
+            format!("code {code:02X} is not in {chip}'s datasheet{elsewhere}{effect}")
+        });
+    }
+
+    fn access(&mut self, verb: &'static str, address: usize, pin: Role, from: Time, to: Time) {
+        let count = self.state.ram.len();
+        if address >= count {
+            self.out.liberties.mark(Rule::S13, pin, from, to);
+            let (last, wrapped) = (count - 1, address % count);
+            let message =
+                || format!("a {verb} of address {address} is past the last, {last}; the model takes it as {wrapped}");
+            self.findings.add(Rule::S13, verb, from, message);
+        }
+    }
+
+    fn read(&mut self, address: usize, index: usize, again: bool, from: Time, seen: Option<bool>) {
+        let nibble = self.state.ram[address % self.state.ram.len()];
+        let expected = nibble.value >> index & 1 == 1;
+        if again {
+            self.out.liberties.mark(Rule::S14, Role::Rd, from, from);
+            let message = || "a second read in a row under ID 101; the model reads the same address again".into();
+            self.findings.add(Rule::S14, "again", from, message);
+        } else {
+            self.frame.pulses.push(Pulse::Read);
+            self.frame.read.push(seen.unwrap_or(expected));
+        }
+        if index == 0 {
+            self.access("read", address, Role::Rd, from, from);
+            if let Some(rule) = nibble.open {
+                let why =
+                    if rule == Rule::P2 { "which the capture has not written" } else { "after a cut write of it" };
+                self.findings.add(rule, "read", from, || format!("relies on what address {address} reads, {why}"));
+            }
+        } else if address >= self.state.ram.len() {
+            self.out.liberties.mark(Rule::S13, Role::Rd, from, from);
+        }
+
+        let Some(seen) = seen else { return };
+        *(if seen { &mut self.reads.ones } else { &mut self.reads.zeros }) += 1;
+        // The RAM may have been written before the capture began.
+        if nibble.open != Some(Rule::P2) {
+            self.reads.compared += 1;
+            if seen != expected {
+                let past_the_end = (address >= self.state.ram.len()).then_some(Rule::S13);
+                let rule =
+                    past_the_end.or(nibble.open).or(again.then_some(Rule::S14)).unwrap_or(self.serial.read_rule());
+                let (seen, expected) = (u8::from(seen), u8::from(expected));
+                let message = || {
+                    format!("the recorded chip reads {seen} for D{index} of address {address}, the model {expected}")
+                };
+                self.reads.unlike_model.add(rule, "recorded", from, message);
+            }
+        }
+    }
+
+    fn stray(&mut self, what: Stray, from: Time, now: Time) {
+        let (pin, message) = match what {
+            Stray::Rd => (Role::Rd, "RD is low in a frame, outside a read; the model ignores it"),
+            Stray::HalfRead => (Role::Rd, "fewer than four pulses on RD come before a write; the model ignores them"),
+            Stray::WrInRead => (Role::Wr, "WR pulses after the address of a read; the model ignores it"),
+        };
+        self.out.liberties.mark(Rule::S14, pin, from, if what == Stray::HalfRead { now } else { from });
+        self.findings.add(Rule::S14, message, from, || message.into());
+    }
+
+    /// A field is cut either `by_cs` or by the end of the capture, which is no fault of the firmware's.
+    fn cut(&mut self, field: Field, bits: usize, from: Time, by_cs: bool) {
+        let last = self.last_bit;
+        match (field, bits) {
+            (Field::Ignored, _) => {
+                self.out.liberties.mark(Rule::S14, Role::Wr, from, last);
+                let id = self.serial.shape.head;
+                let message = || format!("ID {id:03b} is not in the datasheet; the model ignores the frame");
+                return self.findings.add(Rule::S14, "id", self.frame.start, message);
+            }
+            (Field::Command, 8) => self.out.liberties.mark(Rule::S11, Role::Wr, last, last),
+            (Field::Nibble(address), 1..) if address >= self.state.ram.len() => {
+                self.out.liberties.mark(Rule::S13, Role::Wr, from, last);
+            }
+            _ => {}
+        }
+        let (rule, kind, effect) = match (field, bits) {
+            (Field::Id, 1..) | (Field::Address, _) => (Rule::S1, "a frame's ID or address", "which does nothing"),
+            (Field::Command, 8) => (Rule::S11, "a command", "which the model ignores and another chip may obey"),
+            (Field::Command, 1..) => (Rule::S4, "a command", "which does nothing"),
+            (Field::Nibble(_), 1..) => (Rule::S12, "a nibble", "which the model drops and another chip may store"),
+            _ => return,
+        };
+        let bits = if rule == Rule::S1 { self.serial.shape.bits } else { bits };
+        let plural = if bits == 1 { "" } else { "s" };
+        if by_cs {
+            self.findings.add(rule, "cut", last, || format!("CS cuts {kind} after {bits} bit{plural}, {effect}"));
+        } else {
+            self.out.warnings.push(format!("the capture ends inside {kind}, so it may be truncated"));
+        }
+    }
+
+    fn close(&mut self, now: Time) {
+        let (chip, shape) = (self.capture.chip, self.serial.shape);
+        if shape.bits == 0 {
+            return;
+        }
+        if let Some(since) = self.serial.intruding_rd() {
+            self.stray(Stray::Rd, since, now);
+        }
+        let text = frames::describe(chip, &self.frame, shape);
+        if let Some(meant) = self.runt.without(chip, &self.frame, shape) {
+            let (width, brief) = (self.runt.width, |text| console::truncate_str(text, 60, "…"));
+            self.findings.add(Rule::S10, "runt", self.runt.time, || {
+                let (text, meant) = (brief(&text), brief(&meant));
+                format!(
+                    "a stray pulse of {width} on WR counts as a bit: the frame is `{text}`, and without it `{meant}`"
+                )
+            });
+        } else {
+            self.misfits.frame(&self.frame, shape);
+        }
+        self.out.frames.push(self.frame.start, &text);
+        self.last_frame = now;
+    }
+}

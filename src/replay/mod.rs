@@ -1,0 +1,42 @@
+//! A recording of a bus: decoded, and played on a design. `docs/replay.md` is the manual.
+
+mod decode;
+mod findings;
+pub(crate) mod report;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+use std::ops::Deref;
+use std::path::Path;
+
+pub(crate) use decode::{Decoded, Picture};
+pub(crate) use findings::Finding;
+pub(crate) use trial::{PATIENCE, Trial};
+
+use crate::Error;
+use crate::chip::Chip;
+use crate::wave::{Bus, Hints, Progress};
+
+/// A bus, and what its traffic means.
+pub(crate) struct Capture {
+    bus: Bus,
+    pub decoded: Decoded,
+}
+
+impl Capture {
+    pub fn load(path: &Path, chip: Chip, hints: &Hints, progress: Progress) -> Result<Self, Error> {
+        Ok(Self::new(Bus::load(path, chip, hints, progress)?, progress))
+    }
+
+    pub fn new(bus: Bus, progress: Progress) -> Self {
+        Self { decoded: decode::decode(&bus, progress), bus }
+    }
+}
+
+impl Deref for Capture {
+    type Target = Bus;
+    fn deref(&self) -> &Bus {
+        &self.bus
+    }
+}

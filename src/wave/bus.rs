@@ -1,0 +1,124 @@
+//! A file, read, with the channels of the bus found.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::edges::{self, Edges};
+use super::recording::{Channel, Recorder, Recording};
+use super::resolution::Resolution;
+use super::wiring::{Given, Plan, Wire, Wiring};
+use super::{Progress, harmless, read};
+use crate::Error;
+use crate::chip::{Chip, Hertz, Supply, Time};
+use crate::monitor::{Role, Serial};
+
+/// What the user says of a capture.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub channels: Given,
+    pub sample_rate: Option<Hertz>,
+    pub supply: Supply,
+    /// Whether the board has a crystal or a clock at OSCI.
+    pub osci: Option<bool>,
+}
+
+/// The traffic of one chip.
+pub(crate) struct Bus {
+    pub name: String,
+    pub chip: Chip,
+    pub supply: Supply,
+    pub recording: Recording,
+    pub wiring: Wiring,
+    pub resolution: Resolution,
+    pub osci: Option<bool>,
+}
+
+impl Bus {
+    pub fn load(path: &Path, chip: Chip, hints: &Hints, progress: Progress) -> Result<Self, Error> {
+        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        let read = |recorder: &mut Recorder| read::read(path, file, hints.sample_rate, recorder, progress);
+        let name = harmless(&path.display().to_string());
+        Self::new(&name, chip, hints, read).map_err(|why| Error::new(format!("{name}: {why}")))
+    }
+
+    pub fn new(
+        name: &str,
+        chip: Chip,
+        hints: &Hints,
+        read: impl FnOnce(&mut Recorder) -> Result<(), String>,
+    ) -> Result<Self, String> {
+        let keep = |channels: &[Channel]| Ok(Plan::new(channels, &hints.channels)?.worth_keeping());
+        let mut recorder = Recorder::new(&keep);
+        read(&mut recorder)?;
+        let recording = recorder.recording;
+        // What the reader warned of is the likely cause.
+        let warned = recording.warnings.iter().map(|warning| format!("\nwarning: {warning}")).collect::<String>();
+        let plan = Plan::new(&recording.channels, &hints.channels)?;
+        let wiring = plan.wire(&recording).map_err(|why| why + &warned)?;
+
+        let stated = hints.sample_rate.map_or(Time::ZERO, |rate| rate.cycles(1)).max(recording.period);
+        let resolution = Resolution::of(stated, Edges::new(&recording, &wiring, chip));
+        let probed = wiring.wires.iter().find(|wire| wire.role == Role::Osci).map(|wire| wire.edges > 16);
+        let (name, supply, osci) = (name.to_owned(), hints.supply, hints.osci.or(probed));
+        let capture = Self { name, chip, supply, recording, wiring, resolution, osci };
+        let mut serial = Serial::new(chip);
+        let mut clocks_a_bit = |edge| {
+            serial.step(&edge);
+            serial.shape.bits > 0
+        };
+        if !capture.edges().any(&mut clocks_a_bit) {
+            let plan = Plan::new(&capture.recording.channels, &hints.channels)?;
+            return Err(plan.with_signals(capture.why_no_frame()) + &warned);
+        }
+        Ok(capture)
+    }
+
+    fn why_no_frame(&self) -> String {
+        let [cs, wr] = [&self.wires()[0], &self.wires()[1]];
+        let cause = match (cs.edges, wr.edges) {
+            _ if self.recording.size() == 0 => "the file holds no values".to_owned(),
+            (_, 0) => format!("WR (`{}`) never changes", wr.name),
+            (0, _) if !cs.always_low => format!("CS (`{}`) is never low", cs.name),
+            _ if self.edges().opening == edges::Opening::Skipped => "the capture starts inside the only one".to_owned(),
+            _ => format!("WR (`{}`) never rises while CS (`{}`) is low", wr.name, cs.name),
+        };
+        let cure =
+            self.wiring.warning.as_deref().unwrap_or("check the probes, or name the channels with --cs and --wr");
+        format!("no frame: {cause}; {cure}")
+    }
+
+    pub fn edges(&self) -> Edges<'_> {
+        Edges::new(&self.recording, &self.wiring, self.chip)
+    }
+
+    /// CS, WR and DATA, then any others.
+    pub fn wires(&self) -> &[Wire] {
+        &self.wiring.wires
+    }
+
+    pub fn wire(&self, role: Role) -> Option<&Wire> {
+        self.wires().iter().find(|wire| wire.role == role)
+    }
+
+    pub fn length(&self) -> Time {
+        self.recording.length
+    }
+
+    /// Unless the times are exact, as far as the chips' limits go.
+    pub fn sample_period(&self) -> Option<Time> {
+        Some(self.resolution.period).filter(|&period| period >= Time::ns(1) && !self.recording.untimed)
+    }
+
+    /// On the file's own axis, which may start below zero.
+    pub fn time_ns(&self, time: Time) -> i64 {
+        let ps = self.recording.origin.saturating_add(time.as_ps().into());
+        (ps / 1000).clamp(i64::MIN.into(), i64::MAX.into()) as i64
+    }
+
+    /// Likewise, to the microsecond.
+    pub fn stamp(&self, time: Time) -> String {
+        let ns = self.time_ns(time);
+        let us = ns.unsigned_abs() / 1000;
+        format!("{}{}.{:03} ms", if ns < 0 { "-" } else { "" }, us / 1000, us % 1000)
+    }
+}

@@ -1,0 +1,31 @@
+//! Files of waveforms: reading VCD, FST, CSV and sigrok sessions, and writing VCD, FST and text.
+
+mod bus;
+mod dump;
+pub(crate) mod edges;
+pub(crate) mod read;
+pub(crate) mod recording;
+pub(crate) mod resolution;
+mod text;
+mod wiring;
+
+pub(crate) use bus::{Bus, Hints};
+pub(crate) use read::is_fst;
+pub(crate) use text::{Lane, chart, millis};
+
+/// Told the stage, how much of it is done, and of how much; the last is 0 where that is not known.
+pub(crate) type Progress<'a> = &'a dyn Fn(&'static str, u64, u64);
+
+/// A file's own text, fit for a terminal.
+fn harmless(text: &str) -> String {
+    text.chars().take(200).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()
+}
+
+fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 40;
+    match (names.len(), names.take(SHOWN).collect::<Vec<_>>().join(", ")) {
+        (0, _) => "none of one bit".to_owned(),
+        (..=SHOWN, names) => names,
+        (count, names) => format!("{names} and {} more", count - SHOWN),
+    }
+}
