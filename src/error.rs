@@ -13,6 +13,13 @@ impl Error {
         Self(message.into())
     }
 
+    /// The machine or the simulator stopped a run, for the reason `cause`.
+    pub(crate) fn trouble(cause: impl fmt::Display) -> Self {
+        Self(format!(
+            "no verdict, through trouble with the machine or the simulator and no fault of the design: {cause}"
+        ))
+    }
+
     /// Reads "cannot `verb` `path`: `cause`".
     pub(crate) fn io(verb: &str, path: &Path, cause: io::Error) -> Self {
         Self(format!("cannot {verb} {}: {cause}", path.display()))

@@ -4,6 +4,7 @@ mod bench;
 mod conformance;
 mod coverage;
 mod design;
+mod files;
 mod init;
 mod mutate;
 mod random;

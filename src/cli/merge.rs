@@ -1,15 +1,12 @@
 //! `segbench merge`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-
-use serde_json::Value;
 
 use super::Ending;
 use super::verify::{OutputArgs, Outputs};
-use crate::Error;
-use crate::mutate;
-use crate::report::Report;
+use crate::files::{Mark, is_stream};
+use crate::report::{Report, read_json};
+use crate::{Error, mutate};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -21,22 +18,23 @@ pub(super) struct Args {
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
-    let parts = args.files.iter().map(|path| Ok((path.display().to_string(), read(path)?)));
-    let parts = parts.collect::<Result<Vec<_>, Error>>()?;
+    let mut outputs = Outputs::new(&args.outputs, None, None);
+    // In `merge --json *.json` the first shard has become the name of the report.
+    let named = [&args.outputs.json, &args.outputs.junit].into_iter().flatten();
+    let kept: Vec<_> = named.filter(|path| holds_a_shard(path)).chain(&args.files).cloned().collect();
+    outputs.withdraw_named(&kept);
+    let parts = args.files.iter().map(|path| Ok((path.display().to_string(), read_json(path)?)));
+    let parts = parts.collect::<Result<Vec<_>, Error>>().inspect_err(|_| outputs.withdraw(&kept))?;
     if parts.iter().any(|(_, json)| mutate::Report::is_in(json)) {
-        return super::mutate::merge(parts, &args.outputs, &args.files);
+        return super::mutate::merge(parts, &args.outputs, &kept);
     }
+    outputs.coverage = parts.iter().any(|(_, json)| json["setup"]["coverage"] == true);
+    outputs.withdraw(&kept);
+    outputs.check(&kept)?;
     let reports = parts.into_iter().map(|(name, json)| Ok((name.clone(), Report::from_json(&name, json)?)));
-    let report = Report::merge(reports.collect::<Result<_, Error>>()?)?;
-    let outputs = Outputs::new(&args.outputs, None, None);
-    outputs.check(&args.files, report.setup.coverage)?;
-    outputs.deliver(&report)
+    outputs.deliver(&Report::merge(reports.collect::<Result<_, Error>>()?)?)
 }
 
-/// PowerShell saves what it redirects as UTF-16, or with a byte-order mark.
-fn read(path: &Path) -> Result<Value, Error> {
-    let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
-    serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(|cause| {
-        Error::new(format!("{} is not whole JSON ({cause}): give the file that --json wrote", path.display()))
-    })
+fn holds_a_shard(path: &Path) -> bool {
+    !is_stream(path) && Mark::Json.is_on(path) && read_json(path).is_ok_and(|json| json["shard"].is_string())
 }

@@ -7,15 +7,18 @@ mod merge;
 mod mutate;
 mod replay;
 mod run;
+mod signals;
 mod snapshot;
+mod streams;
+mod targets;
 mod verify;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use streams::{Stream, print};
 
-use crate::{Error, files};
+use crate::Error;
 
 /// Checks Verilog clones of HT162x-style segment-LCD drivers.
 #[derive(Parser)]
@@ -53,12 +56,20 @@ enum Ending {
 /// The whole program.
 pub fn main() -> ExitCode {
     // Without the handler an interrupt still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(|| files::exit_when_whole(130));
-    match perform(Cli::parse().task) {
+    let _ = signals::handle();
+    let ending = match Cli::try_parse() {
+        Ok(cli) => perform(cli.task),
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        Err(help) => {
+            Stream::Output.note(help.print());
+            Ok(Ending::Passed)
+        }
+    };
+    match ending.and_then(|ending| streams::all_written().map(|()| ending)) {
         Ok(Ending::Passed) => ExitCode::SUCCESS,
         Ok(Ending::Failed) => ExitCode::from(1),
         Err(error) => {
-            let _ = writeln!(std::io::stderr(), "error: {error}");
+            Stream::Error.print(format_args!("error: {error}\n"));
             ExitCode::from(2)
         }
     }
@@ -74,9 +85,4 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),
     }
-}
-
-/// Writes to standard output. A closed pipe is no error: the reports and the exit status still count.
-fn print(text: impl std::fmt::Display) {
-    let _ = write!(std::io::stdout().lock(), "{text}");
 }

@@ -13,15 +13,17 @@ use serde_json::Value;
 
 use super::config::Tolerance;
 use super::design::{DesignArgs, Selection, program, quote};
-use super::verify::{OutputArgs, check_targets};
-use super::{Ending, print};
+use super::streams::{Stream, destination};
+use super::verify::OutputArgs;
+use super::{Ending, targets};
 use crate::chip::Chip;
+use crate::files::{self, Mark};
 use crate::mutate::{Campaign, MOST, Progress, Report, Settings, Yosys};
-use crate::report::{Setup, Shard};
+use crate::report::{self, Setup, Shard};
 use crate::script::Judge;
 use crate::suite::runner::{Batch, Lineup, OUT};
 use crate::suite::{Check, conformance, lockstep, random};
-use crate::{Design, Error, files};
+use crate::{Design, Error};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -88,6 +90,8 @@ fn percentage(text: &str) -> Result<f64, Error> {
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    let json = destination(args.json.as_deref());
+    json.iter().for_each(|path| files::withdraw(path, Mark::Json));
     let (selection, flags) = (args.design.resolve()?, &args.mutants);
     let config = &selection.config;
     let mut chips = selection.chips_or_all();
@@ -98,7 +102,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         count: flags.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
     };
     let suites = suites(&chips, &selection, batch, &flags.only)?;
-    check_json(args.json.as_deref(), &super::verify::inputs(&args.design, &selection)?)?;
+    let inputs = targets::inputs(&args.design, &selection)?;
+    check_json(json.as_deref(), &inputs)?;
     let yosys = Yosys::find()?;
     let settings = Settings {
         setup: Setup::new(selection.design.as_ref(), &flags.only, flags.quick, batch.seed, batch.count)?,
@@ -127,6 +132,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         for (number, verilog) in exports {
             let folder = args.out.as_deref().or(config.out.as_deref()).unwrap_or(Path::new(OUT));
             let path = folder.join(chip.name()).join(format!("mutant-{number}.v"));
+            targets::check(&[("--out", &path)], &inputs)?;
             files::write(&path, verilog)?;
             footer += &format!("to judge it as Verilog: {}\n", verify_command(&campaign.design, &path));
         }
@@ -135,7 +141,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if flags.numbers.is_empty() {
         footer += &format!("to run one again: {}\n", rerun(&args, &selection, &chips));
     }
-    deliver(&Report::new(settings, flags.shard, runs), args.json.as_deref(), args.verbose, &footer)
+    deliver(&Report::new(settings, flags.shard, runs), json, args.verbose, &footer)
 }
 
 /// What `segbench merge` does with the shards of a mutation run, each with the name of its file.
@@ -143,8 +149,9 @@ pub(super) fn merge(parts: Vec<(String, Value)>, outputs: &OutputArgs, files: &[
     if outputs.junit.is_some() {
         return Err(Error::new("a mutation run has no JUnit report: use --json"));
     }
-    check_json(outputs.json.as_deref(), files)?;
-    deliver(&Report::merge(parts)?, outputs.json.as_deref(), outputs.verbose, "")
+    let json = destination(outputs.json.as_deref());
+    check_json(json.as_deref(), files)?;
+    deliver(&Report::merge(parts)?, json, outputs.verbose, "")
 }
 
 /// For each chip, what `verify` runs on a clone, and what it runs on the reference alone.
@@ -187,23 +194,13 @@ fn verify_command(design: &Design, path: &Path) -> String {
     words.join(" ")
 }
 
-fn is_piped(json: &Path) -> bool {
-    json == "-" || json == "/dev/stdout"
-}
-
 fn check_json(json: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Error> {
-    json.filter(|path| !is_piped(path)).map_or(Ok(()), |path| check_targets(&[("--json", path)], inputs))
+    json.map_or(Ok(()), |path| targets::check(&[("--json", path)], inputs))
 }
 
-fn deliver(report: &Report, json: Option<&Path>, verbose: bool, footer: &str) -> Result<Ending, Error> {
-    let (text, data) = (report.text(verbose) + footer, format!("{:#}\n", serde_json::json!(report)));
-    if json.is_some_and(is_piped) {
-        let _ = write!(std::io::stderr(), "{text}");
-        print(data);
-    } else {
-        print(text);
-        json.map_or(Ok(()), |path| files::write(path, data))?;
-    }
+fn deliver(report: &Report, json: Option<PathBuf>, verbose: bool, footer: &str) -> Result<Ending, Error> {
+    Stream::beside(&json).print(report.text(verbose) + footer);
+    json.iter().try_for_each(|path| report::write_json(path, report))?;
     Ok(if report.shortfalls().is_empty() { Ending::Passed } else { Ending::Failed })
 }
 

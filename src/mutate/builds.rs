@@ -5,8 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use super::draw::{Mutant, SELECT, plant};
 use super::netlist::{Netlist, TOP};
 use super::verilog::{self, STATE};
-use super::yosys::{Yosys, scratch};
+use super::yosys::Yosys;
 use crate::chip::{Chip, Feature};
+use crate::files::Scratch;
 use crate::pins::{Device, Failure, Target};
 use crate::{Design, Error, Simulator, files};
 
@@ -22,7 +23,7 @@ pub(super) fn batches(mutants: &[Mutant]) -> Vec<Vec<&Mutant>> {
 }
 
 pub(super) fn build(yosys: &Yosys, design: &Design, netlist: &Netlist, batch: &[&Mutant]) -> Result<Simulator, Error> {
-    let scratch = scratch()?;
+    let scratch = Scratch::new()?;
     let path = scratch.path().join("mutants.v");
     files::write(&path, verilog::write(&plant(yosys, netlist, batch)?)?)?;
     design.with_no_sources(TOP).file(path).on_progress(|_| ()).build()

@@ -90,6 +90,7 @@ impl<'a> Jury<'a> {
                 |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
             let (norm, usual_digest) = &self.norms[at];
             match outcome {
+                Err(failure) if failure.0.trouble => return Err(Error::trouble(failure.during(&check.id))),
                 Err(failure) => {
                     hearing.trial.differs_in.clear();
                     hearing.trial.fate = Fate::Caught;

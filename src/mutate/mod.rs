@@ -152,6 +152,9 @@ impl Campaign<'_> {
     fn calibrate(&self, juries: &mut [Jury], unmutated: &Planted, original: Option<&Simulator>) -> Result<(), Error> {
         self.progress.stage("checking the design as it is", 0);
         let failures: Vec<_> = juries.iter_mut().flat_map(|jury| jury.calibrate(unmutated, self.threads)).collect();
+        if let Some((_, cause)) = failures.iter().find(|(_, failure)| failure.0.trouble) {
+            return Err(Error::trouble(cause));
+        }
         let Some((check, _)) = failures.first() else { return Ok(()) };
         let line = |(check, failure): &(&Check, Failure)| {
             format!("\n  {}  {}", check.id, failure.to_string().lines().next().unwrap_or_default())

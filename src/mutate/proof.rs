@@ -11,8 +11,9 @@ use std::process::{self, Stdio};
 use super::aig::{FALSE, Graph, Literal, Node, Symbols, is_false, through};
 use super::draw::SELECT;
 use super::netlist::{Bit, Netlist, TOP};
-use super::yosys::{Yosys, read_text, scratch};
+use super::yosys::{Yosys, read_text};
 use crate::chip::{Chip, Command};
+use crate::files::Scratch;
 use crate::{Error, files};
 
 /// `clk2fflogic` makes each clock an input like any other, so a proof covers every order of the edges.
@@ -131,7 +132,7 @@ impl Prover {
         if differs == FALSE {
             return Ok(Answer::Proved);
         }
-        let scratch = scratch()?;
+        let scratch = Scratch::new()?;
         files::write(&scratch.path().join("miter.aig"), graph.to_aiger(differs))?;
         // The shell's limit counts processor time, so that a busy machine proves as much as an idle one.
         let mut command = process::Command::new("sh");

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use tempfile::TempDir;
-
 use super::netlist::{Netlist, TOP};
+use crate::files::Scratch;
 use crate::sim::{Direction, Need, Port, SOCKET, Sources};
 use crate::{Design, Error, files};
 
@@ -57,7 +56,7 @@ impl Yosys {
 
     /// The design as one module, with the ports of the socket and DATA split.
     pub(super) fn read(&self, design: &Design) -> Result<Netlist, Error> {
-        let (sources, scratch) = (design.sources()?, scratch()?);
+        let (sources, scratch) = (design.sources()?, Scratch::new()?);
         let folder = scratch.path();
         let links = |option: &str, prefix: &str, targets: &[PathBuf]| {
             let link = |(index, target): (usize, &PathBuf)| {
@@ -100,8 +99,8 @@ impl Yosys {
     }
 
     /// Runs `script` on `netlist`. The folder holds what it wrote.
-    pub(super) fn transform(&self, netlist: &Netlist, inputs: &[(&str, &str)], script: &str) -> Result<TempDir, Error> {
-        let scratch = scratch()?;
+    pub(super) fn transform(&self, netlist: &Netlist, inputs: &[(&str, &str)], script: &str) -> Result<Scratch, Error> {
+        let scratch = Scratch::new()?;
         netlist.write(&scratch.path().join("in.json"))?;
         inputs.iter().try_for_each(|(name, text)| files::write(&scratch.path().join(name), text))?;
         match self.run(scratch.path(), scratch.path(), &format!("read_json in.json\n{script}\n"))? {
@@ -124,11 +123,6 @@ impl Yosys {
             log => Err(log.lines().take(20).collect::<Vec<_>>().join("\n")),
         })
     }
-}
-
-pub(super) fn scratch() -> Result<TempDir, Error> {
-    let made = tempfile::Builder::new().prefix("segbench-").tempdir();
-    made.map_err(|cause| Error::io("write", &env::temp_dir(), cause))
 }
 
 pub(super) fn read_text(path: &Path) -> Result<String, Error> {

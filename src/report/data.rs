@@ -1,14 +1,15 @@
 //! The results, as the JSON report stores them. A field may be added, with a default; none may change.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Grids, Reproducer, Waveform};
 use super::{Coverage, Setup, Shard, count, printable};
+use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::pins::Failure;
-use crate::{Error, files};
 
 pub(super) const FORMAT: u32 = 1;
 
@@ -26,6 +27,9 @@ pub enum Status {
     Skip,
     /// The rule leaves a choice, and the message says which the design makes.
     Note,
+    /// The check could not run, through trouble with the machine or the simulator or a bug in segbench.
+    #[serde(rename = "no_verdict")]
+    NoVerdict,
 }
 
 impl Status {
@@ -35,7 +39,13 @@ impl Status {
             Self::Fail => "fail",
             Self::Skip => "skip",
             Self::Note => "note",
+            Self::NoVerdict => "no verdict",
         }
+    }
+
+    /// Its class in a page's style sheet.
+    pub(super) fn class(self) -> &'static str {
+        if self == Self::NoVerdict { "unjudged" } else { self.word() }
     }
 }
 
@@ -70,9 +80,12 @@ pub struct CheckResult {
     /// Set on a result that only stands for another check's failure, under the rule that it breaks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) seen_by: Option<String>,
-    /// The check panicked, so it says nothing of the design.
+    /// The check could not run, so it says nothing of the design.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) internal_error: bool,
+    /// The machine or the simulator is to blame for that, and not segbench.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) trouble: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) rerun: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,6 +133,10 @@ impl CheckResult {
 
     /// Takes the details of a failure in a check of `rule`.
     pub(crate) fn explain(&mut self, Failure(details): &Failure, rule: Rule) {
+        if details.trouble {
+            (self.status, self.internal_error, self.trouble) = (Status::NoVerdict, true, true);
+            return;
+        }
         self.expected.clone_from(&details.expected);
         self.seen.clone_from(&details.seen);
         self.time_ns = details.time.map(|time| time.as_ps() / 1000);
@@ -128,12 +145,17 @@ impl CheckResult {
     }
 
     pub(crate) fn failed(&self) -> bool {
-        self.status == Status::Fail
+        self.status == Status::Fail && !self.internal_error
     }
 
     /// The first line of the message, safe to show.
     pub(crate) fn headline(&self) -> String {
         printable(self.message.lines().next().unwrap_or_default())
+    }
+
+    /// Who is to blame, if it has no verdict.
+    pub(super) fn cause(&self) -> &'static str {
+        if self.trouble { "trouble with the machine or the simulator" } else { "a bug in segbench" }
     }
 
     /// A check that saw another rule broken says nothing against its own.
@@ -184,6 +206,14 @@ impl Run {
         failures
     }
 
+    /// A check that could not run has no verdict, and its lines and toggles are missing from the counts.
+    fn set_aside_unjudged(&mut self) {
+        for check in self.checks.iter_mut().filter(|check| check.internal_error) {
+            check.status = Status::NoVerdict;
+            (self.coverage.line, self.coverage.toggle) = Default::default();
+        }
+    }
+
     /// Gives each rule that was seen broken a failing result, if it has none.
     fn assign_blame(&mut self) {
         self.checks.retain(|check| check.seen_by.is_none());
@@ -225,9 +255,9 @@ pub struct Report {
 pub(crate) enum Summary {
     Passed,
     Failed,
-    /// Every check was skipped or left out.
+    /// No check of a must rule ran.
     NothingChecked,
-    /// A check panicked.
+    /// A check could not run.
     Broken,
 }
 
@@ -242,7 +272,7 @@ impl Report {
         self.runs.iter().flat_map(Run::failures)
     }
 
-    /// Whether some check ran, and none failed.
+    /// Whether something was judged, every check could run, and none failed.
     pub fn passed(&self) -> bool {
         self.summary() == Summary::Passed
     }
@@ -258,27 +288,43 @@ impl Report {
 
     /// Writes the report as JSON.
     pub fn write_json(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_with(path.as_ref(), |out| {
-            serde_json::to_writer_pretty(&mut *out, self)?;
-            writeln!(out)
-        })
+        super::write_json(path.as_ref(), self)
     }
 
     pub(crate) fn new(setup: Setup, shard: Option<Shard>, mut runs: Vec<Run>) -> Self {
+        runs.iter_mut().for_each(Run::set_aside_unjudged);
         runs.iter_mut().for_each(Run::assign_blame);
         Self { format: FORMAT, setup, shard, runs }
     }
 
     pub(crate) fn summary(&self) -> Summary {
-        if self.checks().any(|check| check.internal_error) {
+        if self.total(Status::NoVerdict) > 0 {
             Summary::Broken
         } else if self.failures().next().is_some() {
             Summary::Failed
-        } else if self.checks().all(|check| check.status == Status::Skip) {
+        } else if self.total(Status::Pass) == 0 && !self.asks_only_for_notes() {
             Summary::NothingChecked
         } else {
             Summary::Passed
         }
+    }
+
+    /// Whether `--only` chose open rules alone, and each has its note. Such a run asks what the design does, and is told.
+    fn asks_only_for_notes(&self) -> bool {
+        let noted: HashSet<_> = self.checks().filter(|it| it.status == Status::Note).map(CheckResult::rule).collect();
+        let left_out = self.runs.iter().flat_map(|run| &run.left_out).filter_map(|id| id.split('.').next());
+        let mut chosen = self.checks().map(CheckResult::rule).chain(left_out);
+        !self.setup.only.is_empty() && !noted.is_empty() && chosen.all(|rule| noted.contains(rule))
+    }
+
+    /// One of several shards may get nothing to judge. The merged report judges the whole.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.shard.is_some_and(|shard| shard.count > 1)
+    }
+
+    /// Whether lines and toggles were counted, in every check.
+    pub(crate) fn has_code_coverage(&self) -> bool {
+        self.setup.coverage && self.summary() != Summary::Broken
     }
 
     pub(super) fn total(&self, status: Status) -> usize {
@@ -300,11 +346,14 @@ impl Report {
         let (word, mut text) = match self.summary() {
             Summary::Passed => ("PASSED", format!("{ran} ran and none failed")),
             Summary::Failed => ("FAILED", format!("{} of {ran} failed", self.total(Status::Fail))),
-            Summary::NothingChecked => ("NOTHING CHECKED", "no check ran".to_owned()),
-            Summary::Broken => ("NO VERDICT", "a check could not run".to_owned()),
+            Summary::NothingChecked if self.total(Status::Note) == 0 => ("NOTHING CHECKED", "no check ran".to_owned()),
+            Summary::NothingChecked => ("NOTHING CHECKED", format!("{ran} ran, for notes alone")),
+            Summary::Broken => ("NO VERDICT", format!("{} of {ran} could not run", self.total(Status::NoVerdict))),
         };
         let left_out = self.runs.iter().map(|run| run.left_out.len()).sum();
-        for (number, fate) in [(self.total(Status::Skip), "skipped"), (left_out, "left out by --quick")] {
+        let failed = if self.summary() == Summary::Broken { self.total(Status::Fail) } else { 0 };
+        let others = [(failed, "failed"), (self.total(Status::Skip), "skipped"), (left_out, "left out by --quick")];
+        for (number, fate) in others {
             if number > 0 {
                 text += &format!("; {number} {fate}");
             }

@@ -26,7 +26,9 @@ struct Page<'a> {
 
 struct ChipView<'a> {
     run: &'a Run,
-    totals: [(&'static str, usize); 4],
+    totals: [(Status, usize); 5],
+    /// The class of its tile.
+    tone: &'static str,
     failures: Vec<FailureView<'a>>,
     /// Failing rules first.
     rules: Vec<RuleView<'a>>,
@@ -57,7 +59,8 @@ impl Report {
         let tone = match self.summary() {
             Summary::Passed => "pass",
             Summary::NothingChecked => "skip",
-            Summary::Failed | Summary::Broken => "fail",
+            Summary::Failed => "fail",
+            Summary::Broken => Status::NoVerdict.class(),
         };
         let chips = self.runs.iter().map(ChipView::new).collect();
         let page = Page { report: self, subject: self.subject(), verdict, sentence, tone, chips, code: Code::of(self) };
@@ -66,7 +69,7 @@ impl Report {
 }
 
 /// A rule has the first of these that one of its checks has.
-const WORST_FIRST: [Status; 4] = [Status::Fail, Status::Note, Status::Pass, Status::Skip];
+const WORST_FIRST: [Status; 5] = [Status::Fail, Status::NoVerdict, Status::Note, Status::Pass, Status::Skip];
 
 impl<'a> ChipView<'a> {
     fn new(run: &'a Run) -> Self {
@@ -81,8 +84,10 @@ impl<'a> ChipView<'a> {
         };
         let mut rules: Vec<_> = checks.chunk_by(|a, b| a.blamed_rule() == b.blamed_rule()).map(rule).collect();
         rules.sort_by_key(|rule| rank(rule.status));
-        let totals = WORST_FIRST.map(|status| (status.word(), run.with(status).count()));
-        Self { run, totals, failures: run.failures().into_iter().map(FailureView::new).collect(), rules }
+        let totals = WORST_FIRST.map(|status| (status, run.with(status).count()));
+        let mut telling = [Status::Fail, Status::NoVerdict, Status::Pass].into_iter();
+        let tone = telling.find(|&status| run.with(status).next().is_some()).unwrap_or(Status::Skip).class();
+        Self { run, totals, tone, failures: run.failures().into_iter().map(FailureView::new).collect(), rules }
     }
 }
 

@@ -19,14 +19,14 @@ impl Report {
             report.add_test_suite(suite);
         }
         // A viewer would show a file with no failure in green.
-        if self.summary() == Summary::NothingChecked && self.shard.is_none() {
+        if self.summary() == Summary::NothingChecked && !self.is_partial() {
             let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
             status.set_message(printable(&self.verdict().1));
             let mut suite = TestSuite::new("segbench");
             suite.add_test_case(TestCase::new("some check runs", status));
             report.add_test_suite(suite);
         }
-        files::write_with(path.as_ref(), |out| report.serialize(out).map_err(io::Error::other))
+        files::write_with(path.as_ref(), |out| out.write_all(report.to_string().map_err(io::Error::other)?.as_bytes()))
     }
 }
 
@@ -34,11 +34,14 @@ fn case(check: &CheckResult, chip: &str) -> TestCase {
     let mut status = match check.status {
         Status::Pass | Status::Note => TestCaseStatus::success(),
         Status::Skip => TestCaseStatus::skipped(),
-        Status::Fail if check.internal_error => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Status::NoVerdict => TestCaseStatus::non_success(NonSuccessKind::Error),
         Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
     };
     status.set_message(check.headline());
-    if check.failed() {
+    if check.status == Status::NoVerdict {
+        status.set_type(format!("no verdict: {}", check.cause()));
+        status.set_description(printable(&check.message));
+    } else if check.failed() {
         let title = printable(&format!("{} ({})", check.name, check.source));
         status.set_type(printable(check.blamed_rule()));
         status.set_description(format!("{title}\n{}", terminal::details(check, chip, 0)));

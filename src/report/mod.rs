@@ -4,6 +4,7 @@ mod coverage;
 mod data;
 mod evidence;
 mod html;
+mod json;
 mod junit;
 mod merge;
 mod setup;
@@ -15,6 +16,7 @@ pub(crate) use coverage::{Coverage, Group, Point};
 pub use data::{CheckResult, Report, Status};
 pub(crate) use data::{Run, Summary};
 pub(crate) use evidence::{Reproducer, Waveform};
+pub(crate) use json::{read_json, write_json};
 pub(crate) use setup::Setup;
 pub(crate) use shard::Shard;
 pub(crate) use terminal::Look;
@@ -33,12 +35,4 @@ pub(crate) fn printable(text: &str) -> String {
 /// Such as "1 check" and "2 checks".
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// What tells a report of ours from another file of its name.
-pub(crate) mod marks {
-    pub const HTML: &str = r#"name="generator" content="segbench""#;
-    pub const JSON: &str = r#""design_hash""#;
-    pub const JUNIT: &str = r#"<testsuites name="segbench""#;
-    pub const LCOV: &str = "TN:segbench";
 }

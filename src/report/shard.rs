@@ -1,5 +1,7 @@
 //! One part of a run that several machines share.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -27,12 +29,12 @@ impl Shard {
     /// Which items are its own, where they differ in cost. Each, dearest first, goes to the shard with the least work.
     pub fn deal(self, costs: &[u64]) -> Vec<bool> {
         let mut order: Vec<usize> = (0..costs.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(costs[index]));
-        let mut loads = vec![0_u128; self.count.min(costs.len())];
+        order.sort_by_key(|&index| Reverse(costs[index]));
+        let mut loads: BinaryHeap<_> = (0..self.count.min(costs.len())).map(|shard| Reverse((0_u128, shard))).collect();
         let mut own = vec![false; costs.len()];
         for index in order {
-            let lightest = (0..loads.len()).min_by_key(|&shard| loads[shard]).unwrap_or(0);
-            loads[lightest] += u128::from(costs[index]) + 1;
+            let Some(Reverse((load, lightest))) = loads.pop() else { break };
+            loads.push(Reverse((load + u128::from(costs[index]) + 1, lightest)));
             own[index] = lightest == self.number - 1;
         }
         own
@@ -123,5 +125,12 @@ mod tests {
         let first = Shard { number: 1, count: 2 }.deal(&costs);
         let load: u64 = costs.iter().zip(first).filter(|(_, own)| *own).map(|(cost, _)| cost).sum();
         assert!((41..=43).contains(&load), "{load}");
+    }
+
+    #[test]
+    fn the_most_shards_get_equal_shares_of_equal_items() {
+        let hand = Shard { number: MOST, count: MOST }.deal(&vec![7; 3 * MOST]);
+        let own: Vec<_> = (0..hand.len()).filter(|&item| hand[item]).collect();
+        assert_eq!(own, [MOST - 1, 2 * MOST - 1, 3 * MOST - 1]);
     }
 }

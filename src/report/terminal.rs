@@ -27,6 +27,7 @@ impl Look {
             Status::Pass => Style::new().green().bold(),
             Status::Fail => Style::new().red().bold(),
             Status::Skip => Style::new().yellow(),
+            Status::NoVerdict => Style::new().yellow().bold(),
             Status::Note => Style::new().cyan(),
         };
         style.force_styling(self.colour).apply_to(text)
@@ -41,12 +42,14 @@ impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
         let sections = [self.listing(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
-        let sections: Vec<_> = sections.chain(failures).chain([self.table(look)]).filter(|s| !s.is_empty()).collect();
+        let last = [self.unjudged(look), self.table(look)];
+        let sections: Vec<_> = sections.chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
         let (word, sentence) = self.verdict();
         let status = match self.summary() {
             Summary::Passed => Status::Pass,
             Summary::NothingChecked => Status::Skip,
-            Summary::Failed | Summary::Broken => Status::Fail,
+            Summary::Failed => Status::Fail,
+            Summary::Broken => Status::NoVerdict,
         };
         let last = printable(&format!("{}: {sentence}", self.subject()));
         format!("{}\n{} {last}\n", sections.join("\n"), look.paint(status, word))
@@ -56,7 +59,9 @@ impl Report {
     fn listing(&self, look: Look) -> String {
         let mut lines: Vec<(&CheckResult, Vec<&str>)> = Vec::new();
         for run in &self.runs {
-            let listed = |check: &&CheckResult| check.status == Status::Note || (look.verbose && !check.failed());
+            let listed = |check: &&CheckResult| {
+                check.status == Status::Note || (look.verbose && !check.failed() && !check.internal_error)
+            };
             for check in run.checks.iter().filter(listed) {
                 match lines.iter_mut().find(|(other, _)| other.id == check.id && other.message == check.message) {
                     Some((_, chips)) => chips.push(&run.chip),
@@ -88,6 +93,21 @@ impl Report {
             format!("{} {}: {}\n", look.label(Status::Skip), count(number, "check"), printable(reason))
         };
         reasons.into_iter().map(line).collect()
+    }
+
+    /// The checks that could not run, under each reason.
+    fn unjudged(&self, look: Look) -> String {
+        let mut reasons = std::collections::BTreeMap::<_, Vec<&str>>::new();
+        for check in self.checks().filter(|check| check.status == Status::NoVerdict) {
+            reasons.entry((check.cause(), &check.message)).or_default().push(&check.id);
+        }
+        let shown = reasons.iter().take(if look.verbose { usize::MAX } else { BRIEF_FAILURES });
+        let entries = shown.map(|((cause, message), ids)| {
+            let others = if ids.len() > 1 { format!(" and {} more", ids.len() - 1) } else { String::new() };
+            let text = printable(&format!("{}{others}  {cause}\n{}", ids[0], indent(message)));
+            format!("{} {text}", look.label(Status::NoVerdict))
+        });
+        entries.collect()
     }
 
     /// The most basic failure in full, then the others in brief.

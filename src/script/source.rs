@@ -1,13 +1,9 @@
 //! A script with the text that it came from, so that a message can point at a line.
 
-use std::borrow::Cow;
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::fit::MOST_PULSES;
 use super::parse::{self, Line};
@@ -15,8 +11,9 @@ use super::words::{Problem, Words};
 use super::{Action, Script};
 use crate::Error;
 use crate::chip::{Chip, Feature};
+use crate::text::{self, NOT_UTF_8};
 
-const LARGEST_FILE: usize = 1 << 20;
+const MOST_MEBIBYTES: u64 = 1;
 const MOST_PROBLEMS: usize = 5;
 
 #[derive(Clone, Debug)]
@@ -31,17 +28,12 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn load(path: &Path) -> Result<Self, Error> {
-        let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes));
-        read.map_err(|cause| Error::io("read", path, cause))?;
-        let (name, text) = (path.display().to_string(), decode(&bytes));
-        if text.contains('\0') {
+        let (name, text) = (path.display().to_string(), text::read_typed(path, "a script", MOST_MEBIBYTES)?);
+        // UTF-16 with no byte-order mark has a zero beside each letter, but never three in a row.
+        if text.contains("\0\0\0") {
             return Err(Error::new(format!("{name} is not text: save the script as UTF-8")));
         }
-        if bytes.len() > LARGEST_FILE {
-            return Err(Error::new(format!("{name} is larger than the 1 MiB that a script may be: split it")));
-        }
-        Self::parse(name, &text)
+        Self::parse(name, &text.replace('\0', ""))
     }
 
     pub fn parse(name: String, text: &str) -> Result<Self, Error> {
@@ -55,8 +47,13 @@ impl Source {
                 continue;
             }
             let span = words.span();
-            problems
-                .extend(parse::line(&mut words).and_then(|line| source.add(line, index + 1, &span, &mut pulses)).err());
+            if let Some(at) = text[span.clone()].find(NOT_UTF_8).map(|at| span.start + at) {
+                let (message, help) = ("this is not UTF-8".into(), "save the script as UTF-8, or retype this".into());
+                problems.push(Problem { span: at..at + NOT_UTF_8.len_utf8(), message, help });
+            } else {
+                let added = parse::line(&mut words).and_then(|line| source.add(line, index + 1, &span, &mut pulses));
+                problems.extend(added.err());
+            }
             if problems.len() == MOST_PROBLEMS || pulses > MOST_PULSES {
                 break;
             }
@@ -129,15 +126,4 @@ impl Source {
         // Whoever prints an `Error` puts the word in front.
         Error::new(text.strip_prefix("error: ").unwrap_or(&text))
     }
-}
-
-/// UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as a Windows code page.
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let encoding = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).unwrap_or(match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    });
-    encoding.decode(bytes).0
 }

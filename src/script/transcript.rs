@@ -73,8 +73,13 @@ impl<'a> Transcript<'a> {
         self.trace = Some(trace.between(Time::ZERO, end));
         match self.pixels.take_if(|pixels| pixels.as_ref().is_err_and(|failure| failure.0.stopped)) {
             Some(Err(failure)) => Err((None, failure.during("after the last line"))),
-            _ => played,
+            _ => played.and_then(|()| bench.conclude().map_err(|failure| (None, failure.during("at the end")))),
         }
+    }
+
+    /// What kept the script from a verdict, if the machine or the simulator did.
+    pub fn trouble(&self) -> Option<&Failure> {
+        self.failure.as_ref().map(|(_, failure)| failure).filter(|failure| failure.0.trouble)
     }
 
     /// Whether `failure`, from another run of the script, is the one that this run had.

@@ -11,15 +11,19 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
+use toml::de::{DeTable, DeValue};
 pub(super) use values::{Answer, Tolerance};
 use values::{Many, Text, optional_text};
 
-use super::design::SourceArgs;
+use super::design::{DesignArgs, Selection, SourceArgs};
 use crate::Error;
 use crate::chip::Supply;
 use crate::chip::{Chip, Feature, Hertz};
+use crate::text::{self, NOT_UTF_8};
 
 pub(super) const FILE_NAME: &str = "segbench.toml";
+const MOST_MEBIBYTES: u64 = 4;
+const SAVE_AS_UTF_8: &str = "this is not UTF-8: save the file as UTF-8";
 
 /// The settings. Every path in them is ready to use from the working folder.
 #[derive(Clone, Debug, Default)]
@@ -90,12 +94,7 @@ struct Stored {
 impl Config {
     /// From `given`, or else from the nearest `segbench.toml` at or above the working folder, or else empty.
     pub fn find(given: Option<&Path>) -> Result<Self, Error> {
-        let depth = env::current_dir().map_or(1, |here| here.ancestors().count());
-        let mut above = (0..depth).map(|up| PathBuf::from("../".repeat(up)).join(FILE_NAME));
-        match given.map(Path::to_owned).or_else(|| above.find(|path| path.exists())) {
-            Some(path) => Self::read(&path),
-            None => Ok(Self::default()),
-        }
+        locate(given).map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
     }
 
     /// Drops the settings that describe the design.
@@ -104,10 +103,8 @@ impl Config {
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
-        let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
-        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-        let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = read_text(path)?;
+        refuse_lost_bytes(path, &text)?;
         let stored: Stored = toml::from_str(&text).map_err(|error| {
             let (title, help) = explain(error.message(), line_at(&text, error.span().unwrap_or_default().start));
             point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
@@ -168,6 +165,48 @@ impl Config {
     }
 }
 
+/// What `args` come to, and the `out` of their settings. That is known even of faulty ones, whose run leaves no old report.
+pub(super) fn resolve_with_out(args: &DesignArgs) -> (Result<Selection, Error>, Option<PathBuf>) {
+    let salvage = || {
+        let path = locate(args.config.as_deref()).filter(|path| !args.no_config && path.is_file())?;
+        let (text, folder) = (read_text(&path).ok()?, path.parent()?);
+        let (table, _) = DeTable::parse_recoverable(&text);
+        Some(folder.join(with_slashes(folder, table.get_ref().get("out")?.get_ref().as_str()?)))
+    };
+    let selection = args.resolve();
+    let out = selection.as_ref().map_or_else(|_| salvage(), |selection| selection.config.out.clone());
+    (selection, out)
+}
+
+fn locate(given: Option<&Path>) -> Option<PathBuf> {
+    let depth = env::current_dir().map_or(1, |here| here.ancestors().count());
+    let mut above = (0..depth).map(|up| PathBuf::from("../".repeat(up)).join(FILE_NAME));
+    given.map(Path::to_owned).or_else(|| above.find(|path| path.exists()))
+}
+
+fn read_text(path: &Path) -> Result<String, Error> {
+    Ok(text::read_typed(path, "settings", MOST_MEBIBYTES)?.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A byte that is not UTF-8 does no harm in a comment. In a string or a key it would name something else.
+fn refuse_lost_bytes(path: &Path, text: &str) -> Result<(), Error> {
+    fn lost_in(value: &toml::Spanned<DeValue>) -> Option<Range<usize>> {
+        match value.get_ref() {
+            DeValue::String(text) => text.contains(NOT_UTF_8).then(|| value.span()),
+            DeValue::Array(items) => items.iter().find_map(lost_in),
+            DeValue::Table(table) => table.iter().find_map(|(key, value)| {
+                key.get_ref().contains(NOT_UTF_8).then(|| key.span()).or_else(|| lost_in(value))
+            }),
+            _ => None,
+        }
+    }
+    let table = DeTable::parse(text).ok();
+    match table.and_then(|table| lost_in(&toml::Spanned::new(table.span(), DeValue::Table(table.into_inner())))) {
+        Some(span) => Err(point_at(path, text, span, SAVE_AS_UTF_8, "")),
+        None => Ok(()),
+    }
+}
+
 fn is_setting(key: &str) -> bool {
     let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
     alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
@@ -215,6 +254,9 @@ fn line_at(text: &str, at: usize) -> &str {
 
 /// A title and a cure for what the TOML reader said about the line `culprit`.
 fn explain(message: &str, culprit: &str) -> (String, String) {
+    if culprit.split('#').next().is_some_and(|code| code.contains(NOT_UTF_8)) {
+        return (message.to_owned(), SAVE_AS_UTF_8.to_owned());
+    }
     let Some(rest) = message.strip_prefix("unknown field ") else {
         let help = if message.contains("escape") { "write paths with `/`, or in 'single quotes'" } else { "" };
         let curly = culprit.contains(['“', '”', '‘', '’']);

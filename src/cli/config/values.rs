@@ -39,8 +39,8 @@ impl FromStr for Answer {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self, Error> {
         match &*text.trim().to_lowercase() {
-            "yes" | "y" | "true" | "on" | "1" => Ok(Self(true)),
-            "no" | "n" | "false" | "off" | "0" => Ok(Self(false)),
+            "yes" | "y" | "true" | "t" | "on" | "1" => Ok(Self(true)),
+            "no" | "n" | "false" | "f" | "off" | "0" => Ok(Self(false)),
             _ => Err(Error::new(format!("`{text}` is not an answer: write yes or no"))),
         }
     }

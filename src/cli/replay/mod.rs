@@ -4,27 +4,27 @@ mod listed;
 mod load;
 mod progress;
 
-use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 pub(super) use listed::checks;
 use load::load;
 use progress::Bar;
 
-use super::Ending;
-use super::config::Answer;
+use super::config::{self, Answer};
 use super::design::{DesignArgs, Selection};
-use super::verify::check_targets;
+use super::streams::{Stream, destination};
+use super::{Ending, targets};
 use crate::chip::Supply;
 use crate::chip::{Chip, Hertz, Time};
+use crate::files::{self, Mark, identity};
 use crate::pins::Target;
 use crate::replay::report::Replay;
 use crate::replay::{Capture, PATIENCE, Trial};
-use crate::report::{Look, Status, marks};
+use crate::report::{Look, Status};
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
 use crate::wave::Hints;
-use crate::{Design, Error, files};
+use crate::{Design, Error};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -110,21 +110,26 @@ impl HintArgs {
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
-    let selection = args.design.resolve()?;
+    let (selection, configured) = config::resolve_with_out(&args.design);
+    let asked_for = args.outputs.out.as_ref().or(configured.as_ref());
+    let folder = asked_for.map_or(Path::new(OUT), PathBuf::as_path);
+    let stem = args.capture.file_stem().unwrap_or_default().to_string_lossy();
+    let page = folder.join(format!("{stem}.replay.html"));
+    let json = destination(args.outputs.json.as_deref());
+    let reports = json.iter().map(|path| (path, Mark::Json)).chain([(&page, Mark::Html)]);
+    for (path, mark) in reports.filter(|(path, _)| !args.only_load && identity(path) != identity(&args.capture)) {
+        files::withdraw(path, mark);
+    }
+    let selection = selection?;
     let chip = selection.chip()?;
     let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config));
     if args.only_load {
         return Capture::load(&args.capture, chip, &hints, &|_, _, _| ()).map(|_| Ending::Passed);
     }
-    let asked_for = args.outputs.out.as_ref().or(selection.config.out.as_ref());
-    let folder = asked_for.map_or(Path::new(OUT), PathBuf::as_path);
-    let stem = args.capture.file_stem().unwrap_or_default().to_string_lossy();
-    let page = folder.join(format!("{stem}.replay.html"));
-    let json = args.outputs.json.map(|path| if path == *"-" { "/dev/stdout".into() } else { path });
-    let targets = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
-    let inputs = inputs(&args.capture, &selection)?;
-    check_targets(&Vec::from_iter(targets.into_iter().flatten()), &inputs)?;
-    asked_for.map_or(Ok(()), |_| files::ours_or_absent(&page, marks::HTML))?;
+    let named = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
+    let inputs = [targets::inputs(&args.design, &selection)?, vec![args.capture.clone()]].concat();
+    targets::check(&Vec::from_iter(named.into_iter().flatten()), &inputs)?;
+    asked_for.map_or(Ok(()), |_| files::ours_or_absent(&page, Mark::Html))?;
 
     let capture = load(&args.capture, chip, &hints)?;
     capture.decoded.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", capture.name)));
@@ -134,19 +139,19 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 
     let trial = subject.as_ref().zip(tried.as_ref()).map(|(subject, (trial, _))| (&*subject.name, trial));
     let replay = Replay { capture: &capture, trial };
-    let piped = json.as_deref() == Some(Path::new("/dev/stdout"));
-    let colour = if piped { console::colors_enabled_stderr() } else { console::colors_enabled() };
-    tell(piped, replay.text(Look { colour, verbose: args.outputs.verbose }));
+    let stream = Stream::beside(&json);
+    stream.print(replay.text(Look { colour: stream.has_colour(), verbose: args.outputs.verbose }));
     if let Some((_, Some(dump))) = &tried {
-        tell(piped, format_args!("inner signals: {}\n", dump.display()));
+        stream.print(format_args!("inner signals: {}\n", dump.display()));
     }
-    json.iter().try_for_each(|path| replay.write_json(path))?;
+    let written = json.iter().try_for_each(|path| replay.write_json(path));
     // Captures often lie in folders that cannot be written, and nobody has asked for the page.
-    match check_targets(&[("--out", &page)], &inputs).and_then(|()| replay.write_html(&page)) {
-        Ok(()) => tell(piped, format_args!("\nreport: {}\n", page.display())),
+    match targets::check(&[("--out", &page)], &inputs).and_then(|()| replay.write_html(&page)) {
+        Ok(()) => stream.print(format_args!("\nreport: {}\n", page.display())),
         Err(error) if asked_for.is_none() => warn(format_args!("no HTML page: {error}")),
         Err(error) => return Err(error),
     }
+    written?;
 
     let status = trial.map_or(Status::Pass, |(_, trial)| trial.status());
     let is_clean = status == Status::Pass && capture.decoded.findings.is_empty();
@@ -184,19 +189,6 @@ impl Subject {
     }
 }
 
-/// The user's files that a report must not replace.
-fn inputs(capture: &Path, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
-    let listed = selection.config.captures.iter().map(|entry| entry.path.clone());
-    let sources = selection.design.as_ref().map(Design::sources).transpose()?;
-    Ok(listed.chain([capture.to_owned()]).chain(sources.into_iter().flat_map(|sources| sources.files)).collect())
-}
-
-/// A closed pipe is no error.
-fn tell(on_stderr: bool, text: impl std::fmt::Display) {
-    let out: Box<dyn Write> = if on_stderr { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
-    let _ = write!(BufWriter::new(out), "{text}");
-}
-
 fn warn(text: impl std::fmt::Display) {
-    tell(true, format_args!("warning: {text}\n"));
+    Stream::Error.print(format_args!("warning: {text}\n"));
 }

@@ -7,14 +7,12 @@ use std::path::PathBuf;
 use super::design::{DesignArgs, Selection};
 use super::{Ending, print};
 use crate::chip::Chip;
+use crate::files::{self, Mark};
 use crate::pins::{Target, Trace};
 use crate::script::Source;
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
-use crate::{Design, Error, files};
-
-/// Each dump and view names its writer.
-const WAVES_MARK: &str = "segbench ";
+use crate::{Design, Error};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -47,7 +45,11 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let stem = args.script.file_stem().unwrap_or_default().to_string_lossy();
     let waves = ["vcd", "fst", "gtkw"].map(|extension| out.join(format!("{stem}.{extension}")));
     // A capture may have the script's name.
-    waves[..2].iter().try_for_each(|path| files::ours_or_absent(path, WAVES_MARK))?;
+    waves.iter().zip([Mark::Vcd, Mark::Fst]).try_for_each(|(path, mark)| files::ours_or_absent(path, mark))?;
+    waves.iter().zip([Mark::Vcd, Mark::Fst, Mark::View]).for_each(|(path, mark)| files::withdraw(path, mark));
+    for side in ["model", "rtl"] {
+        files::withdraw(&out.join(chip.name()).join(format!("{stem}.{side}.vcd")), Mark::Vcd);
+    }
 
     let title = design.as_ref().map_or(format!("the built-in {chip}"), |design| format!("{} as {chip}", design.top));
     let design = if args.inner {
@@ -62,6 +64,9 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 
     print(format_args!("{} on {title}\n\n{}", source.name, transcript.report(args.bus)));
     print(transcript.printed());
+    if let Some(cause) = transcript.trouble() {
+        return Err(Error::trouble(cause));
+    }
     let complaint = transcript.complaint();
     print(format_args!("\n{}", complaint.as_deref().unwrap_or("PASS\n")));
     if let Some(trace) = &transcript.trace {
@@ -94,7 +99,7 @@ fn save(trace: &Trace, [vcd, fst, view]: &[PathBuf; 3]) -> Result<(), Error> {
     trace.write_vcd(vcd)?;
     trace.write_fst(fst)?;
     // GTKWave saves over a view under its own heading, and then it is the user's.
-    if files::ours_or_absent(view, WAVES_MARK).is_ok() {
+    if files::ours_or_absent(view, Mark::View).is_ok() {
         files::write(view, trace.gtkwave_view())?;
     }
     print(format_args!("waves: {} and {}\n", vcd.display(), fst.display()));

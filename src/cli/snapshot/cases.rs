@@ -9,7 +9,7 @@ use super::store::tidy;
 use crate::Error;
 use crate::chip::{Chip, Feature};
 use crate::cli::run::judge;
-use crate::pins::Target;
+use crate::pins::{Failure, Target};
 use crate::script::Source;
 use crate::suite::lockstep::{self, Scenario};
 
@@ -23,6 +23,13 @@ pub(super) struct Case<'a> {
 enum Kind<'a> {
     Standard(Scenario),
     Script(&'a Source),
+}
+
+/// Why a case gave no text.
+pub(super) enum Unrecorded {
+    Failed(String),
+    /// The machine or the simulator is to blame.
+    Trouble(Failure),
 }
 
 /// A user's script, with the name of its snapshot.
@@ -61,13 +68,19 @@ impl<'a> Case<'a> {
     }
 
     /// The text to store, or why there is none.
-    pub fn record(&self, target: &dyn Target) -> Result<String, String> {
+    pub fn record(&self, target: &dyn Target) -> Result<String, Unrecorded> {
         let text = match self.kind {
-            Kind::Standard(ref scenario) => scenario.snapshot(target).map_err(|failure| format!("{failure}\n"))?,
+            Kind::Standard(ref scenario) => scenario.snapshot(target).map_err(|failure| match failure.0.trouble {
+                true => Unrecorded::Trouble(failure),
+                false => Unrecorded::Failed(format!("{failure}\n")),
+            })?,
             Kind::Script(source) => {
-                let transcript = judge::play(source, target, &self.name, None).map_err(|error| format!("{error}\n"))?;
-                if let Some(complaint) = transcript.complaint() {
-                    return Err(complaint + &transcript.printed());
+                let played = judge::play(source, target, &self.name, None);
+                let transcript = played.map_err(|error| Unrecorded::Failed(format!("{error}\n")))?;
+                if let Some(cause) = transcript.trouble() {
+                    return Err(Unrecorded::Trouble(cause.clone()));
+                } else if let Some(complaint) = transcript.complaint() {
+                    return Err(Unrecorded::Failed(complaint + &transcript.printed()));
                 }
                 format!("{} {}\n\n{}", target.chip(), self.name, transcript.snapshot())
             }

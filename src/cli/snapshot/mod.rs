@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::{env, thread};
 
-use cases::Case;
+use cases::{Case, Unrecorded};
 use indicatif::{ProgressBar, ProgressFinish};
 use store::Store;
 
@@ -18,6 +18,7 @@ use crate::Error;
 use crate::pins::Target;
 use crate::sim::Reference;
 use crate::suite::runner::on_all_cores;
+use crate::text::NOT_UTF_8;
 
 /// Every register starts at 0. Random values would move with each new register and each version of Verilator.
 const SEED: u64 = 0;
@@ -49,6 +50,7 @@ pub(super) struct Args {
 /// What became of one snapshot.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fate {
+    NoVerdict,
     Failed,
     Changed,
     Missing,
@@ -62,6 +64,7 @@ enum Fate {
 impl Fate {
     fn word(self) -> &'static str {
         match self {
+            Self::NoVerdict => "no verdict",
             Self::Failed => "failed",
             Self::Changed => "changed",
             Self::Missing => "missing",
@@ -80,7 +83,7 @@ impl Fate {
             Self::Missing => Some("Add --update to record what is missing, and commit it."),
             Self::Recorded => Some("Read the new snapshots, and commit them."),
             Self::Stale => Some("Nothing records a stale snapshot any more: --update --prune deletes it."),
-            Self::Updated | Self::Deleted | Self::Same => None,
+            Self::NoVerdict | Self::Updated | Self::Deleted | Self::Same => None,
         }
     }
 }
@@ -97,12 +100,18 @@ impl Tally {
         }
     }
 
-    fn sum_up(self) -> Ending {
+    fn sum_up(self) -> Result<Ending, Error> {
+        if self.0.is_empty() {
+            return Err(Error::new("there is nothing to record: drop --without, or add a --script"));
+        }
         let counts: Vec<_> = self.0.iter().map(|(fate, count)| format!("{count} {}", fate.word())).collect();
         print(format_args!("snapshots: {}\n", counts.join(", ")));
         self.0.keys().filter_map(|fate| fate.advice()).for_each(|advice| print(format_args!("{advice}\n")));
         let is_bad = |fate: &Fate| matches!(fate, Fate::Failed | Fate::Changed | Fate::Missing);
-        if self.0.keys().any(is_bad) { Ending::Failed } else { Ending::Passed }
+        if self.0.contains_key(&Fate::NoVerdict) {
+            return Err(Error::trouble("mend the cause above, and run again"));
+        }
+        Ok(if self.0.keys().any(is_bad) { Ending::Failed } else { Ending::Passed })
     }
 }
 
@@ -144,10 +153,10 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         };
         settle(&args, &store, cases, stored.into_iter().zip(seen), &mut tally)?;
     }
-    Ok(if args.list { Ending::Passed } else { tally.sum_up() })
+    if args.list { Ok(Ending::Passed) } else { tally.sum_up() }
 }
 
-fn record(cases: &[Case], target: &dyn Target) -> Vec<Result<String, String>> {
+fn record(cases: &[Case], target: &dyn Target) -> Vec<Result<String, Unrecorded>> {
     let bar = ProgressBar::new(cases.len() as u64).with_finish(ProgressFinish::AndClear);
     on_all_cores(cases, thread::available_parallelism().map_or(1, usize::from), |case| {
         let text = case.record(target);
@@ -161,7 +170,7 @@ fn settle(
     args: &Args,
     store: &Store,
     cases: &[Case],
-    texts: impl Iterator<Item = (Option<String>, Result<String, String>)>,
+    texts: impl Iterator<Item = (Option<String>, Result<String, Unrecorded>)>,
     tally: &mut Tally,
 ) -> Result<(), Error> {
     let names = store.names();
@@ -170,11 +179,14 @@ fn settle(
     let may_add = args.update || (names.is_empty() && !in_ci);
     for (case, texts) in cases.iter().zip(texts) {
         let (fate, details) = match &texts {
-            (_, Err(why)) => (Fate::Failed, why.clone()),
+            (_, Err(Unrecorded::Trouble(cause))) => (Fate::NoVerdict, format!("{cause}\n")),
+            (_, Err(Unrecorded::Failed(why))) => (Fate::Failed, why.clone()),
             (None, Ok(_)) => (if may_add { Fate::Recorded } else { Fate::Missing }, String::new()),
             (Some(stored), Ok(seen)) if stored == seen => (Fate::Same, String::new()),
             (Some(stored), Ok(seen)) => {
-                (if args.update { Fate::Updated } else { Fate::Changed }, diff::diff(stored, seen))
+                let garbled =
+                    if stored.contains(NOT_UTF_8) { "The stored file is not UTF-8: restore it.\n" } else { "" };
+                (if args.update { Fate::Updated } else { Fate::Changed }, diff::diff(stored, seen) + garbled)
             }
         };
         if let (Fate::Recorded | Fate::Updated, Ok(seen)) = (fate, &texts.1) {

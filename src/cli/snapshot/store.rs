@@ -1,14 +1,15 @@
 //! Snapshots as files: `CHIP/NAME.txt`, each under a line that gives its format.
 
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::chip::Chip;
-use crate::{Error, files};
+use crate::{Error, files, text};
 
 const HEADING: &str = "segbench snapshot, format ";
 const FORMAT: u32 = 1;
+const MOST_MEBIBYTES: u64 = 64;
 /// Ends the heading of a snapshot that no design of the user's gave.
 const BUILT_IN: &str = ", of the built-in chip";
 
@@ -26,7 +27,7 @@ impl Store {
 
     /// The built-in chip may not replace a design's snapshots: that comes of forgetting the design's flags.
     pub fn allow_update(&self) -> Result<(), Error> {
-        if self.built_in && self.names().iter().any(|name| !files::is_marked(&self.path(name), BUILT_IN)) {
+        if self.built_in && self.names().iter().any(|name| !start(&self.path(name)).contains(BUILT_IN)) {
             return Err(Error::new(format!(
                 "{} holds the snapshots of a design, and none is named now: give --top and its files, or another \
                  --snapshots for the built-in chip",
@@ -44,11 +45,10 @@ impl Store {
     pub fn read(&self, name: &str) -> Result<Option<String>, Error> {
         let path = self.path(name);
         let refuse = |why: &str| Err(Error::new(format!("{} {why}", path.display())));
-        let bytes = match fs::read(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
-            other => other.map_err(|cause| Error::io("read", &path, cause))?,
-        };
-        match split(&bytes) {
+        if !path.try_exists().map_err(|cause| Error::io("read", &path, cause))? {
+            return Ok(None);
+        }
+        match split(&text::read(&path, "a snapshot", MOST_MEBIBYTES)?) {
             Some((..=FORMAT, body)) => Ok(Some(body)),
             Some((format, _)) => refuse(&format!("has format {format}, from a newer segbench: upgrade this one")),
             None => refuse(&format!("does not start with `{HEADING}{FORMAT}`: restore it, or move it away")),
@@ -68,16 +68,23 @@ impl Store {
     pub fn names(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let stems = entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".txt")?.to_owned()));
-        let is_snapshot = |path: PathBuf| path.is_file() && fs::read(path).is_ok_and(|bytes| split(&bytes).is_some());
+        let is_snapshot = |path: PathBuf| path.is_file() && split(&start(&path)).is_some();
         let mut names: Vec<_> = stems.filter(|name| is_snapshot(self.path(name))).collect();
         names.sort();
         names
     }
 }
 
+/// Enough of a file to hold a heading.
+fn start(path: &Path) -> String {
+    let mut text = String::new();
+    let _ = File::open(path).and_then(|file| text::decoded(file.take(512)).read_to_string(&mut text));
+    text
+}
+
 /// The format and the body.
-fn split(bytes: &[u8]) -> Option<(u32, String)> {
-    let text = tidy(&encoding_rs::UTF_8.decode(bytes).0);
+fn split(text: &str) -> Option<(u32, String)> {
+    let text = tidy(text);
     let (heading, body) = text.split_once('\n')?;
     Some((heading.strip_prefix(HEADING)?.trim_end_matches(BUILT_IN).parse().ok()?, body.to_owned()))
 }

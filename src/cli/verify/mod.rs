@@ -4,14 +4,16 @@ mod outputs;
 mod progress;
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub(super) use outputs::{OutputArgs, Outputs, check_targets};
+pub(super) use outputs::{OutputArgs, Outputs};
 use progress::Bar;
 
+use super::config;
 use super::design::{DesignArgs, Selection, program, quote, tell};
-use super::{Ending, print};
+use super::{Ending, print, targets};
 use crate::chip::Chip;
+use crate::files::{Scratch, identity};
 use crate::report::{Report, Run, Setup};
 use crate::sim::Reference;
 use crate::suite::runner::{self, Batch, Lineup, Options, Shard, Subject};
@@ -60,9 +62,15 @@ struct CheckArgs {
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
-    let selection = args.design.resolve()?;
+    let (selection, out) = config::resolve_with_out(&args.design);
+    let mut outputs = Outputs::new(&args.outputs, out.as_deref(), args.checks.shard);
+    outputs.coverage = args.coverage;
+    let failed_before = outputs.last_failures();
+    if !args.checks.list {
+        outputs.withdraw(&[]);
+    }
+    let selection = selection?;
     let (chips, config) = (selection.chips_or_all(), &selection.config);
-    let outputs = Outputs::new(&args.outputs, config.out.as_deref(), args.checks.shard);
     let batch = Batch {
         seed: args.checks.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
         count: args.checks.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
@@ -74,18 +82,18 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         list(&lineups);
         return Ok(Ending::Passed);
     }
-    outputs.check(&inputs(&args.design, &selection).inspect_err(|_| outputs.withdraw())?, args.coverage)?;
+    let inputs = targets::inputs(&args.design, &selection)?;
+    outputs.check(&inputs)?;
     if selection.design.is_none() {
         tell("no design is named, so the built-in chips are judged; `segbench init` sets up your own");
     }
     let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
     let setup = Setup { coverage: args.coverage, ..setup };
 
-    let scratch = args.coverage.then(tempfile::tempdir).transpose();
-    let scratch = scratch.map_err(|cause| Error::io("write in", &std::env::temp_dir(), cause))?;
+    let scratch = args.coverage.then(Scratch::new).transpose()?;
     let records = scratch.as_ref().map_or(&*outputs.folder, |folder| folder.path());
     let build = |&chip: &Chip| design(chip, &args, &selection, batch, records).map(|it| it.build()).transpose();
-    let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>().inspect_err(|_| outputs.withdraw())?;
+    let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
         Some(simulator) => Subject::design(simulator, lineup),
@@ -95,7 +103,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     options.quick = args.checks.quick;
     options.shard = args.checks.shard;
     options.threads = args.checks.jobs.map_or(options.threads, usize::from);
-    options.failed_before = outputs.last_failures();
+    options.failed_before = failed_before;
+    options.inputs = inputs.iter().map(|path| identity(path)).collect();
     options.record_all = args.waves;
     let mut runs = runner::run(&subjects.collect::<Vec<_>>(), &options, &Bar::new())?;
 
@@ -129,21 +138,6 @@ fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records:
         Args { coverage: true, .. } => design.coverage(folder),
         _ => design,
     })
-}
-
-/// The user's files that this run reads.
-pub(super) fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
-    let config = &selection.config;
-    let mut files: Vec<_> = config.captures.iter().map(|capture| capture.path.clone()).collect();
-    files.extend(args.config.clone());
-    for sources in [&args.sources, &config.sources] {
-        files.extend(sources.lists.iter().chain(&sources.local_lists).cloned());
-    }
-    if let Some(design) = &selection.design {
-        let sources = design.sources()?;
-        files.extend(sources.files.into_iter().chain(sources.libraries));
-    }
-    Ok(files)
 }
 
 /// What makes a check run again as it did, with waves, and without replacing this run's report.

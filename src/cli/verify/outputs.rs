@@ -1,18 +1,14 @@
 //! Where a report goes.
 
 use std::collections::HashSet;
-use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Ending, print};
-use crate::report::{Look, Report, Summary, marks};
+use crate::Error;
+use crate::cli::streams::{Stream, destination};
+use crate::cli::{Ending, targets};
+use crate::files::{self, Mark, identity};
+use crate::report::{self, Look, Report, Summary};
 use crate::suite::runner::{OUT, Shard};
-use crate::{Error, files};
-
-const STDOUT: &str = "/dev/stdout";
-/// A report's path that ends so is a slip, such as a forgotten name in `--json *.v`. It may be an included file.
-const SOURCE_ENDINGS: [&str; 12] = ["v", "sv", "vh", "svh", "vhd", "vhdl", "inc", "f", "toml", "hex", "mem", "vcd"];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]
@@ -31,6 +27,7 @@ pub(in crate::cli) struct OutputArgs {
     pub verbose: bool,
 }
 
+/// A task calls `withdraw` before anything can fail, `check` once it knows its inputs, and `deliver` at the end.
 pub(in crate::cli) struct Outputs {
     pub folder: PathBuf,
     /// The JSON in the folder. Like the page it is named after the shard, so that shards can share a folder.
@@ -38,6 +35,8 @@ pub(in crate::cli) struct Outputs {
     page: PathBuf,
     /// For lines and for toggles.
     lcov: [PathBuf; 2],
+    /// Whether the run counts those.
+    pub coverage: bool,
     json: Option<PathBuf>,
     junit: Option<PathBuf>,
     verbose: bool,
@@ -47,122 +46,98 @@ impl Outputs {
     pub fn new(args: &OutputArgs, configured: Option<&Path>, shard: Option<Shard>) -> Self {
         let folder = args.out.as_deref().or(configured).unwrap_or(Path::new(OUT)).to_owned();
         let part = shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.number, shard.count));
-        let named = |path: &Option<PathBuf>| path.clone().map(|path| if path == *"-" { STDOUT.into() } else { path });
         Self {
             record: folder.join(format!("report{part}.json")),
             page: folder.join(format!("report{part}.html")),
             lcov: ["line", "toggle"].map(|kind| folder.join(format!("{kind}{part}.info"))),
             folder,
-            json: named(&args.json),
-            junit: named(&args.junit),
+            coverage: false,
+            json: destination(args.json.as_deref()),
+            junit: destination(args.junit.as_deref()),
             verbose: args.verbose,
         }
     }
 
-    /// Fails if a report cannot be written, or would replace one of `inputs` or another report.
-    pub fn check(&self, inputs: &[PathBuf], coverage: bool) -> Result<(), Error> {
-        let record = Some(&self.record).filter(|&record| self.json.as_deref().map(identity) != Some(identity(record)));
-        let mut unnamed = Vec::from_iter(record.map(|record| (&**record, marks::JSON)));
-        unnamed.push((&self.page, marks::HTML));
-        unnamed.extend(self.lcov.iter().filter(|_| coverage).map(|path| (&**path, marks::LCOV)));
-        let named = [("--json", self.json.as_deref()), ("--junit", self.junit.as_deref())];
-        let named = named.into_iter().filter_map(|(flag, path)| Some((flag, path?)));
-        check_targets(&Vec::from_iter(named.chain(unnamed.iter().map(|&(path, _)| ("--out", path)))), inputs)?;
-        // The default folder is segbench's own.
-        unnamed.retain(|_| self.folder != Path::new(OUT));
-        unnamed.into_iter().try_for_each(|(path, mark)| files::ours_or_absent(path, mark))
+    /// The reports that flags name, each with its flag.
+    fn named(&self) -> impl Iterator<Item = (&'static str, &Path, Mark)> {
+        let named = [("--json", &self.json, Mark::Json), ("--junit", &self.junit, Mark::Junit)];
+        named.into_iter().filter_map(|(flag, path, mark)| Some((flag, path.as_deref()?, mark)))
     }
 
-    /// Removes the reports that this run would have replaced, so that none is taken for its verdict.
-    pub fn withdraw(&self) {
-        let reports = [
-            (Some(&self.record), marks::JSON),
-            (Some(&self.page), marks::HTML),
-            (self.json.as_ref(), marks::JSON),
-            (self.junit.as_ref(), marks::JUNIT),
-        ];
-        for (path, mark) in reports.into_iter().filter_map(|(path, mark)| Some((path?, mark))) {
-            if !path.is_symlink() && files::is_marked(path, mark) {
-                let _ = fs::remove_file(path);
-            }
-        }
+    /// The reports in the folder.
+    fn unnamed(&self) -> impl Iterator<Item = (&'static str, &Path, Mark)> {
+        let record = self.separate_record().map(|record| (record, Mark::Json));
+        let lcov = self.lcov.iter().filter(|_| self.coverage).map(|path| (&**path, Mark::Lcov));
+        record.into_iter().chain([(&*self.page, Mark::Html)]).chain(lcov).map(|(path, mark)| ("--out", path, mark))
+    }
+
+    /// The JSON in the folder, unless `--json` names that very file.
+    fn separate_record(&self) -> Option<&Path> {
+        Some(&*self.record).filter(|&record| self.json.as_deref().map(identity) != Some(identity(record)))
+    }
+
+    /// Removes the reports that this run will replace, so that none is taken for its verdict. `kept` stay.
+    pub fn withdraw(&self, kept: &[PathBuf]) {
+        withdraw(self.named().chain(self.unnamed()), kept);
+    }
+
+    /// Like `withdraw`, for only the reports that flags name.
+    pub fn withdraw_named(&self, kept: &[PathBuf]) {
+        withdraw(self.named(), kept);
+    }
+
+    /// Fails if a report cannot be written, or would replace one of `inputs` or another report.
+    pub fn check(&self, inputs: &[PathBuf]) -> Result<(), Error> {
+        let all = self.named().chain(self.unnamed());
+        targets::check(&Vec::from_iter(all.map(|(flag, path, _)| (flag, path))), inputs)?;
+        // The default folder is segbench's own.
+        let mut shared = self.unnamed().filter(|_| self.folder != Path::new(OUT));
+        shared.try_for_each(|(_, path, mark)| files::ours_or_absent(path, mark))
     }
 
     /// The chip and the id of each failure in the report that this run will replace.
     pub fn last_failures(&self) -> HashSet<(String, String)> {
-        let last = fs::read(&self.record).ok().and_then(|json| serde_json::from_slice::<Report>(&json).ok());
+        let json =
+            Some(&self.record).filter(|path| Mark::Json.is_on(path)).and_then(|path| report::read_json(path).ok());
+        let last = json.and_then(|json| serde_json::from_value::<Report>(json).ok());
         let runs = last.iter().flat_map(|report| &report.runs);
         runs.flat_map(|run| run.checks.iter().filter(|it| it.failed()).map(|it| (run.chip.clone(), it.id.clone())))
             .collect()
     }
 
-    /// Prints the report, writes it in every form, and says what it comes to.
+    /// Prints the report, writes it in every form that can be written, and says what it comes to.
     pub fn deliver(&self, report: &Report) -> Result<Ending, Error> {
-        let piped = [&self.json, &self.junit].into_iter().flatten().any(|path| path == STDOUT);
-        let colour = if piped { console::colors_enabled_stderr() } else { console::colors_enabled() };
-        let tell = |text: &str| if piped { drop(std::io::stderr().write_all(text.as_bytes())) } else { print(text) };
-        tell(&report.text(Look { colour, verbose: self.verbose }));
-        self.json.iter().try_for_each(|path| report.write_json(path))?;
-        self.junit.iter().try_for_each(|path| report.write_junit(path))?;
-        report.write_json(&self.record)?;
-        report.write_html(&self.page)?;
-        if report.setup.coverage {
+        let stream = Stream::beside(self.json.iter().chain(&self.junit));
+        stream.print(report.text(Look { colour: stream.has_colour(), verbose: self.verbose }));
+        let mut written = Vec::from_iter(self.json.iter().map(|path| report.write_json(path)));
+        written.extend(self.junit.iter().map(|path| report.write_junit(path)));
+        written.extend(self.separate_record().map(|path| report.write_json(path)));
+        if report.has_code_coverage() {
             let [line, toggle] = &self.lcov;
-            report.write_lcov(line, toggle)?;
-            tell(&format!("lcov: {} and {}\n", line.display(), toggle.display()));
+            let tell = |_: &()| stream.print(format_args!("lcov: {} and {}\n", line.display(), toggle.display()));
+            written.push(report.write_lcov(line, toggle).inspect(tell));
         }
-        tell(&format!("report: {}\n", self.page.display()));
+        let tell = |_: &()| stream.print(format_args!("report: {}\n", self.page.display()));
+        written.push(report.write_html(&self.page).inspect(tell));
+        written.into_iter().collect::<Result<(), _>>()?;
         match report.summary() {
             Summary::Failed => Ok(Ending::Failed),
             Summary::Passed => Ok(Ending::Passed),
-            // A shard may get nothing to do. The merged report judges the whole.
-            Summary::NothingChecked if report.shard.is_some() => Ok(Ending::Passed),
+            Summary::NothingChecked if report.is_partial() => Ok(Ending::Passed),
             Summary::NothingChecked => Err(Error::new(
-                "every selected check was skipped or left out: widen --only, or drop --quick or --without",
+                "no check of a must rule ran, so nothing was judged: widen --only, or drop --quick or --without",
             )),
-            Summary::Broken => Err(Error::new("a check could not run, through a bug in segbench: please report it")),
+            Summary::Broken => Err(match report.checks().find(|check| check.internal_error && !check.trouble) {
+                Some(_) => Error::new("a check could not run, through a bug in segbench: please report it"),
+                None => Error::trouble("mend the cause above, and run again"),
+            }),
         }
     }
 }
 
-/// Fails if one of `targets`, each with its flag, cannot be written, or would replace one of `inputs` or another.
-pub(in crate::cli) fn check_targets(targets: &[(&str, &Path)], inputs: &[PathBuf]) -> Result<(), Error> {
-    let inputs: HashSet<_> = inputs.iter().map(|path| identity(path)).collect();
-    let mut taken: Vec<(&str, PathBuf)> = Vec::new();
-    for &(flag, path) in targets {
-        let refuse = |why: &str| Err(Error::new(format!("{flag} {why} {}: choose another path", path.display())));
-        let real = identity(path);
-        let ending = real.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if inputs.contains(&real) || (real.is_file() && SOURCE_ENDINGS.contains(&ending.as_str())) {
-            return refuse("would overwrite your file");
-        } else if real.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            return refuse("needs the name of a file, not of the folder");
-        } else if let Some((other, _)) = taken.iter().find(|(_, other)| *other == real && real != *"/dev/null") {
-            return refuse(&format!("and {other} would both write"));
-        }
-        taken.push((flag, real));
-    }
-    taken.iter().try_for_each(|(flag, path)| try_writing(path).map_err(|cause| Error::new(format!("{flag}: {cause}"))))
-}
-
-/// One name for a file, however it was reached, and whether or not it exists yet.
-fn identity(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let existing = |base: &Path| Some((fs::canonicalize(base).ok()?, path.strip_prefix(base).ok()?));
-    match path.ancestors().find_map(existing) {
-        Some((base, rest)) => base.components().chain(rest.components()).collect(),
-        None => path.clone(),
-    }
-}
-
-/// Makes and removes a file in the nearest folder of `path` that exists.
-fn try_writing(path: &Path) -> Result<(), Error> {
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-        return Ok(());
-    }
-    let folder = path.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(path);
-    if !folder.is_dir() {
-        return Err(Error::new(format!("cannot write {}: {} is not a folder", path.display(), folder.display())));
-    }
-    tempfile::tempfile_in(folder).map(drop).map_err(|cause| Error::io("write", path, cause.kind().into()))
+fn withdraw<'a>(reports: impl Iterator<Item = (&'static str, &'a Path, Mark)>, kept: &[PathBuf]) {
+    let kept: HashSet<_> = kept.iter().map(|path| identity(path)).collect();
+    reports
+        .filter(|(_, path, _)| !kept.contains(&identity(path)))
+        .for_each(|(_, path, mark)| files::withdraw(path, mark));
 }

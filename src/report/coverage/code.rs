@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::{Coverage, Point, Share};
-use crate::report::{Report, marks};
+use crate::report::Report;
 use crate::{Error, files};
 
 pub(in crate::report) struct Code {
@@ -47,7 +47,7 @@ impl Code {
 
     fn lcov(&self, records: impl Fn(&File) -> String) -> String {
         let sections = self.files.iter().map(|(name, file)| (name, records(file))).filter(|(_, text)| !text.is_empty());
-        sections.map(|(name, text)| format!("{}\nSF:{name}\n{text}end_of_record\n", marks::LCOV)).collect()
+        sections.map(|(name, text)| format!("TN:segbench\nSF:{name}\n{text}end_of_record\n")).collect()
     }
 }
 
@@ -81,14 +81,18 @@ impl File {
         self.toggles.chunk_by(|a, b| a.line == b.line && signal(a) == signal(b)).filter_map(name).collect()
     }
 
-    /// The line of a declaration has the count of its stillest bit, and a branch for each bit.
+    /// The line of a declaration has a branch for each bit, and the count of its busiest. From 2.2 on, lcov refuses a
+    /// line that is not hit with a branch that is.
     fn toggle_records(&self) -> String {
         let (mut text, mut lines) = (String::new(), BTreeMap::new());
         for points in self.toggles.chunk_by(|a, b| a.line == b.line) {
+            let busiest = points.iter().map(|point| point.count).max().unwrap_or(0);
             for (branch, Point { line, count, .. }) in points.iter().enumerate() {
-                let _ = writeln!(text, "BRDA:{line},0,{branch},{count}");
+                // A dash is a branch of a line that never ran.
+                let taken = if busiest == 0 { "-".to_owned() } else { count.to_string() };
+                let _ = writeln!(text, "BRDA:{line},0,{branch},{taken}");
             }
-            lines.insert(points[0].line, points.iter().map(|point| point.count).min().unwrap_or(0));
+            lines.insert(points[0].line, busiest);
         }
         let Share { hit, of } = self.toggle_share();
         if of == 0 { text } else { format!("{text}BRF:{of}\nBRH:{hit}\n{}", line_records(&lines)) }

@@ -6,9 +6,9 @@ use super::{Code, Share};
 use crate::report::{Report, printable};
 
 impl Report {
-    /// Empty unless the run was asked for coverage. Without `all`, a long list of misses is cut short.
+    /// Empty unless the run has counted lines and toggles. Without `all`, a long list of misses is cut short.
     pub(in crate::report) fn coverage_text(&self, all: bool) -> String {
-        if !self.setup.coverage {
+        if !self.has_code_coverage() {
             return String::new();
         }
         let missed = |label: &str, mut names: Vec<String>, most: usize| {

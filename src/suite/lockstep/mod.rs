@@ -55,7 +55,8 @@ impl Scenario {
         let mut bench = Bench::open(target, &self.name)?;
         bench.record();
         (self.play)(&mut bench)?;
-        Ok(self.render(&bench.trace()))
+        let trace = bench.trace();
+        bench.conclude().map(|()| self.render(&trace))
     }
 
     fn render(&self, trace: &Trace) -> String {

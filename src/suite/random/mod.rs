@@ -78,11 +78,20 @@ impl Block {
         CHIP_TIME * self.count as u64
     }
 
+    fn numbers(self) -> impl Iterator<Item = usize> {
+        (self.first..).step_by(self.stride).take(self.count)
+    }
+
+    /// The [label](Scenario::label) of each of its scenarios.
+    pub fn labels(self) -> impl Iterator<Item = String> {
+        self.numbers().map(move |number| label(self.seed, number))
+    }
+
     /// Stops at the first scenario that fails, and leaves that in `failed`.
     pub fn play(self, target: &dyn Target, failed: &mut Option<(Scenario, Fault)>) -> Outcome {
         let scenarios = Generator::new(target, self.judge, self.theme);
         let mut lines = 0;
-        for number in (self.first..).step_by(self.stride).take(self.count) {
+        for number in self.numbers() {
             let actions = scenarios.draw(self.seed, number);
             let scenario = Scenario { chip: target.chip(), judge: self.judge, seed: self.seed, number, actions };
             lines += scenario.actions.len();
@@ -95,6 +104,10 @@ impl Block {
         let plural = if self.count == 1 { "" } else { "s" };
         Ok(Verdict::Pass(format!("{} scenario{plural} of seed {}, {lines} actions in all", self.count, self.seed)))
     }
+}
+
+fn label(seed: u64, number: usize) -> String {
+    format!("random-{seed}-{number}")
 }
 
 #[derive(Clone)]
@@ -117,7 +130,7 @@ pub(crate) struct Fault {
 impl Scenario {
     /// It takes part in choosing a design's state at power-on, as the name of a script does in `segbench run`.
     pub fn label(&self) -> String {
-        format!("random-{}-{}", self.seed, self.number)
+        label(self.seed, self.number)
     }
 
     pub fn script(&self) -> Script {

@@ -1,6 +1,7 @@
 //! Runs checks on all cores, and gathers their results.
 
 mod attempt;
+mod leftovers;
 mod lineup;
 mod meter;
 mod schedule;
@@ -25,6 +26,7 @@ use super::Body;
 use super::coverage::Gauge;
 pub(crate) use super::random::Batch;
 use crate::chip::Time;
+use crate::files::{self, Mark};
 use crate::pins::{Failure, Target, Trace};
 pub(crate) use crate::report::Shard;
 use crate::report::{CheckResult, Run, Waveform};
@@ -65,6 +67,8 @@ pub(crate) struct Options {
     pub failed_before: HashSet<(String, String)>,
     /// Waveforms go here, into a folder for each chip.
     pub out: PathBuf,
+    /// The [identity](files::identity) of each file that the run reads. No waveform takes its place.
+    pub inputs: HashSet<PathBuf>,
     /// Record every check, failing or not.
     pub record_all: bool,
 }
@@ -72,7 +76,8 @@ pub(crate) struct Options {
 impl Options {
     pub fn new(out: PathBuf) -> Self {
         let threads = thread::available_parallelism().map_or(1, usize::from);
-        Self { quick: false, shard: None, threads, failed_before: HashSet::new(), out, record_all: false }
+        let (failed_before, inputs) = Default::default();
+        Self { quick: false, shard: None, threads, failed_before, out, inputs, record_all: false }
     }
 }
 
@@ -98,6 +103,13 @@ struct Done<'a> {
 /// One run for each subject, with the results in the order of its checks.
 pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progress) -> Result<Vec<Run>, Error> {
     let jobs = schedule::plan(subjects, options);
+    for (at, subject) in subjects.iter().enumerate() {
+        leftovers::clear(
+            subject.target.chip(),
+            jobs.iter().filter(|job| job.subject == at && job.cost.is_some()),
+            options,
+        );
+    }
     let costs = || jobs.iter().filter_map(|job| job.cost);
     progress.planned(costs().count(), costs().fold(Time::ZERO, |sum, cost| sum + cost));
 
@@ -186,6 +198,13 @@ impl Runner<'_> {
 
     fn attach(&self, result: &mut CheckResult, trace: &Trace, failure: Option<&Failure>) -> Result<(), Error> {
         let path = self.options.out.join(trace.chip.name()).join(format!("{}.vcd", result.id));
+        if self.options.inputs.contains(&files::identity(&path)) {
+            let path = path.display();
+            return Err(Error::new(format!(
+                "a waveform would overwrite your file {path}: move it, or give another --out"
+            )));
+        }
+        files::ours_or_absent(&path, Mark::Vcd)?;
         trace.write_vcd(&path)?;
         result.vcd = Some(path.display().to_string());
         result.waveform = failure.map(|failure| Waveform::around(trace, failure));

@@ -13,6 +13,7 @@ impl Runner<'_> {
     pub(super) fn play_and_shrink(&self, job: &Job, block: Block) -> Result<(Attempt, Option<Reproducer>), Error> {
         let mut failed = None;
         let first = Attempt::of(self.meter(job), |target, _| block.play(target, &mut failed));
+        failed.take_if(|(_, fault)| fault.failure.0.trouble);
         let Some((mut scenario, fault)) = failed else { return Ok((first, None)) };
 
         // Each try that hangs takes a second to be given up.

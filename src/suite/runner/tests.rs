@@ -89,7 +89,25 @@ fn a_check_that_panics_gives_no_verdict_and_the_others_run() {
         vec![check(Rule::S4, |_| panic!("a slip")), check(Rule::S5, |it| it.command(Command::SysEn).and(pass()))];
     let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), false);
     assert_eq!(report.summary(), Summary::Broken);
-    assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::Fail, Status::Pass]);
+    assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::NoVerdict, Status::Pass]);
+    assert!(report.to_string().contains("NO VERDICT S4.test  a bug in segbench"), "{report}");
+}
+
+#[test]
+fn trouble_with_the_machine_is_a_failure_in_no_form_of_the_report() {
+    let checks = vec![check(Rule::S4, |_| Err(Failure::trouble("the disk is full"))), check(Rule::S5, |_| pass())];
+    let (report, out) = (report(&Model(Chip::Gn1621), Lineup::of(checks, false), false), tempfile::tempdir().unwrap());
+    assert_eq!((report.summary(), report.failures().count()), (Summary::Broken, 0));
+    let paths = ["json", "xml", "html"].map(|name| out.path().join(name));
+    report.write_json(&paths[0]).and(report.write_junit(&paths[1])).and(report.write_html(&paths[2])).unwrap();
+    let [json, xml, html] = paths.map(|path| std::fs::read_to_string(path).unwrap());
+    assert!(json.contains(r#""status": "no_verdict""#) && json.contains(r#""trouble": true"#), "{json}");
+    assert!(xml.contains("<error") && !xml.contains("<failure"), "{xml}");
+    assert!(!html.contains(r#"class="fail""#) && !html.contains("tile fail"), "{html}");
+    for text in [report.to_string(), xml, html] {
+        assert!(text.contains("trouble with the machine") && text.contains("the disk is full"), "{text}");
+        assert!(!text.contains("FAIL") && !text.contains("a bug in segbench"), "{text}");
+    }
 }
 
 #[test]
