@@ -136,3 +136,33 @@ fn run(check: &Check, target: &dyn Target) -> (Outcome, u64) {
     let witness = Witness::new(target);
     (check.run(&witness), witness.digest())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::chip::{Chip, Rule};
+    use crate::model::Model;
+    use crate::pins::Device;
+
+    struct Unopened(Failure);
+
+    impl Target for Unopened {
+        fn chip(&self) -> Chip {
+            Chip::Gn1621
+        }
+
+        fn open(&self, _: &str) -> Result<Box<dyn Device>, Failure> {
+            Err(self.0.clone())
+        }
+    }
+
+    #[test]
+    fn trouble_with_the_machine_catches_no_mutant() {
+        let checks = [Check::new(Rule::S5, "test", "A test", |_| Ok(Verdict::Pass(String::new())))];
+        let mut jury = Jury::new(&checks, &Design::reference(Chip::Gn1621), false, 1);
+        assert!(jury.calibrate(&Model(Chip::Gn1621), 1).is_empty());
+        let hear = |failure| jury.hear(&Unopened(failure), None, &Hearing::new(Fate::Survived), f64::INFINITY, false);
+        assert_eq!(hear(Failure::stopped("it hangs")).unwrap().trial.fate, Fate::Caught);
+        assert!(hear(Failure::trouble("no descriptors")).is_err_and(|it| it.to_string().starts_with("no verdict")));
+    }
+}

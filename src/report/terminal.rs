@@ -1,5 +1,6 @@
 //! The report as text. What matters most comes last, where a terminal leaves it in sight.
 
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Write};
 
 use console::Style;
@@ -57,18 +58,18 @@ impl Report {
 
     /// The notes, and if verbose the passes. A line that several chips share stands once.
     fn listing(&self, look: Look) -> String {
-        let mut lines: Vec<(&CheckResult, Vec<&str>)> = Vec::new();
+        // For each id, each of its messages with the chips that gave it.
+        let (mut lines, mut places) = (Vec::<Vec<(&CheckResult, Vec<&str>)>>::new(), HashMap::new());
         for run in &self.runs {
             let listed = |check: &&CheckResult| {
                 check.status == Status::Note || (look.verbose && !check.failed() && !check.internal_error)
             };
             for check in run.checks.iter().filter(listed) {
-                match lines.iter_mut().find(|(other, _)| other.id == check.id && other.message == check.message) {
+                let place = *places.entry(&check.id).or_insert(lines.len());
+                lines.resize_with(places.len(), Vec::new);
+                match lines[place].iter_mut().find(|(other, _)| other.message == check.message) {
                     Some((_, chips)) => chips.push(&run.chip),
-                    None => {
-                        let after_twin = lines.iter().rposition(|(other, _)| other.id == check.id).map(|at| at + 1);
-                        lines.insert(after_twin.unwrap_or(lines.len()), (check, vec![&run.chip]));
-                    }
+                    None => lines[place].push((check, vec![&run.chip])),
                 }
             }
         }
@@ -80,12 +81,12 @@ impl Report {
             let output = if look.verbose { output(check, usize::MAX) } else { String::new() };
             format!("{} {}\n{}", look.label(check.status), text.trim_end(), indent(&printable(&output)))
         };
-        lines.iter().map(line).collect()
+        lines.iter().flatten().map(line).collect()
     }
 
     /// One line for each reason.
     fn skips(&self, look: Look) -> String {
-        let mut reasons = std::collections::BTreeMap::<&str, usize>::new();
+        let mut reasons = BTreeMap::<&str, usize>::new();
         for check in self.checks().filter(|check| check.status == Status::Skip && !look.verbose) {
             *reasons.entry(&check.message).or_default() += 1;
         }
@@ -97,7 +98,7 @@ impl Report {
 
     /// The checks that could not run, under each reason.
     fn unjudged(&self, look: Look) -> String {
-        let mut reasons = std::collections::BTreeMap::<_, Vec<&str>>::new();
+        let mut reasons = BTreeMap::<_, Vec<&str>>::new();
         for check in self.checks().filter(|check| check.status == Status::NoVerdict) {
             reasons.entry((check.cause(), &check.message)).or_default().push(&check.id);
         }

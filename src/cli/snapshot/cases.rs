@@ -106,3 +106,46 @@ pub(super) fn select(lists: &mut [Vec<Case>], globs: &[String]) -> Result<(), Er
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+    use crate::pins::{Device, Event, Step, Watch};
+
+    /// The model, which has a last word when a scenario ends.
+    struct Concluding<T>(T, Failure);
+
+    impl Target for Concluding<Model> {
+        fn chip(&self) -> Chip {
+            self.0.chip()
+        }
+
+        fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
+            Ok(Box::new(Concluding(self.0.open(label)?, self.1.clone())))
+        }
+    }
+
+    impl Device for Concluding<Box<dyn Device>> {
+        fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, into: &mut Vec<Event>) -> Result<Event, Failure> {
+            self.0.play(steps, watch, stop, into)
+        }
+
+        fn conclude(&mut self) -> Result<(), Failure> {
+            Err(self.1.clone())
+        }
+    }
+
+    #[test]
+    fn the_end_of_a_run_counts_and_trouble_there_is_no_failure() {
+        let scripts = [("script.a".to_owned(), Source::parse("a.seg".into(), "write 0: 1").unwrap())];
+        let cases = Case::all(Chip::Gn1621, &[], &scripts).unwrap();
+        for case in [&cases[0], &cases[cases.len() - 1]] {
+            let record = |failure| case.record(&Concluding(Model(Chip::Gn1621), failure));
+            assert!(
+                matches!(record(Failure::stopped("$fatal")), Err(Unrecorded::Failed(why)) if why.contains("$fatal"))
+            );
+            assert!(matches!(record(Failure::trouble("a full disk")), Err(Unrecorded::Trouble(_))));
+        }
+    }
+}
