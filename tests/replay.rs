@@ -4,6 +4,8 @@
 mod bus;
 #[path = "replay/clones.rs"]
 mod clones;
+#[path = "replay/doubts.rs"]
+mod doubts;
 #[path = "replay/findings.rs"]
 mod findings;
 #[path = "replay/formats.rs"]

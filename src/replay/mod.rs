@@ -26,11 +26,8 @@ pub(crate) struct Capture {
 
 impl Capture {
     pub fn load(path: &Path, chip: Chip, hints: &Hints, progress: Progress) -> Result<Self, Error> {
-        Ok(Self::new(Bus::load(path, chip, hints, progress)?, progress))
-    }
-
-    pub fn new(bus: Bus, progress: Progress) -> Self {
-        Self { decoded: decode::decode(&bus, progress), bus }
+        let bus = Bus::load(path, chip, hints, progress)?;
+        Ok(Self { decoded: decode::decode(&bus, progress), bus })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Seeded properties of the readers and the decoder. `tests/replay.rs` has the cases that a user would recognise.
 
 use std::fmt::Write as _;
-use std::io::{Seek, Write};
+use std::io::Write;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -11,8 +11,6 @@ use zip::write::SimpleFileOptions;
 use super::*;
 use crate::chip::Time;
 use crate::sim::Reference;
-use crate::wave::read;
-use crate::wave::recording::Recorder;
 
 const NAMES: [&str; 4] = ["CS", "WR", "DATA", "RD"];
 
@@ -82,10 +80,9 @@ fn files(samples: &Samples) -> [Vec<u8>; 4] {
 }
 
 fn load(bytes: &[u8], chip: Chip) -> Result<Capture, String> {
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(bytes).and_then(|()| file.rewind()).unwrap();
-    let read = |recorder: &mut Recorder| read::read(Path::new(""), file, None, recorder, &|_, _, _| ());
-    Bus::new("", chip, &Hints::default(), read).map(|bus| Capture::new(bus, &|_, _, _| ()))
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    Capture::load(file.path(), chip, &Hints::default(), &|_, _, _| ()).map_err(|error| error.to_string())
 }
 
 fn frames(capture: &Capture) -> Vec<(Time, String)> {

@@ -3,14 +3,20 @@
 use std::fs::File;
 use std::path::Path;
 
+use super::channel::{self, Channel, Source};
 use super::edges::{self, Edges};
-use super::recording::{Channel, Recorder, Recording};
+use super::recorder::{Recorder, Selection};
+use super::recording::Recording;
 use super::resolution::Resolution;
+use super::survey::Survey;
 use super::wiring::{Given, Plan, Wire, Wiring};
 use super::{Progress, harmless, read};
 use crate::Error;
 use crate::chip::{Chip, Hertz, Supply, Time};
-use crate::monitor::{Role, Serial};
+use crate::monitor::Role;
+
+/// Picks the signals for the lanes of the tape, and takes out those that are not to be searched for the bus.
+pub(super) type Lanes<'a> = &'a mut dyn FnMut(&mut Vec<Channel>) -> Result<Vec<Vec<Source>>, String>;
 
 /// What the user says of a capture.
 #[derive(Clone, Debug, Default)]
@@ -31,26 +37,43 @@ pub(crate) struct Bus {
     pub wiring: Wiring,
     pub resolution: Resolution,
     pub osci: Option<bool>,
+    pub survey: Survey,
 }
 
 impl Bus {
     pub fn load(path: &Path, chip: Chip, hints: &Hints, progress: Progress) -> Result<Self, Error> {
-        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
-        let read = |recorder: &mut Recorder| read::read(path, file, hints.sample_rate, recorder, progress);
-        let name = harmless(&path.display().to_string());
-        Self::new(&name, chip, hints, read).map_err(|why| Error::new(format!("{name}: {why}")))
+        Self::load_with(path, chip, hints, &mut |_| Ok(Vec::new()), progress)
     }
 
-    pub fn new(
-        name: &str,
+    pub(super) fn load_with(
+        path: &Path,
         chip: Chip,
         hints: &Hints,
-        read: impl FnOnce(&mut Recorder) -> Result<(), String>,
+        lanes: Lanes,
+        progress: Progress,
+    ) -> Result<Self, Error> {
+        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        let name = harmless(&path.display().to_string());
+        Self::new(&name, file, chip, hints, lanes, progress).map_err(|why| Error::new(format!("{name}: {why}")))
+    }
+
+    fn new(
+        name: &str,
+        file: File,
+        chip: Chip,
+        hints: &Hints,
+        lanes: Lanes,
+        progress: Progress,
     ) -> Result<Self, String> {
-        let keep = |channels: &[Channel]| Ok(Plan::new(channels, &hints.channels)?.worth_keeping());
-        let mut recorder = Recorder::new(&keep);
-        read(&mut recorder)?;
-        let recording = recorder.recording;
+        let mut select = |mut declared: Vec<Channel>| {
+            let lanes = lanes(&mut declared)?;
+            let channels = channel::single(&declared, hints.channels.iter().flatten());
+            let kept = Plan::new(&channels, &hints.channels)?.worth_keeping();
+            Ok(Selection { channels, kept, lanes })
+        };
+        let mut recorder = Recorder::new(&mut select);
+        read::read(file, hints.sample_rate, &mut recorder, progress)?;
+        let recording = recorder.finish();
         // What the reader warned of is the likely cause.
         let warned = recording.warnings.iter().map(|warning| format!("\nwarning: {warning}")).collect::<String>();
         let plan = Plan::new(&recording.channels, &hints.channels)?;
@@ -60,17 +83,31 @@ impl Bus {
         let resolution = Resolution::of(stated, Edges::new(&recording, &wiring, chip));
         let probed = wiring.wires.iter().find(|wire| wire.role == Role::Osci).map(|wire| wire.edges > 16);
         let (name, supply, osci) = (name.to_owned(), hints.supply, hints.osci.or(probed));
-        let capture = Self { name, chip, supply, recording, wiring, resolution, osci };
-        let mut serial = Serial::new(chip);
-        let mut clocks_a_bit = |edge| {
-            serial.step(&edge);
-            serial.shape.bits > 0
-        };
-        if !capture.edges().any(&mut clocks_a_bit) {
+        let mut capture = Self { name, chip, supply, recording, wiring, resolution, osci, survey: Survey::default() };
+        capture.survey = Survey::of(&capture);
+        if capture.survey.first_bit.is_none() {
             let plan = Plan::new(&capture.recording.channels, &hints.channels)?;
             return Err(plan.with_signals(capture.why_no_frame()) + &warned);
         }
+        let warnings = capture.survey.warnings(&capture);
+        capture.recording.warnings.extend(warnings);
         Ok(capture)
+    }
+
+    /// Whether the file is a simulator's, from its time 0 on.
+    pub fn is_whole_simulation(&self) -> bool {
+        self.recording.simulated == Some(true) && self.recording.origin == 0 && self.wiring.gaps.start < Time::ms(1)
+    }
+
+    /// Whether the chip seems to have been set up before the capture starts.
+    pub fn starts_in_mid_run(&self) -> bool {
+        !self.survey.sets_up && !self.is_whole_simulation()
+    }
+
+    /// Whether the chip may have had traffic that the capture does not hold.
+    pub fn misses_traffic(&self) -> bool {
+        let has_gap = self.wiring.gaps.spans.first().is_some_and(|span| span.end < Time::MAX);
+        has_gap || self.starts_in_mid_run() || self.survey.skipped_bits > 0 && !self.is_whole_simulation()
     }
 
     fn why_no_frame(&self) -> String {

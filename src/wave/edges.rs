@@ -1,5 +1,6 @@
 //! From samples, in which several pins may change, to edges in the order in which they will have come.
 
+use super::gaps::Gaps;
 use super::recording::{Changes, Level, MOST_SLOTS, Recording};
 use super::wiring::Wiring;
 use crate::chip::{Chip, Time};
@@ -30,7 +31,11 @@ struct Samples<'a> {
     changes: Changes<'a>,
     /// The bit in `Pins` of each slot.
     masks: [u8; MOST_SLOTS],
+    /// CS is reported high in them.
+    gaps: &'a Gaps,
+    /// As the file has them, and as they were last reported.
     pins: Pins,
+    shown: Pins,
 }
 
 impl Iterator for Samples<'_> {
@@ -39,7 +44,7 @@ impl Iterator for Samples<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let before = self.pins;
+        let before = self.shown;
         loop {
             let mut change = self.changes.next()?;
             loop {
@@ -51,17 +56,19 @@ impl Iterator for Samples<'_> {
                 let Some(next) = self.changes.next_at_once() else { break };
                 change = next;
             }
-            if self.pins != before {
-                return Some((change.time, before, self.pins));
+            self.shown = Pins(self.pins.0 | u8::from(self.gaps.cover(change.time)) << Role::Cs as u8);
+            if self.shown != before {
+                return Some((change.time, before, self.shown));
             }
         }
     }
 }
 
 /// What became of a frame that is open at the first sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Opening {
     /// CS is high, or no bits come before it rises.
+    #[default]
     None,
     Counted,
     /// The capture starts inside it.
@@ -73,6 +80,7 @@ pub(crate) struct Edges<'a> {
     chip: Chip,
     data_first: bool,
     pub opening: Opening,
+    pub skipped_bits: usize,
     /// CS is reported high until it has been.
     masked: bool,
     shape: Shape,
@@ -85,16 +93,23 @@ pub(crate) struct Edges<'a> {
 }
 
 impl<'a> Edges<'a> {
-    pub fn new(recording: &'a Recording, wiring: &Wiring, chip: Chip) -> Self {
+    pub fn new(recording: &'a Recording, wiring: &'a Wiring, chip: Chip) -> Self {
         let mut masks = [0; MOST_SLOTS];
         for wire in wiring.wires.iter().filter(|wire| wire.role != Role::Osci) {
             masks[wire.slot] = 1 << wire.role as u8;
         }
         let mut edges = Self {
-            samples: Samples { changes: recording.changes(), masks, pins: Pins::IDLE },
+            samples: Samples {
+                changes: recording.changes(),
+                masks,
+                gaps: &wiring.gaps,
+                pins: Pins::IDLE,
+                shown: Pins::IDLE,
+            },
             chip,
             data_first: wiring.data_first,
             opening: Opening::None,
+            skipped_bits: 0,
             masked: false,
             shape: Shape::default(),
             rd_fell: Time::ZERO,
@@ -112,8 +127,8 @@ impl<'a> Edges<'a> {
 
     /// The frame counts if it is whole, or if the bus was idle before it for longer than it ever is inside it.
     fn judge_opening(&mut self) {
-        let mut ahead = self.samples.clone();
-        if !ahead.next().is_some_and(|(time, _, pins)| time == Time::ZERO && !pins.has(Role::Cs)) {
+        let (mut ahead, start) = (self.samples.clone(), self.samples.gaps.start);
+        if !ahead.find(|sample| sample.0 >= start).is_some_and(|(time, _, pins)| time == start && !pins.has(Role::Cs)) {
             return;
         }
         let (mut first, mut last, mut longest, mut shortest) = (None, None, Time::ZERO, Time::MAX);
@@ -124,7 +139,7 @@ impl<'a> Edges<'a> {
                 (longest, shortest) = (longest.max(gap), shortest.min(gap));
             }
         }
-        let lead = first.unwrap_or_default();
+        let lead = first.unwrap_or_default() - start;
         let was_idle = lead > longest * 2 || lead > (shortest * 32).max(Time::ms(1));
         let shape = self.rest_of_frame(ahead, Shape::default());
         self.opening = match shape.bits {
@@ -134,6 +149,7 @@ impl<'a> Edges<'a> {
             _ => Opening::Skipped,
         };
         self.masked = self.opening != Opening::Counted;
+        self.skipped_bits = if self.opening == Opening::Skipped { shape.bits } else { 0 };
     }
 
     fn grade(&self, shape: Shape) -> Grade {
@@ -186,7 +202,7 @@ impl<'a> Edges<'a> {
     }
 
     fn split(&mut self, time: Time, mut before: Pins, mut after: Pins) {
-        if self.masked {
+        if self.masked && time >= self.samples.gaps.start {
             self.masked = !after.has(Role::Cs);
             (before, after) = (Pins(before.0 | 1 << Role::Cs as u8), Pins(after.0 | 1 << Role::Cs as u8));
         }
@@ -217,7 +233,7 @@ impl<'a> Edges<'a> {
             }
         };
         // The first sample sets the other pins up, and only then selects.
-        let cs_last = time == Time::ZERO || rose.has(Role::Cs);
+        let cs_last = time == self.samples.gaps.start || rose.has(Role::Cs);
         let (wr_early, wr_late) = match rose.has(Role::Wr) && !is_bit {
             true => (fell.has(Role::Cs), !fell.has(Role::Cs)),
             false => (false, false),

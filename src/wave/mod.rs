@@ -1,16 +1,22 @@
 //! Files of waveforms: reading VCD, FST, CSV and sigrok sessions, and writing VCD, FST and text.
 
 mod bus;
+mod channel;
+mod chip_pins;
 mod dump;
 pub(crate) mod edges;
-pub(crate) mod read;
-pub(crate) mod recording;
+mod gaps;
+mod read;
+mod recorder;
+mod recording;
 pub(crate) mod resolution;
+mod survey;
+mod tape;
 mod text;
 mod wiring;
 
 pub(crate) use bus::{Bus, Hints};
-pub(crate) use read::is_fst;
+pub(crate) use chip_pins::{Dump, PinHints};
 pub(crate) use text::{Lane, chart, millis};
 
 /// Told the stage, how much of it is done, and of how much; the last is 0 where that is not known.

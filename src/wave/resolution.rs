@@ -14,6 +14,8 @@ pub(crate) struct Resolution {
     pub period: Time,
     /// The step that all times are multiples of. Two edges in one sample may be this far apart.
     grid: Time,
+    /// A stated period that cannot be, since edges are closer.
+    pub refuted: Option<Time>,
 }
 
 impl Resolution {
@@ -23,6 +25,8 @@ impl Resolution {
         let edges: Vec<_> = edges.filter(|edge| edge.time > Time::ZERO).take(EVIDENCE).collect();
         let mut gaps: Vec<_> = edges.windows(2).map(|pair| (pair[1].time - pair[0].time).as_ps()).collect();
         gaps.retain(|&gap| gap > 0);
+        let refuted = Some(stated).filter(|stated| gaps.iter().any(|&gap| gap < stated.as_ps() / 4));
+        let stated = if refuted.is_some() { Time::ZERO } else { stated };
         let unit = gaps.iter().copied().fold(0, divisor);
         let (grid, rounding) = unrounded(&gaps, unit).map_or((unit, 0), |period| (period, 2 * unit));
 
@@ -30,7 +34,7 @@ impl Resolution {
         let steps = clock.windows(4).map(|times| (times[1] - times[0]).abs_diff(times[3] - times[2]));
         let jitters = steps.filter(|step| step.as_ps().abs_diff(grid) <= rounding).count() >= 6;
         let grid = Time::ps(grid).max(stated);
-        Self { period: if jitters { grid } else { stated }, grid }
+        Self { period: if jitters { grid } else { stated }, grid, refuted }
     }
 
     /// The true interval is shorter than this, or is `measured` itself.

@@ -29,6 +29,37 @@ fn sigrok(rest_of_header: &str, time: impl Fn(usize) -> String) -> String {
     header + &traffic().samples().iter().enumerate().map(row).collect::<String>()
 }
 
+/// A row for each microsecond.
+fn dense(header: &str, row: impl Fn(usize, u8) -> String) -> String {
+    traffic().samples().into_iter().enumerate().fold(format!("{header}\n"), |text, (us, it)| text + &row(us, it) + "\n")
+}
+
+/// With noise, and an overshoot now and then.
+fn volts(header: &str, time: impl Fn(usize) -> String, end: &str) -> String {
+    let volts =
+        |us: usize, high: u8| f64::from(high) * if us % 97 == 5 { 3.9 } else { 3.3 } + (us % 5) as f64 * 0.04 - 0.08;
+    dense(header, |us, it| {
+        time(us) + &[0, 1, 2, 3].map(|pin| format!("{:+.3E}", volts(us, it >> pin & 1))).join(",") + end
+    })
+}
+
+fn scope_time(us: usize) -> String {
+    format!("{:e},", (us as f64 - 500.0) / 1e6)
+}
+
+fn grouped(ns: i64, mark: &str) -> String {
+    let digits = ns.to_string();
+    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(mark)
+}
+
+/// As a whole in gzip, which GTKWave's writer does on request.
+fn wrapped_fst() -> Vec<u8> {
+    let (plain, mut packer) = (fst(), flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
+    std::io::Write::write_all(&mut packer, &plain).unwrap();
+    let packed = packer.finish().unwrap();
+    [&[254][..], &(packed.len() as u64 + 16).to_be_bytes(), &(plain.len() as u64).to_be_bytes(), &packed].concat()
+}
+
 fn utf16(text: String) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
@@ -93,6 +124,27 @@ fn shuffled(ns: i64, [cs, wr, data, rd, _]: Levels) -> String {
 #[case::vcd_with_spi_names(traffic().vcd_with(&["SS", "SCK", "MOSI", "RD"], "1ns", |ns| ns.to_string()))]
 #[case::vcd_of_a_port(traffic().table("$timescale 1ns $end $var reg 4 p gpio [7:4] $end $enddefinitions $end", |ns, it| format!("#{ns} b{:b} p", word(it))))]
 #[case::fst(fst())]
+#[case::wrapped_fst(wrapped_fst())]
+#[case::vcd_with_no_end_of_definitions(traffic().vcd().replace("$enddefinitions $end", ""))]
+#[case::signal_tap(dense("Groups:\n\nData:\ntime unit: us, top|cs_n, top|wr_n, top|data, top|rd_n, \n0, X, X, X, X, ", |us, it| format!("{}, {}, {}, {}, {}, ", us + 1, it & 1, it >> 1 & 1, it >> 2 & 1, it >> 3)))]
+#[case::vivado(dense("Sample in Buffer,Sample in Window,TRIGGER,top/n[7:0],top/gpio[11:0]\nRadix - UNSIGNED,UNSIGNED,UNSIGNED,UNSIGNED,HEX", |us, it| format!("{us},{us},0,{},a{it:x}0", us % 256)))]
+#[case::tektronix(volts(
+    "Model,MSO2024\nSample Interval,1e-6,1e-6,1e-6,1e-6\nLabel,,,,\nTIME,CH1,CH2,CH3,CH4",
+    scope_time,
+    ""
+))]
+#[case::keysight(volts("x-axis,1,2,3,4\nsecond,Volt,Volt,Volt,Volt", scope_time, ""))]
+#[case::siglent(volts(
+    "Record Length,Analog:1400\nSource,CH1,CH2,CH3,CH4\nSecond,Value,Value,Value,Value",
+    scope_time,
+    ""
+))]
+#[case::rigol(volts("X,CH1,CH2,CH3,CH4,Start,Increment,\nSequence,Volt,Volt,Volt,Volt,-5.0e-04,1.0e-06", |us| format!("{us},"), ","))]
+#[case::rigol_with_no_times(volts("CH1V,CH2V,CH3V,CH4V,t0 =-5.0e-04, tInc = 1.0e-06,", |_| String::new(), ",,"))]
+#[case::thousands(table("Time [ns];CS;WR;DATA;RD", |ns| grouped(ns + 900_000, ","), ";"))]
+#[case::german_thousands(table("Zeit [ns];CS;WR;DATA;RD", |ns| grouped(ns + 900_000, ".") + ",0", ";"))]
+#[case::blanks_in_times(table("Times,CS,WR,DATA,RD", |ns| grouped(ns, " ") + " ns", ","))]
+#[case::a_unit_in_a_name(table("elapsed_us,CS,WR,DATA,RD", |ns| format!("{}.0", ns / 1000), ","))]
 #[case::session(traffic().session())]
 #[case::logic_2(traffic().csv())]
 #[case::logic_2_with_gaps(four_state().csv().replace('x', "X"))]

@@ -45,9 +45,6 @@ pub(super) struct Args {
     /// Dump the design's inner signals
     #[arg(long)]
     waves: bool,
-    /// Read the capture and stop
-    #[arg(long, hide = true)]
-    only_load: bool,
 }
 
 #[derive(clap::Args)]
@@ -117,15 +114,12 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let page = folder.join(format!("{stem}.replay.html"));
     let json = destination(args.outputs.json.as_deref());
     let reports = json.iter().map(|path| (path, Mark::Json)).chain([(&page, Mark::Html)]);
-    for (path, mark) in reports.filter(|(path, _)| !args.only_load && identity(path) != identity(&args.capture)) {
+    for (path, mark) in reports.filter(|(path, _)| identity(path) != identity(&args.capture)) {
         files::withdraw(path, mark);
     }
     let selection = selection?;
     let chip = selection.chip()?;
     let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config));
-    if args.only_load {
-        return Capture::load(&args.capture, chip, &hints, &|_, _, _| ()).map(|_| Ending::Passed);
-    }
     let named = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
     let inputs = [targets::inputs(&args.design, &selection)?, vec![args.capture.clone()]].concat();
     targets::check(&Vec::from_iter(named.into_iter().flatten()), &inputs)?;

@@ -32,10 +32,16 @@ impl FrameLog {
     }
 }
 
-pub(super) fn describe(chip: Chip, frame: &Frame, shape: Shape) -> String {
+/// `unknown` are the bits read that were `x`, by their number in the frame. Their nibbles are shown as `x`.
+pub(super) fn describe(chip: Chip, frame: &Frame, shape: Shape, unknown: &[usize]) -> String {
+    let mut text = frame.describe(chip);
+    if let Some(colon) = text.find(':') {
+        let digits = unknown.iter().map(|bit| bit / 4).filter(|&nibble| nibble < frame.read.len() / 4);
+        digits.map(|nibble| colon + 2 + 2 * nibble).for_each(|at| text.replace_range(at..=at, "x"));
+    }
     match shape.bits.saturating_sub(3 + chip.spec().address_bits) {
-        strays @ 1.. if shape.id() == Some(Id::Read) => format!("{} ({strays} more on WR)", frame.describe(chip)),
-        _ => frame.describe(chip),
+        strays @ 1.. if shape.id() == Some(Id::Read) => format!("{text} ({strays} more on WR)"),
+        _ => text,
     }
 }
 

@@ -84,8 +84,8 @@ struct Decoder<'a> {
     last_commands: [Option<Time>; 3],
     reads: Reads,
     irq: Wave,
-    /// The first bit that was an `x`, and how many were.
-    vague: Option<(Time, usize)>,
+    /// The bits read in this frame that were `x`.
+    unknown_reads: Vec<usize>,
     findings: Findings,
     out: Decoded,
 }
@@ -111,7 +111,7 @@ pub(super) fn decode(capture: &Bus, progress: Progress) -> Decoded {
         last_commands: [None; 3],
         reads: Reads::default(),
         irq: Wave::default(),
-        vague: None,
+        unknown_reads: Vec::new(),
         findings: Findings::default(),
         out: Decoded::default(),
     };
@@ -129,7 +129,11 @@ impl Decoder<'_> {
     #[inline]
     fn step(&mut self, edge: &Edge) {
         self.out.edges += u64::from(edge.time > Time::ZERO);
-        self.stopwatch.step(edge);
+        if self.capture.wiring.gaps.cover(edge.time) {
+            self.stopwatch.forget();
+        } else {
+            self.stopwatch.step(edge);
+        }
         match edge.pin {
             Role::Irq => self.irq.set(edge.time, edge.high),
             Role::Wr if self.serial.selected => self.clock(edge),
@@ -150,9 +154,6 @@ impl Decoder<'_> {
         if edge.high {
             self.frame.pulses.push(Pulse::Write(self.serial.bit(edge)));
             self.last_bit = edge.time;
-            if edge.bit.is_none() {
-                self.vague.get_or_insert((edge.time, 0)).1 += 1;
-            }
         }
     }
 
@@ -161,6 +162,7 @@ impl Decoder<'_> {
             Act::Open => {
                 self.frame.pulses.clear();
                 self.frame.read.clear();
+                self.unknown_reads.clear();
                 (self.frame.start, self.runt) = (now, Runt::NONE);
                 if now - self.last_frame >= PAUSE {
                     self.judge_picture();
@@ -171,7 +173,7 @@ impl Decoder<'_> {
             Act::Read { address, bit: index, again, from } => self.read(address, index, again, from, bit),
             Act::Stray { what, from } => self.stray(what, from, now),
             Act::Close { field, bits, from } => {
-                self.cut(field, bits, from, true);
+                self.cut(field, bits, from, now);
                 self.close(now);
             }
         }
@@ -261,6 +263,7 @@ impl Decoder<'_> {
             self.findings.add(Rule::S14, "again", from, message);
         } else {
             self.frame.pulses.push(Pulse::Read);
+            self.unknown_reads.extend(seen.is_none().then_some(self.frame.read.len()));
             self.frame.read.push(seen.unwrap_or(expected));
         }
         if index == 0 {
@@ -276,8 +279,9 @@ impl Decoder<'_> {
 
         let Some(seen) = seen else { return };
         *(if seen { &mut self.reads.ones } else { &mut self.reads.zeros }) += 1;
-        // The RAM may have been written before the capture began.
-        if nibble.open != Some(Rule::P2) {
+        // The RAM may have been written before the capture began, or in a gap.
+        let after_gap = self.capture.wiring.gaps.spans.first().is_some_and(|gap| gap.start < from);
+        if nibble.open != Some(Rule::P2) && !after_gap {
             self.reads.compared += 1;
             if seen != expected {
                 let past_the_end = (address >= self.state.ram.len()).then_some(Rule::S13);
@@ -302,8 +306,8 @@ impl Decoder<'_> {
         self.findings.add(Rule::S14, message, from, || message.into());
     }
 
-    /// A field is cut either `by_cs` or by the end of the capture, which is no fault of the firmware's.
-    fn cut(&mut self, field: Field, bits: usize, from: Time, by_cs: bool) {
+    /// A field is cut by CS, or else by a gap or the end of the capture (`Time::MAX`), which is no fault of the firmware's.
+    fn cut(&mut self, field: Field, bits: usize, from: Time, now: Time) {
         let last = self.last_bit;
         match (field, bits) {
             (Field::Ignored, _) => {
@@ -327,10 +331,10 @@ impl Decoder<'_> {
         };
         let bits = if rule == Rule::S1 { self.serial.shape.bits } else { bits };
         let plural = if bits == 1 { "" } else { "s" };
-        if by_cs {
-            self.findings.add(rule, "cut", last, || format!("CS cuts {kind} after {bits} bit{plural}, {effect}"));
-        } else {
+        if now == Time::MAX {
             self.out.warnings.push(format!("the capture ends inside {kind}, so it may be truncated"));
+        } else if !self.capture.wiring.gaps.cover(now) {
+            self.findings.add(rule, "cut", last, || format!("CS cuts {kind} after {bits} bit{plural}, {effect}"));
         }
     }
 
@@ -342,7 +346,7 @@ impl Decoder<'_> {
         if let Some(since) = self.serial.intruding_rd() {
             self.stray(Stray::Rd, since, now);
         }
-        let text = frames::describe(chip, &self.frame, shape);
+        let text = frames::describe(chip, &self.frame, shape, &self.unknown_reads);
         if let Some(meant) = self.runt.without(chip, &self.frame, shape) {
             let (width, brief) = (self.runt.width, |text| console::truncate_str(text, 60, "…"));
             self.findings.add(Rule::S10, "runt", self.runt.time, || {
@@ -351,7 +355,7 @@ impl Decoder<'_> {
                     "a stray pulse of {width} on WR counts as a bit: the frame is `{text}`, and without it `{meant}`"
                 )
             });
-        } else {
+        } else if !self.capture.wiring.gaps.cover(now) {
             self.misfits.frame(&self.frame, shape);
         }
         self.out.frames.push(self.frame.start, &text);

@@ -14,10 +14,19 @@ const REAL_TOLERANCE: f64 = 0.35;
 impl Decoder<'_> {
     pub(super) fn finish(mut self, edges: &Edges) -> Decoded {
         let (capture, end) = (self.capture, self.capture.length());
-        self.out.warnings.extend(capture.recording.warnings.iter().chain(&capture.wiring.warning).cloned());
-        self.warn_of_sampling(edges);
+        self.out.warnings.extend(capture.recording.warnings.iter().cloned());
+        if capture.starts_in_mid_run() {
+            let warning = "the capture has no SYS EN and no BIAS, so it seems to start in mid-run. The modes that it \
+                           does not set are not known, and are shown as after power-on";
+            self.out.warnings.push(warning.into());
+        }
+        if edges.opening == Opening::Counted {
+            let message =
+                "the first frame has no pulse on CS before it; not every chip takes such a frame after power-on";
+            self.findings.add(Rule::P2, "first frame", capture.wiring.gaps.start, || message.into());
+        }
         if let Some(Act::Close { field, bits, from }) = self.serial.close() {
-            self.cut(field, bits, from, false);
+            self.cut(field, bits, from, Time::MAX);
             self.close(end);
             self.film.show(Picture::of(&self.state, self.last_bit));
         }
@@ -42,35 +51,6 @@ impl Decoder<'_> {
             pictures: self.film.finish(end),
             findings: self.findings.in_order(),
             ..self.out
-        }
-    }
-
-    fn warn_of_sampling(&mut self, edges: &Edges) {
-        let (capture, warnings) = (self.capture, &mut self.out.warnings);
-        match edges.opening {
-            Opening::None => {}
-            Opening::Counted => {
-                warnings.push(
-                    "CS is low at the first sample; that frame counts, as it is whole or starts from idle".into(),
-                );
-                let message =
-                    || "the first frame has no pulse on CS before it; not every chip takes such a frame after power-on";
-                self.findings.add(Rule::P2, "first frame", Time::ZERO, || message().into());
-            }
-            Opening::Skipped => warnings.push("the capture starts in the middle of a frame, which is left out".into()),
-        }
-        if edges.coincidences > 0 {
-            let level = if capture.wiring.data_first { "new" } else { "old" };
-            let count = edges.coincidences;
-            warnings.push(format!(
-                "DATA changes in the sample in which WR rises, for {count} of the bits; its {level} level is taken"
-            ));
-        }
-        if let Some((time, count)) = self.vague {
-            let first = capture.stamp(time);
-            warnings.push(format!(
-                "DATA is x as WR rises, for {count} of the bits from {first} on; its last level is taken"
-            ));
         }
     }
 
@@ -104,6 +84,7 @@ impl Decoder<'_> {
             Some(time) => {
                 self.findings.add(rule, "blank", time, || format!("the display ends blank: no {on} follows {off}"))
             }
+            None if self.capture.misses_traffic() => {}
             None => self.findings.add(rule, "blank", last, || format!("the display is blank: the capture has no {on}")),
         };
         if !state.running().value {
@@ -112,7 +93,7 @@ impl Decoder<'_> {
         if !state.lcd.value {
             blank(Rule::L5, Command::LcdOn, Command::LcdOff, switched_off);
         }
-        if state.mode.open == Some(Rule::P2) {
+        if state.mode.open == Some(Rule::P2) && !self.capture.misses_traffic() {
             let mode = state.mode.value;
             let message = || {
                 format!(
@@ -157,6 +138,10 @@ impl Decoder<'_> {
     }
 
     fn judge_irq(&mut self) {
+        if self.capture.starts_in_mid_run() || !self.capture.wiring.gaps.spans.is_empty() {
+            let warning = "IRQ is not compared, since the capture may lack the commands that set it";
+            return self.out.warnings.extend(self.capture.wire(Role::Irq).map(|_| warning.into()));
+        }
         let spells: Vec<_> = self.state.timers.spells.iter().map(|spell| spell.until(self.capture.length())).collect();
         for (index, spell) in spells.iter().enumerate() {
             let lasts = spell.end - spell.start >= PAUSE.min(spell.rate.period()) + SETTLE || index + 1 == spells.len();

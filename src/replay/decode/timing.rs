@@ -78,6 +78,11 @@ impl Stopwatch {
         Self { limits, resolution, breaches, selected: false, cs, data, clocked, holding, clocks }
     }
 
+    /// Nothing is measured across a gap in the record.
+    pub fn forget(&mut self) {
+        (self.selected, self.cs, self.data, self.clocked, self.holding, self.clocks) = Default::default();
+    }
+
     #[inline]
     pub fn step(&mut self, &Edge { time, pin, high, .. }: &Edge) {
         // Nobody knows how long the first sample's levels had held.

@@ -1,69 +1,86 @@
-//! FST, through wellen.
+//! FST, through fst-reader.
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{BufReader, Seek};
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
 use std::sync::Once;
 
-use wellen::stream::{Filter, StreamError};
-use wellen::{LoadOptions, SignalRef, SignalValueRef};
+use fst_reader::{
+    FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType, ReadSignalsError,
+};
 
+use super::{Scopes, fst_blocks, is_simulator, set_bits};
 use crate::chip::Time;
-use crate::wave::recording::{Channel, Level, Recorder};
-use crate::wave::{Progress, harmless};
+use crate::wave::Progress;
+use crate::wave::channel::Channel;
+use crate::wave::recorder::Recorder;
+use crate::wave::tape::Value;
 
-pub(super) fn read(path: &Path, recorder: &mut Recorder, progress: Progress) -> Result<(), String> {
-    let opened = contained(|| muted(|| wellen::stream::read_from_file(path, &LoadOptions::default())));
-    let Some(Ok(mut waves)) = opened else {
-        return Err(
-            "this FST file is truncated or damaged. It keeps the names of its signals at its end, so none can \
-                    be read: dump it again, and let the simulation finish"
-                .into(),
-        );
-    };
-    let hierarchy = waves.hierarchy();
-    let (mut channels, mut signals) = (Vec::new(), Vec::new());
-    for variable in hierarchy.all_vars().map(|variable| &hierarchy[variable]) {
-        let (Some(width), full) = (variable.length(hierarchy), variable.full_name(hierarchy)) else { continue };
-        let name = variable.name(hierarchy);
-        let scope = harmless(full.strip_suffix(name).unwrap_or_default());
-        let lowest = variable.index().map_or(0, |index| index.lsb().min(index.msb()));
-        Channel::add_variable(&mut channels, &scope, &harmless(name), variable.signal_ref().index(), width, lowest);
+const DAMAGED: &str = "this FST file is truncated or damaged. It keeps the names of its signals at its end, so none \
+                       can be read: dump it again, and let the simulation finish";
+
+pub(super) fn read(mut file: File, recorder: &mut Recorder, progress: Progress) -> Result<(), String> {
+    file.rewind().map_err(|_| "an FST file cannot come through a pipe: save it first")?;
+    let (file, count) = fst_blocks::checked(file)?.ok_or(DAMAGED)?;
+    let mut reader = contained(|| FstReader::open(BufReader::new(file)).ok()).flatten().ok_or(DAMAGED)?;
+    let header = reader.get_header();
+    let channels = contained(|| channels(&mut reader)).ok_or(DAMAGED)??;
+    if channels.iter().any(|channel| channel.source.0 >= count) || !(-21..=2).contains(&header.timescale_exponent) {
+        return Err(DAMAGED.into());
     }
-    let scale = hierarchy.timescale().and_then(|scale| Some((scale.factor, scale.unit.to_exponent()?)));
-    let (factor, exponent) = scale.unwrap_or((1, -9));
-    let zeptoseconds = i128::from(factor) * 10_i128.pow((exponent + 21).unsigned_abs().into());
+    let zeptoseconds = 10_i128.pow((header.timescale_exponent + 21).unsigned_abs().into());
     let picoseconds = |count: u64| zeptoseconds.saturating_mul(count.into()) / 1_000_000_000;
     recorder.recording.period = Time::ps(picoseconds(1).try_into().unwrap_or(u64::MAX));
+    recorder.recording.simulated = Some(is_simulator(&header.version));
 
-    let sources = recorder.declare(channels)?;
-    signals.extend(sources.iter().filter_map(|source| SignalRef::from_index(source.0)));
-    signals.sort();
-    signals.dedup();
-    let mut count = 0;
-    let take = |time, signal: SignalRef, value: SignalValueRef| {
+    let taps = recorder.declare(channels, count)?;
+    let wanted = (0..count).filter(|&index| !taps[index].is_empty()).map(FstSignalHandle::from_index);
+    let filter = FstFilter::filter_signals(wanted.collect());
+    let mut changes = 0_u64;
+    let take = |time: u64, signal: FstSignalHandle, value: FstSignalValue| {
         recorder.at(picoseconds(time))?;
-        let SignalValueRef::BitVec(bits) = value else { return Ok(()) };
-        for (slot, &(_, bit)) in sources.iter().enumerate().filter(|(_, source)| source.0 == signal.index()) {
-            recorder.set(slot, Level::of(bits.get_bit(bit).as_ascii() as u8).unwrap_or(Level::Unknown));
+        let taps = &taps[signal.get_index()];
+        match value {
+            FstSignalValue::String(symbols) => set_bits(symbols, taps, recorder)?,
+            FstSignalValue::Real(real) => taps.iter().for_each(|&tap| _ = recorder.measure(tap, Value::real(real))),
         }
-        count += 1;
-        if count % 65_536 == 0 {
-            progress("reading", count, 0);
+        changes += 1;
+        if changes.is_multiple_of(65_536) {
+            progress(
+                "reading",
+                time.saturating_sub(header.start_time),
+                header.end_time.saturating_sub(header.start_time),
+            );
         }
-        Ok(())
+        Ok::<_, String>(())
     };
-    match contained(|| waves.stream_changes(Filter::include_signals(&signals), take)) {
-        Some(Ok(())) => {}
-        Some(Err(StreamError::Callback(why))) => return Err(why),
-        Some(Err(StreamError::Wellen(_))) | None => recorder.cut_short("or damaged in a block of values"),
+    match contained(|| reader.read_signals(&filter, take)) {
+        Some(Ok(())) => return recorder.at(picoseconds(header.end_time)),
+        Some(Err(ReadSignalsError::CallbackError(why))) => return Err(why),
+        _ => recorder.cut_short("or damaged in a block of values"),
     }
     Ok(())
 }
 
-/// wellen panics on some damaged files. That gives `None`, and prints nothing.
+fn channels(reader: &mut FstReader<BufReader<File>>) -> Result<Vec<Channel>, String> {
+    use FstVarType::{Event, GenericString, Parameter, RealParameter};
+    let (mut channels, mut scopes, mut outcome) = (Vec::new(), Scopes::default(), Ok(()));
+    let read = reader.read_hierarchy(|entry| match entry {
+        _ if outcome.is_err() => {}
+        FstHierarchyEntry::Scope { name, .. } => outcome = scopes.open(&name),
+        FstHierarchyEntry::UpScope => scopes.close(),
+        FstHierarchyEntry::Var { tpe: Event | GenericString | Parameter | RealParameter, .. } => {}
+        FstHierarchyEntry::Var { tpe, name, length: length @ 1.., handle, .. } => {
+            let width = (!tpe.is_real()).then_some(length);
+            channels.push(Channel::declared(&scopes.path, &name, handle.get_index(), width));
+        }
+        _ => {}
+    });
+    read.map_err(|_| DAMAGED.to_owned()).and(outcome).map(|()| channels)
+}
+
+/// The library panics on some damaged files. That gives `None`, and prints nothing.
 fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static QUIET: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
@@ -79,24 +96,4 @@ fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     QUIET.set(false);
     outcome.ok()
-}
-
-/// wellen remarks on some VHDL types on standard output, where the JSON may be going.
-fn muted<T>(work: impl FnOnce() -> T) -> T {
-    struct Muted<'a>(io::StdoutLock<'a>, std::os::fd::OwnedFd);
-    impl Drop for Muted<'_> {
-        fn drop(&mut self) {
-            let _ = self.0.flush();
-            let _ = nix::unistd::dup2_stdout(&self.1);
-        }
-    }
-    let mute = || {
-        let mut out = io::stdout().lock();
-        out.flush().ok()?;
-        let real = nix::unistd::dup(&out).ok()?;
-        nix::unistd::dup2_stdout(File::options().write(true).open("/dev/null").ok()?).ok()?;
-        Some(Muted(out, real))
-    };
-    let _muted = mute();
-    work()
 }

@@ -1,15 +1,13 @@
-//! Text, line by line: any line ends, any byte-order mark, and no line that could fill the memory.
+//! Text, line by line: any line ends, and no line that could fill the memory.
 
 use std::io::Read;
 use std::ops::Range;
-
-use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 const LONGEST_LINE: usize = 16 << 20;
 const CHUNK: u64 = 256 << 10;
 
 pub(super) struct Lines<R> {
-    input: DecodeReaderBytes<R, Vec<u8>>,
+    input: R,
     buffer: Vec<u8>,
     /// The current line, without its end.
     line: Range<usize>,
@@ -21,7 +19,6 @@ pub(super) struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     pub fn new(input: R) -> Result<Self, String> {
-        let input = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
         let mut lines = Self { input, buffer: Vec::new(), line: 0..0, next: 0, all_read: false, number: 0 };
         lines.fill()?;
         Ok(lines)

@@ -1,7 +1,11 @@
 //! The readers. A file's contents choose one, not its name.
 
+mod cell;
+mod clock;
 mod csv;
+mod export;
 mod fst;
+mod fst_blocks;
 mod lines;
 mod number;
 mod session;
@@ -10,49 +14,47 @@ mod vcd;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
 
 use lines::Lines;
 
 use super::Progress;
-use super::recording::Recorder;
+use super::recorder::{Recorder, Tap};
+use super::recording::Level;
 use crate::chip::Hertz;
 
 const FORMATS: &str = "segbench reads VCD, FST, sigrok's .sr, and CSV";
+/// Under this, a rate has surely lost its unit.
+const SLOWEST_RATE: u32 = 1000;
+const DEEPEST_SCOPE: usize = 4096;
 
 /// Errors do not name the file.
 pub(crate) fn read(
-    path: &Path,
     mut file: File,
     rate: Option<Hertz>,
     recorder: &mut Recorder,
     progress: Progress,
 ) -> Result<(), String> {
+    if let Some(hertz) = rate.map(Hertz::get).filter(|&hertz| hertz < SLOWEST_RATE) {
+        return Err(format!("a sample rate of {hertz} Hz is too slow for this bus: give its unit, as in {hertz}MHz"));
+    }
     let mut start = Vec::new();
     (&mut file).take(64).read_to_end(&mut start).map_err(|cause| cause.to_string())?;
     let size = file.metadata().map_or(0, |found| found.len());
     match &start[..] {
         [b'P', b'K', 3, 4, ..] => session::read(file, rate, recorder, progress),
-        _ if opens_fst(&start) => fst::read(path, recorder, progress),
+        // A header block of its fixed length, or the block that wraps a packed file.
+        [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [254, 0, 0, ..] => fst::read(file, recorder, progress),
         [0x1f, 0x8b, ..] => Err("this is a gzip file: unpack it first".into()),
         [b'<', b'S', b'A', b'L', b'E', b'A', b'E', ..] => Err("this is Saleae's binary export: export as CSV".into()),
+        [0x7f, ..] if memchr::memmem::find(&start, b"Data save").is_some() => {
+            Err("this is a .logicdata file of Saleae Logic 1: open it there, and choose Export Data, CSV".into())
+        }
         _ => text(Counted { inner: Cursor::new(start).chain(file), done: 0, size, progress }, rate, recorder),
     }
 }
 
-/// A header block of its fixed length, or the block that wraps a packed file.
-fn opens_fst(start: &[u8]) -> bool {
-    matches!(start, [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [254, 0, 0, ..])
-}
-
-/// A pipe is not looked into.
-pub(crate) fn is_fst(path: &Path) -> bool {
-    let mut start = [0; 9];
-    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && opens_fst(&start)
-}
-
 fn text(input: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Result<(), String> {
-    let mut lines = Lines::new(input)?;
+    let mut lines = Lines::new(crate::text::decoded(input))?;
     let start = lines.unread();
     let declares = |line: &[u8]| {
         let keywords: [&[u8]; 6] = [b"$var", b"$scope", b"$timescale", b"$date", b"$version", b"$comment"];
@@ -67,6 +69,46 @@ fn text(input: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Resul
     } else {
         csv::read(&mut lines, rate, recorder)
     }
+}
+
+/// By the name that a dump gives for its writer. Vivado's analyser and its simulator go by one name, so neither counts.
+fn is_simulator(writer: &str) -> bool {
+    let names =
+        "icarus|verilat|segbench|modelsim|questa|vcs|xmsim|ncsim|xcelium|ghdl|nvc|riviera|active-hdl|dsim|cxxrtl";
+    names.split('|').any(|name| writer.to_lowercase().contains(name))
+}
+
+/// The scopes that are open in a dump's declarations.
+#[derive(Default)]
+struct Scopes {
+    /// With a dot after each.
+    path: String,
+    starts: Vec<usize>,
+}
+
+impl Scopes {
+    fn open(&mut self, name: &str) -> Result<(), String> {
+        self.starts.push(self.path.len());
+        self.path += &(super::harmless(name) + ".");
+        let too_deep = || format!("the path of a scope is longer than the limit of {DEEPEST_SCOPE} characters");
+        (self.path.len() <= DEEPEST_SCOPE).then_some(()).ok_or_else(too_deep)
+    }
+
+    fn close(&mut self) {
+        self.path.truncate(self.starts.pop().unwrap_or(0));
+    }
+}
+
+/// Gives each tap its bit of a dump's value.
+#[inline]
+fn set_bits(value: &[u8], taps: &[Tap], recorder: &mut Recorder) -> Result<(), String> {
+    // A short vector is filled on the left with its first symbol, or with 0 if that is 1.
+    let filler = value.first().map(|&first| if first == b'1' { b'0' } else { first });
+    for &tap in taps {
+        let level = value.iter().rev().nth(tap.bit as usize).copied().or(filler).and_then(Level::of);
+        recorder.set(tap, level.ok_or_else(|| format!("{} is no value: a level is 0, 1, x or z", quoted(value)))?);
+    }
+    Ok(())
 }
 
 struct Counted<'a, R> {

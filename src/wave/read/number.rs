@@ -6,7 +6,7 @@ use crate::chip::Time;
 pub(super) const SECONDS: i32 = 12;
 
 /// The number that `text` starts with, times ten to the `power` and rounded, and the text after it. A comma is a decimal
-/// point.
+/// point, and blanks or apostrophes may group the digits.
 #[inline]
 pub(super) fn leading(text: &[u8], power: i32) -> Option<(i128, &[u8])> {
     let (negative, mut rest) = match text {
@@ -24,7 +24,13 @@ pub(super) fn leading(text: &[u8], power: i32) -> Option<(i128, &[u8])> {
             b'0'..=b'9' if fraction => {}
             b'0'..=b'9' => return None,
             b'.' | b',' if !fraction => fraction = true,
-            _ => break,
+            _ => match after_grouping(rest, fraction).filter(|_| digits > 0) {
+                Some(after) => {
+                    rest = after;
+                    continue;
+                }
+                None => break,
+            },
         }
         rest = after;
     }
@@ -40,6 +46,14 @@ pub(super) fn leading(text: &[u8], power: i32) -> Option<(i128, &[u8])> {
         (_, scale) => scale.map_or(0, |scale| (value + scale / 2) / scale),
     };
     (digits > 0).then_some((if negative { -value } else { value }, rest))
+}
+
+/// The digits after a mark that can only group them. Before the point, a group has three.
+fn after_grouping(text: &[u8], fraction: bool) -> Option<&[u8]> {
+    let marks = [" ", "_", "'", "\u{a0}", "\u{2009}", "\u{202f}", "\u{2019}"];
+    let after = marks.iter().find_map(|mark| text.strip_prefix(mark.as_bytes()))?;
+    let group = after.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    (group == 3 || fraction && group > 0).then_some(after)
 }
 
 /// Like [`leading`], for text that is a number and nothing else.
@@ -105,7 +119,14 @@ impl SampleRate {
         let line = line.to_lowercase();
         let leads = ["samplerate", "sample rate", "sampling rate", "channels at "];
         let (_, rest) = leads.iter().find_map(|lead| line.split_once(lead))?;
-        Self::parse(rest.trim_start_matches([':', '=', ',', ';', '"', ' ', '\t']))
+        let rate = Self::parse(rest.trim_start_matches([':', '=', ',', ';', '"', ' ', '\t']));
+        // A slower one has lost its unit, or has thousands separators.
+        rate.filter(|rate| rate.0 >= super::SLOWEST_RATE.into())
+    }
+
+    pub fn with_period(attoseconds: i128) -> Option<Self> {
+        let hertz = (10_i128.pow(18).checked_add(attoseconds / 2)?).checked_div(attoseconds)?;
+        hertz.try_into().ok().filter(|&hertz| hertz > 0).map(Self)
     }
 
     /// In picoseconds.

@@ -8,7 +8,8 @@ use zip::ZipArchive;
 use super::number::SampleRate;
 use super::{FORMATS, quoted, repeats};
 use crate::chip::Hertz;
-use crate::wave::recording::{Channel, Recorder};
+use crate::wave::channel::Channel;
+use crate::wave::recorder::{Recorder, Tap};
 use crate::wave::{Progress, harmless};
 
 /// Eleven minutes of eight channels at 24 MHz.
@@ -100,9 +101,9 @@ fn within_limit(size: u64) -> Result<u64, String> {
 struct Samples {
     stem: String,
     rate: SampleRate,
-    /// The bytes in a sample, and the bit of each slot among them.
+    /// The bytes in a sample, and the bits among them that are wanted.
     size: usize,
-    bits: Vec<usize>,
+    bits: Vec<(usize, Tap)>,
     buffer: Vec<u8>,
     chunks: u64,
     count: u64,
@@ -111,10 +112,9 @@ struct Samples {
 
 impl Samples {
     fn new(metadata: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Result<Self, String> {
-        let mut text = Vec::new();
-        let read = metadata.take(MOST_METADATA).read_to_end(&mut text);
+        let mut text = String::new();
+        let read = crate::text::decoded(metadata.take(MOST_METADATA)).read_to_string(&mut text);
         read.map_err(|_| "its `metadata` is truncated or damaged: copy the file again")?;
-        let text = String::from_utf8_lossy(&text);
         let lines = text.lines().take_while(|line| line.trim() != "[device 2]");
         let pairs: Vec<_> = lines.filter_map(|line| line.split_once('=')).map(|(a, b)| (a.trim(), b.trim())).collect();
         let value = |key| pairs.iter().find(|pair| pair.0 == key).map(|pair| pair.1);
@@ -124,14 +124,15 @@ impl Samples {
         let size = size.parse().ok().filter(|size| (1..=128).contains(size)).ok_or_else(bad_size)?;
         let rate = rate.map(|rate| SampleRate(rate.get().into())).or_else(|| SampleRate::parse(value("samplerate")?));
         let rate = rate.ok_or("its `metadata` gives no sample rate: give --sample-rate")?;
-        recorder.recording.period = rate.period();
+        (recorder.recording.period, recorder.recording.simulated) = (rate.period(), Some(false));
 
         let channel = |&(key, name): &(&str, &str)| {
             let bit = key.strip_prefix("probe")?.parse::<usize>().ok()?.checked_sub(1)?;
             (bit < size * 8).then(|| Channel::plain(&harmless(&name.replace("\\s", " ")), bit))
         };
-        let sources = recorder.declare(pairs.iter().filter_map(channel).collect())?;
-        let (stem, bits) = (value("capturefile").unwrap_or("logic-1").into(), sources.iter().map(|it| it.0).collect());
+        let taps = recorder.declare(pairs.iter().filter_map(channel).collect(), size * 8)?;
+        let bits = taps.iter().enumerate().flat_map(|(bit, taps)| taps.iter().map(move |&tap| (bit, tap))).collect();
+        let stem = value("capturefile").unwrap_or("logic-1").into();
         Ok(Self { stem, rate, size, bits, buffer: Vec::new(), chunks: 0, count: 0, unpacked: 0 })
     }
 
@@ -178,8 +179,8 @@ impl Samples {
         let mut rest = &self.buffer[..];
         while rest.len() >= self.size {
             recorder.at(self.rate.time_of(self.count.into()))?;
-            for (slot, bit) in self.bits.iter().enumerate() {
-                recorder.set(slot, (rest[bit / 8] >> (bit % 8) & 1 == 1).into());
+            for &(bit, tap) in &self.bits {
+                recorder.set(tap, (rest[bit / 8] >> (bit % 8) & 1 == 1).into());
             }
             let run = 1 + repeats(rest, self.size);
             self.count += run as u64;

@@ -1,27 +1,17 @@
 //! What the first lines of a CSV file say of its layout.
 
 use super::FORMATS;
-use super::number::{self, SECONDS, SampleRate};
+use super::cell::{cells, is_comment, is_row, level, texts};
+use super::clock::{self, Clock, Heading};
+use super::export::{Export, VIVADO};
+use super::number::{self, SampleRate};
+use crate::wave::channel::{Channel, Kind};
 use crate::wave::harmless;
-use crate::wave::recording::{Channel, Level};
+use crate::wave::recording::Level;
 
 const SEPARATORS: [u8; 5] = *b";\t|, ";
 /// Saleae Logic 1 can put all its channels into one number.
 const WORD_CHANNELS: u32 = 16;
-
-/// What a row's time is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Clock {
-    /// A column of times, and the power of ten from its unit to picoseconds.
-    Times(usize, i32),
-    /// A column of dates and times of day.
-    Dates(usize),
-    /// A column that goes up by so much with each sample.
-    Counts(usize, i128, SampleRate),
-    /// Each row is a sample.
-    Rows(SampleRate),
-    Untimed,
-}
 
 pub(super) struct Table {
     pub separator: u8,
@@ -30,98 +20,21 @@ pub(super) struct Table {
     /// A name for each column.
     pub names: Vec<String>,
     pub clock: Clock,
+    /// What parts the thousands of a time.
+    pub grouping: Option<u8>,
     pub rate: Option<SampleRate>,
     /// The source of a channel is its column, and its bit in that.
     pub channels: Vec<Channel>,
-    /// Where one column holds all channels, its base.
+    /// Where columns hold vectors, a base that all their digits fit.
     pub radix: Option<u32>,
-}
-
-/// Without quotes and blanks.
-pub(super) fn cells(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
-    let mut quoted = false;
-    let ends_cell = move |&byte: &u8| {
-        quoted ^= byte == b'"';
-        byte == separator && !quoted
-    };
-    line.split(ends_cell).filter(move |cell| separator != b' ' || !cell.is_empty()).map(|cell| {
-        match cell.trim_ascii() {
-            [b'"', inner @ .., b'"'] => inner.trim_ascii(),
-            cell => cell,
-        }
-    })
-}
-
-#[inline]
-pub(super) fn level(cell: &[u8]) -> Option<Level> {
-    if let [symbol] = cell {
-        return Level::of(*symbol);
-    }
-    let is = |words: [&str; 2]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-    match number::decimal(cell, 9) {
-        Some(0) => Some(Level::Low),
-        Some(1_000_000_000) => Some(Level::High),
-        _ if is(["false", "low"]) => Some(Level::Low),
-        _ => is(["true", "high"]).then_some(Level::High),
-    }
-}
-
-pub(super) fn word(cell: &[u8], radix: u32) -> Option<u64> {
-    let text = str::from_utf8(cell).ok()?.replace(' ', "");
-    u64::from_str_radix(text.strip_prefix(if radix == 2 { "0b" } else { "0x" }).unwrap_or(&text), radix).ok()
-}
-
-pub(super) fn is_comment(line: &[u8]) -> bool {
-    let marks = [";", "#", "//", "%", "```", "META ", "FRAME-"];
-    let line = line.strip_prefix(b"\"").unwrap_or(line).trim_ascii_start();
-    marks.iter().any(|mark| line.starts_with(mark.as_bytes()))
-}
-
-/// Whether most of the line's cells are values, which a title's or a header's are not.
-pub(super) fn is_row(line: &[u8], separator: u8, radix: Option<u32>) -> bool {
-    let is_value = |cell: &[u8]| {
-        level(cell).is_some()
-            || number::decimal(cell, 0).or(number::duration(cell, 0)).or(number::clock_time(cell)).is_some()
-            || radix.is_some_and(|radix| word(cell, radix).is_some())
-    };
-    let filled = || cells(line, separator).filter(|cell| !cell.is_empty());
-    let values = filled().filter(|cell| is_value(cell)).count();
-    let comment = is_comment(line) && !(line[0] == separator || line[0] == b'#' && values >= 3 && line[1] != b' ');
-    values >= 2 && values * 2 >= filled().count() && !comment && !filled().all(|cell| cell == b"-" || !is_value(cell))
-}
-
-/// What the name of a column says of time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Heading {
-    Unit(i32),
-    Time,
-    Sample,
-}
-
-impl Heading {
-    fn of(name: &str) -> Option<Self> {
-        let name = name.to_lowercase();
-        let words: Vec<_> =
-            name.split(|c: char| c.is_ascii_punctuation() || c == ' ').filter(|it| !it.is_empty()).collect();
-        let unit = words.last().and_then(|word| number::unit(word));
-        match *words.first()? {
-            "time" | "timestamp" | "t" => Some(unit.map_or(Self::Time, Self::Unit)),
-            "sample" | "samples" => Some(Self::Sample),
-            first if first.ends_with("seconds") || name.ends_with([']', ')']) => unit.map(Self::Unit),
-            _ => None,
-        }
-    }
-}
-
-fn texts(line: &[u8], separator: u8) -> Vec<String> {
-    cells(line, separator).map(|cell| harmless(&String::from_utf8_lossy(cell))).collect()
+    pub export: Export,
 }
 
 impl Table {
     /// `lines` are the first that are not blank. `rate` overrides the file's own.
     pub fn of(lines: &[&[u8]], rate: Option<SampleRate>) -> Result<Self, String> {
         let lower: Vec<_> = lines.iter().map(|line| String::from_utf8_lossy(line).to_lowercase()).collect();
-        let words = [("data[hex", 16), ("data[dec", 10), ("data[bin", 2)];
+        let words = [("data[hex", 16), ("data[dec", 10), ("data[bin", 2), (VIVADO, 16)];
         let radix = words.iter().find(|word| lower.iter().any(|line| line.contains(word.0))).map(|word| word.1);
         let (separator, mut first_row) = find_rows(lines, radix)?;
         let first = texts(lines[first_row], separator);
@@ -133,12 +46,17 @@ impl Table {
         let rows = below.iter().filter(|line| is_row(line, separator, radix));
         let rows: Vec<Vec<_>> = rows.map(|line| cells(line, separator).collect()).collect();
         let width = rows.first().ok_or("the table has a header but no rows")?.len();
-        let names = column_names(above, separator, width);
+        let export = Export::of(above, separator);
+        let names = export.as_ref().map_or_else(|| column_names(above, separator, width), |it| it.names.clone());
+        let mut export = export.unwrap_or_default();
+        export.radices.resize(names.len(), radix.unwrap_or(10));
         let column = |index: usize| rows.iter().filter_map(|row| row.get(index).copied()).collect::<Vec<_>>();
 
-        let rate = rate.or_else(|| lower[..first_row].iter().find_map(|line| SampleRate::mentioned(line)));
+        let rate =
+            rate.or(export.rate).or_else(|| lower[..first_row].iter().find_map(|line| SampleRate::mentioned(line)));
         let by_sigrok = lower[..first_row].iter().any(|line| line.contains("libsigrok ") || line.starts_with("meta "));
-        let time = time_column(&names, &column(0))?;
+        let time = clock::time_column(&names, &column(0))?;
+        let grouping = time.map_or(Ok(None), |(index, heading)| clock::grouping(&column(index), heading, separator))?;
         let dense = rows.windows(2).any(|pair| pair[0] == pair[1]);
         let clock = match time {
             None => rate.map_or(Clock::Untimed, Clock::Rows),
@@ -146,26 +64,72 @@ impl Table {
             Some((index, _)) if by_sigrok && column(index).iter().all(|cell| *cell == b"0") => {
                 rate.filter(|_| dense).map_or(Clock::Untimed, Clock::Rows)
             }
-            Some((index, heading)) => clock(index, heading, &column(index), rate, by_sigrok),
+            Some((index, heading)) if export.nominal_times => clock::nominal(index, heading, &column(index), rate),
+            Some((index, heading)) => {
+                let plain: Vec<_> = column(index).into_iter().map(|cell| clock::ungrouped(cell, grouping)).collect();
+                clock::clock(index, heading, &plain.iter().map(|cell| &**cell).collect::<Vec<_>>(), rate, by_sigrok)
+            }
         };
 
+        let signals = (0..names.len()).filter(|&index| time.is_none_or(|time| time.0 != index));
+        let signals = signals.filter(|&index| export.names.get(index).is_none_or(|name| !name.is_empty()));
+        let has_volts = signals.clone().any(|index| kind(&column(index), false) == Some(Kind::Real));
         let mut channels = Vec::new();
-        for (index, name) in names.iter().enumerate().filter(|(index, _)| time.is_none_or(|time| time.0 != *index)) {
-            let cells: Vec<_> = column(index).into_iter().filter(|cell| !cell.is_empty()).collect();
-            if radix.is_some() && name.to_lowercase().starts_with("data[") {
+        for index in signals {
+            let name = &names[index];
+            let scope = export.scope_mark.and_then(|mark| name.rfind(mark)).map_or(0, |at| at + 1);
+            if radix.is_none() {
+                let channel = |kind| Channel { scope, kind, ..Channel::plain(name, index) };
+                channels.extend(kind(&column(index), has_volts).map(channel));
+            } else if !export.names.is_empty() {
+                channels.push(Channel::declared(&name[..scope], &name[scope..], index, Some(declared_width(name))));
+            } else if name.to_lowercase().starts_with("data[") {
                 let bit = |bit| Channel { source: (index, bit), ..Channel::plain(&format!("Channel {bit}"), 0) };
                 channels.extend((0..WORD_CHANNELS).map(bit));
-            } else if radix.is_none() && cells.iter().filter(|cell| level(cell).is_some()).count() * 4 > cells.len() * 3
-            {
-                channels.push(Channel::plain(name, index));
             }
         }
         if channels.is_empty() {
             let names = crate::wave::listed(names.iter().map(String::as_str));
-            return Err(format!("no column holds levels, 0 or 1: export the raw digital channels. Columns: {names}"));
+            return Err(format!("no column holds levels or volts: export the raw channels. Columns: {names}"));
         }
-        Ok(Self { separator, first_row, names, clock, rate, channels, radix })
+        // An oscilloscope writes every sample, so its rows show its rate.
+        let rate = rate.or_else(|| {
+            let (index, _) = time.filter(|_| channels.iter().all(|channel| channel.kind == Kind::Real))?;
+            even_rate(
+                &column(index).iter().map(|cell| clock.time_in(index, cell, grouping)?).collect::<Option<Vec<_>>>()?,
+            )
+        });
+        Ok(Self { separator, first_row, names, clock, grouping, rate, channels, radix, export })
     }
+}
+
+/// What the first cells of a column show it to be. One that only has zeros so far may yet be in volts.
+fn kind(cells: &[&[u8]], has_volts: bool) -> Option<Kind> {
+    let filled = || cells.iter().filter(|cell| !cell.is_empty());
+    let mostly = |test: &dyn Fn(&[u8]) -> bool| filled().filter(|cell| test(cell)).count() * 4 > filled().count() * 3;
+    let is_number = |cell: &[u8]| number::decimal(cell, 0).is_some();
+    let has_high = filled().any(|cell| level(cell) == Some(Level::High));
+    let may_be_volts = has_volts || filled().any(|cell| is_number(cell) && cell.len() > 1);
+    match mostly(&|cell| level(cell).is_some()) {
+        true if has_high || !may_be_volts => Some(Kind::Column),
+        _ => mostly(&|cell| level(cell).is_some() || is_number(cell)).then_some(Kind::Real),
+    }
+}
+
+/// 8 for `port[7:0]`.
+fn declared_width(name: &str) -> u32 {
+    let range = name.strip_suffix(']').and_then(|name| name.rsplit_once('[')?.1.split_once(':'));
+    range
+        .and_then(|(left, right)| Some(left.parse::<u16>().ok()?.abs_diff(right.parse().ok()?)))
+        .map_or(1, |it| u32::from(it) + 1)
+}
+
+fn even_rate(times: &[i128]) -> Option<SampleRate> {
+    let span = times.last().filter(|_| times.len() >= 16)?.checked_sub(times[0])?.checked_mul(1_000_000)?;
+    let step = span / (times.len() as i128 - 1);
+    let is_even =
+        |pair: &[i128]| pair[1].saturating_sub(pair[0]).abs_diff(step / 1_000_000) <= step.unsigned_abs() / 10_000_000;
+    SampleRate::with_period(step).filter(|_| times.windows(2).all(is_even))
 }
 
 /// The separator, and the first row that is as wide as most.
@@ -181,6 +145,13 @@ fn find_rows(lines: &[&[u8]], radix: Option<u32>) -> Result<(u8, usize), String>
         let start = super::quoted(lines.first().copied().unwrap_or_default());
         return Err(format!("found no rows of times and levels: {FORMATS}. The file starts with {start}"));
     };
+    // An oscilloscope's settings, such as `Sample Interval,1e-9,1e-9`, look like rows but for their first cell.
+    let starts_with_value = |row: &(usize, usize)| {
+        let first = cells(lines[row.1], separator).find(|cell| !cell.is_empty()).unwrap_or_default();
+        number::leading(first, 0).is_some() || level(first).is_some()
+    };
+    let labelled = rows.iter().take_while(|row| !starts_with_value(row)).count();
+    let rows = if labelled * 2 < rows.len() { &rows[labelled..] } else { &rows[..] };
     let mut widths: Vec<_> = rows.iter().map(|row| row.0).collect();
     widths.sort_unstable();
     let usual = widths[widths.len() / 2];
@@ -221,37 +192,4 @@ fn column_names(above: &[&[u8]], separator: u8, width: usize) -> Vec<String> {
         *name = listing.next().unwrap_or_else(|| index.to_string());
     }
     names
-}
-
-fn time_column(names: &[String], first: &[&[u8]]) -> Result<Option<(usize, Heading)>, String> {
-    let headed = names.iter().enumerate().filter_map(|(index, name)| Some((Heading::of(name)?, index)));
-    let Some((heading, index)) = headed.min() else {
-        let is_time = |cell: &&[u8]| number::leading(cell, 0).is_some() && level(cell).is_none();
-        return Ok(first.iter().any(is_time).then_some((0, Heading::Time)));
-    };
-    if names.iter().filter(|name| **name == names[index]).count() > 1 {
-        return Err(format!("several columns are named `{}`: export the digital channels alone", names[index]));
-    }
-    Ok(Some((index, heading)))
-}
-
-fn clock(index: usize, heading: Heading, cells: &[&[u8]], rate: Option<SampleRate>, by_sigrok: bool) -> Clock {
-    let counts: Option<Vec<i128>> = cells.iter().map(|cell| str::from_utf8(cell).ok()?.parse().ok()).collect();
-    match (heading, counts, rate) {
-        _ if cells.iter().any(|cell| number::clock_time(cell).is_some()) => Clock::Dates(index),
-        (Heading::Unit(_) | Heading::Time, Some(counts), Some(rate)) if by_sigrok => {
-            // sigrok takes the largest unit that a sample does not fall below. Version 0.5 rounds the period down to
-            // that unit before it multiplies, so its times drift.
-            let steps = (0..=6).find(|&steps| 1000_u64.pow(steps) >= rate.0).unwrap_or(6);
-            let step = i128::from(1000_u64.pow(steps) / rate.0).max(1);
-            let power = if let Heading::Unit(power) = heading { power } else { SECONDS - 3 * steps as i32 };
-            match counts.iter().all(|count| count % step == 0) && power == SECONDS - 3 * steps as i32 {
-                true => Clock::Counts(index, step, rate),
-                false => Clock::Times(index, power),
-            }
-        }
-        (Heading::Unit(power), ..) => Clock::Times(index, power),
-        (Heading::Time, None, _) => Clock::Times(index, SECONDS),
-        (_, _, rate) => rate.map_or(Clock::Untimed, |rate| Clock::Counts(index, 1, rate)),
-    }
 }

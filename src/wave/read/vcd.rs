@@ -5,25 +5,25 @@ use std::io::Read;
 
 use super::lines::Lines;
 use super::number::{self, SampleRate};
-use super::quoted;
+use super::{Scopes, is_simulator, quoted, set_bits};
 use crate::chip::Time;
-use crate::wave::harmless;
-use crate::wave::recording::{Channel, Level, Recorder};
+use crate::wave::channel::Channel;
+use crate::wave::recorder::{Recorder, Tap};
+use crate::wave::recording::Level;
+use crate::wave::tape::Value;
 
 /// Of one declaration. A comment may be longer, and the rest of it is dropped.
 const MOST_WORDS: usize = 64;
-const DEEPEST_SCOPE: usize = 4096;
 
 pub(super) fn read(lines: &mut Lines<impl Read>, recorder: &mut Recorder) -> Result<(), String> {
     let (mut header, mut body) = (Header::default(), None::<Body>);
     while lines.advance()? {
         for word in lines.line().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
+            if body.is_none() && header.is_over_at(word) {
+                body = Some(std::mem::take(&mut header).finish(recorder)?);
+            }
             let taken = match &mut body {
                 Some(body) => body.take(word, recorder),
-                None if word == b"$enddefinitions" => {
-                    body = Some(std::mem::take(&mut header).finish(recorder)?);
-                    Ok(())
-                }
                 None => header.take(word),
             };
             match taken {
@@ -55,16 +55,21 @@ pub(super) fn read(lines: &mut Lines<impl Read>, recorder: &mut Recorder) -> Res
 struct Header {
     /// The declaration so far, from its keyword on.
     words: Vec<String>,
-    /// The open scopes, each with a dot after it, and where each starts.
-    scope: String,
-    starts: Vec<usize>,
+    scopes: Scopes,
     ids: HashMap<Vec<u8>, usize>,
     channels: Vec<Channel>,
     attoseconds: Option<i128>,
     rate: Option<SampleRate>,
+    simulated: Option<bool>,
 }
 
 impl Header {
+    /// Some writers leave `$enddefinitions` out, and go straight on to the values.
+    fn is_over_at(&self, word: &[u8]) -> bool {
+        let is_value = matches!(word, b"$dumpvars" | [b'#', b'0'..=b'9', ..]);
+        word == b"$enddefinitions" || is_value && self.words.is_empty() && !self.ids.is_empty()
+    }
+
     fn take(&mut self, word: &[u8]) -> Result<(), String> {
         // `$end` can be the identifier of a variable, too.
         if word != b"$end" || (self.words.len() == 3 && self.words[0] == "$var") {
@@ -80,23 +85,16 @@ impl Header {
                 let bad = || format!("{} is no timescale: write one such as `1 ns`", quoted(scale.as_bytes()));
                 self.attoseconds = Some(number::duration(scale.as_bytes(), 6).filter(|&it| it > 0).ok_or_else(bad)?);
             }
-            ["$scope", name @ ..] => {
-                self.starts.push(self.scope.len());
-                self.scope += &harmless(&name.get(1..).unwrap_or_default().join(" "));
-                self.scope.push('.');
-                if self.scope.len() > DEEPEST_SCOPE {
-                    return Err(format!("the path of a scope is longer than the limit of {DEEPEST_SCOPE} characters"));
-                }
-            }
-            ["$upscope", ..] => self.scope.truncate(self.starts.pop().unwrap_or(0)),
+            ["$version", writer @ ..] => self.simulated = Some(is_simulator(&writer.concat())),
+            ["$scope", name @ ..] => self.scopes.open(&name.get(1..).unwrap_or_default().join(" "))?,
+            ["$upscope", ..] => self.scopes.close(),
             ["$var", kind, width, id, name @ ..] if !name.is_empty() => {
-                let width = width.parse().map_err(|_| format!("{} is no width", quoted(width.as_bytes())))?;
+                let width: u32 = width.parse().map_err(|_| format!("{} is no width", quoted(width.as_bytes())))?;
                 let next = self.ids.len();
                 let index = *self.ids.entry(id.as_bytes().to_vec()).or_insert(next);
-                let name = harmless(&name.join(" ")).replace(" [", "[");
-                let (name, lowest) = without_range(&name);
-                if !["real", "realtime", "string", "event", "parameter"].contains(kind) {
-                    Channel::add_variable(&mut self.channels, &self.scope, name, index, width, lowest);
+                let width = (!["real", "shortreal"].contains(kind)).then_some(width);
+                if !["realtime", "string", "event", "parameter", "real_parameter"].contains(kind) && width != Some(0) {
+                    self.channels.push(Channel::declared(&self.scopes.path, &name.join(" "), index, width));
                 }
             }
             ["$var", ..] => return Err("a `$var` needs a type, a width, an identifier and a name".into()),
@@ -107,36 +105,29 @@ impl Header {
 
     fn finish(self, recorder: &mut Recorder) -> Result<Body, String> {
         if self.attoseconds.is_none() {
-            recorder.warn("the file has no `$timescale`, so its times are taken as nanoseconds");
+            recorder.recording.untimed = true;
+            recorder.warn(
+                "the file has no `$timescale` to give its unit of time. Its times are taken as nanoseconds, and \
+                 timing is not judged",
+            );
         }
         let attoseconds = self.attoseconds.unwrap_or(1_000_000_000);
         let unit = Time::ps((attoseconds / 1_000_000).try_into().unwrap_or(u64::MAX));
         recorder.recording.period = self.rate.map_or(unit, |rate| rate.period().max(unit));
+        recorder.recording.simulated = if self.rate.is_some() { Some(false) } else { self.simulated };
 
-        let mut slots = vec![Vec::new(); self.ids.len()];
-        for (slot, (index, bit)) in recorder.declare(self.channels)?.into_iter().enumerate() {
-            slots[index].push((slot, bit as usize));
-        }
+        let taps = recorder.declare(self.channels, self.ids.len())?;
         let one_byte = (0..=255).map(|byte| self.ids.get(&[byte][..]).copied()).collect();
         let expects = Expects::Anything;
-        Ok(Body { ids: self.ids, one_byte, slots, attoseconds, expects, vector: Vec::new(), stage: Stage::Empty })
+        Ok(Body { ids: self.ids, one_byte, taps, attoseconds, expects, vector: Vec::new(), stage: Stage::Empty })
     }
-}
-
-/// `port[7:4]` gives `port` and 4.
-fn without_range(name: &str) -> (&str, i64) {
-    let split = || {
-        let (stem, range) = name.strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':')?;
-        Some((stem, left.parse::<i64>().ok()?.min(right.parse().ok()?)))
-    };
-    split().unwrap_or((name, 0))
 }
 
 enum Expects {
     Anything,
-    /// The identifier after a vector, a real or a string.
+    /// The identifier after a vector or a string.
     Id,
+    IdOfReal,
     EndOfComment,
 }
 
@@ -152,8 +143,8 @@ struct Body {
     ids: HashMap<Vec<u8>, usize>,
     /// Spares nearly every change of an analyser's file a hash.
     one_byte: Vec<Option<usize>>,
-    /// For each identifier, the slots of its bits.
-    slots: Vec<Vec<(usize, usize)>>,
+    /// For each identifier.
+    taps: Vec<Vec<Tap>>,
     attoseconds: i128,
     expects: Expects,
     vector: Vec<u8>,
@@ -168,7 +159,15 @@ impl Body {
             (Expects::EndOfComment, _) => {}
             (Expects::Id, id) => {
                 self.expects = Expects::Anything;
-                self.assign(&self.vector, id, recorder)?;
+                set_bits(&self.vector, self.taps(id)?, recorder)?;
+            }
+            (Expects::IdOfReal, id) => {
+                self.expects = Expects::Anything;
+                for &tap in self.taps(id)? {
+                    let real = str::from_utf8(&self.vector).ok().and_then(|text| text.parse().ok());
+                    let real = real.ok_or_else(|| format!("{} is no real number", quoted(&self.vector)))?;
+                    recorder.measure(tap, Value::real(real));
+                }
             }
             (_, [b'#', count @ ..]) => {
                 let time = self.time(count).ok_or_else(|| format!("{} is no time", quoted(word)))?;
@@ -178,15 +177,16 @@ impl Body {
                 return recorder.at(time);
             }
             (_, b"$comment") => self.expects = Expects::EndOfComment,
-            (_, b"$end" | b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff") => return Ok(()),
+            (_, b"$dumpoff") => recorder.interrupt(&self.taps),
+            (_, b"$enddefinitions" | b"$end" | b"$dumpvars" | b"$dumpall" | b"$dumpon") => return Ok(()),
             (_, [b'$', ..]) => return Err(format!("{} cannot stand among the values", quoted(word))),
             (_, [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), value @ ..]) => {
                 self.vector.clear();
-                self.vector.extend(if kind.eq_ignore_ascii_case(&b'b') { value } else { b"x" });
-                self.expects = Expects::Id;
+                self.vector.extend(if kind.eq_ignore_ascii_case(&b's') { b"x" } else { value });
+                self.expects = if kind.eq_ignore_ascii_case(&b'r') { Expects::IdOfReal } else { Expects::Id };
             }
             (_, [symbol]) if Level::of(*symbol).is_some() => (self.vector, self.expects) = (vec![*symbol], Expects::Id),
-            (_, [symbol, id @ ..]) if Level::of(*symbol).is_some() => self.assign(&[*symbol], id, recorder)?,
+            (_, [symbol, id @ ..]) if Level::of(*symbol).is_some() => set_bits(&[*symbol], self.taps(id)?, recorder)?,
             _ => return Err(format!("{} is no change of a value: a level is 0, 1, x or z", quoted(word))),
         }
         if self.stage == Stage::Empty && matches!(self.expects, Expects::Anything) && word != b"$end" {
@@ -207,15 +207,9 @@ impl Body {
     }
 
     #[inline]
-    fn assign(&self, value: &[u8], id: &[u8], recorder: &mut Recorder) -> Result<(), String> {
+    fn taps(&self, id: &[u8]) -> Result<&[Tap], String> {
         let index = if let [byte] = id { self.one_byte[usize::from(*byte)] } else { self.ids.get(id).copied() };
         let index = index.ok_or_else(|| format!("no `$var` declares the identifier {}", quoted(id)))?;
-        for &(slot, bit) in &self.slots[index] {
-            // A short vector is filled on the left with its first symbol, or with 0 if that is 1.
-            let filler = value.first().map(|&first| if first == b'1' { b'0' } else { first });
-            let level = value.iter().rev().nth(bit).copied().or(filler).and_then(Level::of);
-            recorder.set(slot, level.ok_or_else(|| format!("{} is no value: a level is 0, 1, x or z", quoted(value)))?);
-        }
-        Ok(())
+        Ok(&self.taps[index])
     }
 }

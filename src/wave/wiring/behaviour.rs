@@ -54,6 +54,28 @@ impl Wave {
         self.edges == [Time::ZERO]
     }
 
+    /// Whether it is a clock, or a bit of a counter that never stops. Sampling may move its edges a little.
+    pub fn is_periodic(&self) -> bool {
+        // A reset may hold the first level for longer.
+        let edges = &self.edges[self.edges.len() - self.edge_count()..];
+        let mut periods = edges.windows(3).map(|edges| edges[2] - edges[0]).take(4096);
+        let Some(first) = periods.next().filter(|_| edges.len() >= 4) else { return false };
+        periods.all(|period| period.abs_diff(first) <= first / 16)
+    }
+
+    /// Whether one of the two is a counter's bit, and so they are not CS and DATA. A counter that stops now and then
+    /// still changes a higher bit only as the lower ones wrap.
+    pub fn counts_with(&self, data: &Self) -> bool {
+        let own = self.edges.iter().filter(|&&time| time > Time::ZERO && data.covers(time)).take(64);
+        let wraps = |to: usize| own.clone().all(|time| data.edges.binary_search(time).is_ok_and(|it| it % 2 == to));
+        data.is_periodic() || self.is_square() || own.clone().count() >= 3 && (wraps(0) || wraps(1))
+    }
+
+    fn is_square(&self) -> bool {
+        let mut spans = self.edges.windows(3).skip(1).take(64).map(|edges| (edges[1] - edges[0], edges[2] - edges[1]));
+        self.edges.len() >= 6 && spans.all(|(first, second)| first.abs_diff(second) <= first / 256)
+    }
+
     fn covers(&self, time: Time) -> bool {
         !self.partial || self.edges.last().is_some_and(|&last| time <= last)
     }

@@ -1,15 +1,17 @@
 //! Which channel is which pin: by a flag, by name, or by behaviour.
 
 mod behaviour;
-mod names;
+pub(super) mod names;
 
 use std::fmt;
 
 use behaviour::{Fit, Frames, Wave};
 use names::Likeness;
 
+use super::channel::{Channel, Kind};
+use super::gaps::Gaps;
 use super::listed;
-use super::recording::{Channel, Recording};
+use super::recording::Recording;
 use crate::monitor::Role;
 
 /// Of the channels that are named like one pin.
@@ -34,6 +36,7 @@ pub(crate) struct Wiring {
     pub wires: Vec<Wire>,
     /// Where DATA changes in the sample in which WR rises, it did so before.
     pub data_first: bool,
+    pub gaps: Gaps,
     pub warning: Option<String>,
 }
 
@@ -89,7 +92,13 @@ impl<'a> Plan<'a> {
         let may_be_rd = |index: usize| self.channels.len() <= 32 && names::number(&self.channels[index]).is_some();
         let mut free = self.free.clone();
         free.retain(|&index| !all_named || (may_be_rd(index) && !self.has_name(Role::Rd)));
-        free.sort_by_key(|&index| self.channels[index].name.ends_with(']'));
+        // The bits of wide vectors and of counters must not take the places of a port's.
+        free.sort_by_key(|&index| match self.channels[index].kind {
+            _ if names::counts(&self.channels[index]) => u32::MAX,
+            Kind::Bit(width) => width,
+            Kind::Real => 33,
+            _ => self.channels[index].name.ends_with(']').into(),
+        });
         named.map(|entry| entry.2).chain(free).collect()
     }
 
@@ -102,11 +111,14 @@ impl<'a> Plan<'a> {
     }
 
     pub fn with_signals(&self, problem: impl fmt::Display) -> String {
-        format!("{problem}\nsignals found: {}", listed(self.channels.iter().map(|channel| channel.name.as_str())))
+        let names = listed(self.channels.iter().map(|channel| channel.name.as_str()));
+        let garbled = names.contains(char::REPLACEMENT_CHARACTER);
+        let hint = if garbled { "\nsome names are not UTF-8: save the file as UTF-8 to use them" } else { "" };
+        format!("{problem}\nsignals found: {names}{hint}")
     }
 
     pub fn wire(&self, recording: &Recording) -> Result<Wiring, String> {
-        Search { plan: self, slots: &recording.slots, waves: Wave::all(recording) }.run()
+        Search { plan: self, slots: &recording.slots, waves: Wave::all(recording) }.run(recording)
     }
 }
 
@@ -125,7 +137,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&self) -> Result<Wiring, String> {
+    fn run(&self, recording: &Recording) -> Result<Wiring, String> {
         let (trio, warning) = self.trio()?;
         let [cs, wr, data] = trio.channels;
         let mut chosen = vec![(Role::Cs, cs), (Role::Wr, wr), (Role::Data, data)];
@@ -136,19 +148,24 @@ impl Search<'_> {
             let guessed = role == Role::Rd && !self.plan.has_name(role) && !self.plan.is_left_out(role);
             let mut candidates = if guessed { self.free() } else { self.likeliest(role) };
             // In another scope, such a name is likely to be an inner signal's.
-            let scope = |index: usize| &self.plan.channels[index].name[..self.plan.channels[index].scope];
+            let scope = |index: usize| self.plan.channels[index].scopes();
             let is_near =
                 |index| self.plan.given[role as usize].is_some() || chosen.iter().any(|it| scope(it.1) == scope(index));
             candidates.retain(|&index| !taken(index) && (reads(&index) > 0 || !guessed && is_near(index)));
             chosen.extend(candidates.into_iter().rev().max_by_key(reads).map(|index| (role, index)));
         }
-        let wires = chosen.into_iter().map(|(role, index)| self.wire(role, index)).collect();
-        Ok(Wiring { wires, data_first: trio.fit.data_first, warning })
+        let wires: Vec<_> = chosen.into_iter().map(|(role, index)| self.wire(role, index)).collect();
+        let gaps = Gaps::of(recording, wires[0].slot, wires[1].slot);
+        Ok(Wiring { wires, data_first: trio.fit.data_first, gaps, warning })
     }
 
     fn trio(&self) -> Result<(Trio, Option<String>), String> {
         let or_free = |role, named| if self.plan.has_name(role) { named } else { self.free() };
-        let by_name = Role::NEEDED.map(|role| self.likeliest(role));
+        let by_name = Role::NEEDED.map(|role| {
+            let mut named = self.likeliest(role);
+            named.retain(|&index| self.plan.has_name(role) || !self.wave(index).is_periodic());
+            named
+        });
         let narrow = Role::NEEDED.map(|role| or_free(role, self.likeliest(role)));
         let wide = Role::NEEDED.map(|role| or_free(role, self.namesakes(role).map(|entry| entry.2).collect()));
         for candidates in [narrow, wide] {
@@ -185,6 +202,9 @@ impl Search<'_> {
         for (&cs, &wr) in cs.iter().flat_map(|cs| wr.iter().map(move |wr| (cs, wr))).filter(|(cs, wr)| cs != wr) {
             let frames = Frames::new(self.wave(cs), self.wave(wr));
             for &data in data.iter().filter(|&&data| data != cs && data != wr && self.wave(data).edge_count() > 0) {
+                if self.wave(cs).counts_with(self.wave(data)) {
+                    continue;
+                }
                 let fit = frames.fit(self.wave(data));
                 if fit.is_plausible() {
                     found.push(Trio {
@@ -194,6 +214,11 @@ impl Search<'_> {
                     });
                 }
             }
+        }
+        // A clock that never rests gives frames by chance, so it is WR only if nothing else is.
+        let rests = |trio: &Trio| !self.wave(trio.channels[1]).is_periodic();
+        if found.iter().any(rests) {
+            found.retain(rests);
         }
         found.sort_by_key(|trio| -trio.fit.points);
         found

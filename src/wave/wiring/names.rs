@@ -1,7 +1,7 @@
 //! What a channel's name says of its role.
 
 use super::Role;
-use crate::wave::recording::Channel;
+use crate::wave::channel::Channel;
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,8 +17,8 @@ pub(super) enum Likeness {
 /// Words that only say that a pin is a pin, or is active low.
 const FILLERS: [&str; 9] = ["n", "b", "l", "bar", "not", "pin", "pad", "io", "port"];
 /// Words of a signal that steers a pin, or is derived from it.
-const INNER: [&str; 13] =
-    ["oe", "oen", "en", "dir", "o", "out", "valid", "ready", "sync", "rise", "fall", "edge", "analog"];
+const INNER: [&str; 14] =
+    ["oe", "oen", "en", "dir", "o", "out", "valid", "ready", "sync", "rise", "fall", "edge", "analog", "hz"];
 
 impl Role {
     /// Its own names, and borrowed ones.
@@ -35,7 +35,7 @@ impl Role {
 }
 
 /// `lcdCS1_n` gives `lcd`, `cs`, `1` and `n`.
-fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let (mut words, mut last) = (Vec::<String>::new(), ' ');
     for c in name.chars() {
         let starts =
@@ -81,8 +81,14 @@ pub(super) fn number(channel: &Channel) -> Option<u32> {
     }
 }
 
+/// Whether the channel is a bit of something that is named like a counter.
+pub(super) fn counts(channel: &Channel) -> bool {
+    let names = ["count", "counter", "cnt", "ctr", "timer", "tick", "ticks", "div", "divider", "cycle", "cycles"];
+    channel.name.ends_with(']') && words(channel.own_name()).iter().any(|word| names.contains(&word.as_str()))
+}
+
 /// The channels that a flag's value means: by the whole name, by its last parts in any letter case, or by number.
-pub(super) fn meant(channels: &[Channel], text: &str) -> Vec<usize> {
+pub(crate) fn meant(channels: &[Channel], text: &str) -> Vec<usize> {
     let (text, tail) = (text.trim(), format!(".{}", text.trim().to_lowercase()));
     let tests: [&dyn Fn(&Channel) -> bool; 4] = [
         &|channel| channel.name == text,
