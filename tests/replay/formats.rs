@@ -161,6 +161,7 @@ fn shuffled(ns: i64, [cs, wr, data, rd, _]: Levels) -> String {
 #[case::decimal_commas(table("Zeit [s];CS;WR;DATA;RD", |ns| seconds(ns).replace('.', ","), ";"))]
 #[case::exponents_and_tabs(table("time\tcs\twr\tdata\trd", |ns| format!("{:E}", ns as f64 / 1e9), "\t"))]
 #[case::a_row_of_units(table("Time,CS,WR,DATA,RD\nus,-,-,-,-", |ns| (ns / 1000).to_string(), ","))]
+#[case::a_row_of_dashes(table("Time [us],CS,WR,DATA,RD\n-,-,-,-", |ns| format!("{}.0", ns / 1000), ","))]
 #[case::titles_and_empty_rows(format!("Board 2, run 5\n\n# boot\n{}\n,,,,\n", traffic().csv().replace("1\n", "1\n\n")))]
 #[case::quotes_and_old_line_ends(format!("\"{}", traffic().csv().replace(',', "\",\"").replace('\n', "\"\r\"")).trim_end_matches('"').to_owned())]
 #[case::utf_16(utf16(traffic().csv().replace('\n', "\r\n")))]
@@ -174,6 +175,21 @@ fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
     assert_eq!((&json["format"], &json["chip"]), (&json!(1), &json!("gn1621")));
     assert_eq!((&json["commands"], &json["ram"]), (&json!(["01", "29", "03"]), &json!(RAM)));
     assert_eq!(json["findings"], json!([]));
+    let start = |frame: usize| json["frames"][frame]["time_ns"].as_i64().unwrap();
+    let pace = start(json["frames"].as_array().unwrap().len() - 1) - start(0);
+    assert!((500_000..3_000_000).contains(&pace), "the unit of time is off: {pace}");
+}
+
+/// The lengths of a damaged file may ask for any amount of memory.
+#[test]
+fn no_damage_to_the_head_of_a_block_ends_the_process() {
+    let whole = fst();
+    let end = 331 + u64::from_be_bytes(whole[331..339].try_into().unwrap()) as usize;
+    for place in [332, end - 31, end - 23, end - 15, end - 7, end + 2, end + 10, end + 18] {
+        let mut bytes = whole.clone();
+        bytes[place] = 0x01;
+        replay(bytes, "").0.exits(2).says("damaged");
+    }
 }
 
 #[test]
@@ -284,6 +300,7 @@ fn greedy_fst() -> Vec<u8> {
 #[case::bad_level(traffic().vcd().replacen("0!", "7!", 1), "line 15: `7!` is no change of a value")]
 #[case::backwards(traffic().vcd().replacen("#104000", "#5", 1), "line 16: time goes backwards")]
 #[case::bad_cell(traffic().csv().replacen(",0,", ",n/a,", 1), "line 3: `n/a` in column `CS` is not a level")]
+#[case::bad_first_time(traffic().csv().replacen("0.000000000", "n/a", 1), "line 2: `n/a` in column `Time [s]` is not a time")]
 #[case::bare_decimal_commas(traffic().csv().replace('.', ","), "A decimal comma needs quotes")]
 #[case::rounded_times(table("Time [s],CS,WR,DATA,RD", |ns| seconds(ns)[..6].into(), ","), "has rounded the times")]
 #[case::long_line(vec![b'1'; 17 << 20], "line 1 is longer than the limit of 16 MiB")]

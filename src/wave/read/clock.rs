@@ -65,7 +65,7 @@ impl Heading {
         let words = words(name);
         let (unit, bracketed) = (words.last().and_then(|word| number::unit(word)), name.ends_with([']', ')']));
         match &**words.first()? {
-            "time" | "timestamp" | "t" => Some(Self::of_times(name)),
+            "time" | "times" | "timestamp" | "t" => Some(Self::of_times(name)),
             "sample" | "samples" => Some(Self::Sample),
             first if first.ends_with("seconds") || bracketed => unit.map(Self::Unit),
             _ => None,

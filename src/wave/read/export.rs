@@ -35,7 +35,7 @@ impl Export {
 
     /// `Sample in Buffer,Sample in Window,TRIGGER,top/port[7:0]`, and maybe `Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX`.
     fn vivado(header: &[String], next: &[String]) -> Option<Self> {
-        header.first().filter(|first| first.eq_ignore_ascii_case(VIVADO))?;
+        header.iter().find(|name| name.eq_ignore_ascii_case(VIVADO))?;
         let radix = |index: usize| match next.get(index).map(|radix| radix.trim_start_matches("Radix - ")) {
             Some("BINARY") => 2,
             Some("OCTAL") => 8,
@@ -54,7 +54,7 @@ impl Export {
 
     /// `time unit: ns, top|cs_n, top|port[7..0], top|port[7]`. Each bit of a group has a column of its own as well.
     fn signal_tap(header: &[String]) -> Option<Self> {
-        header.first().filter(|first| first.to_lowercase().starts_with("time unit:"))?;
+        header.iter().find(|name| name.to_lowercase().starts_with("time unit:"))?;
         let names = header.iter().map(|name| if name.contains("..") { String::new() } else { name.clone() });
         Some(Self { names: names.collect(), scope_mark: Some('|'), nominal_times: true, ..Self::default() })
     }

@@ -151,12 +151,23 @@ fn find_rows(lines: &[&[u8]], radix: Option<u32>) -> Result<(u8, usize), String>
         number::leading(first, 0).is_some() || level(first).is_some()
     };
     let labelled = rows.iter().take_while(|row| !starts_with_value(row)).count();
-    let rows = if labelled * 2 < rows.len() { &rows[labelled..] } else { &rows[..] };
+    let has_header_after = |last: usize| rows[last + 1].1 > rows[last].1 + 1;
+    let rows = if labelled > 0 && labelled * 2 < rows.len() && has_header_after(labelled - 1) {
+        &rows[labelled..]
+    } else {
+        &rows[..]
+    };
     let mut widths: Vec<_> = rows.iter().map(|row| row.0).collect();
     widths.sort_unstable();
     let usual = widths[widths.len() / 2];
     // A narrower row of three cells or more is damaged, or has no trailing note. One of two is a remark.
     Ok((separator, rows.iter().find(|row| row.0 >= usual.min(3)).map_or(0, |row| row.1)))
+}
+
+/// What a row of units has for a column of levels or volts.
+fn is_mark(cell: &str) -> bool {
+    let word = cell.trim_matches(|c: char| c.is_ascii_punctuation() || c == '–').to_lowercase();
+    ["", "v", "mv", "volt", "volts", "bit", "bool", "level"].contains(&&*word)
 }
 
 /// From the header, with any row of units under it; from sigrok's comment; or else numbers.
@@ -168,7 +179,8 @@ fn column_names(above: &[&[u8]], separator: u8, width: usize) -> Vec<String> {
     let unit = |cell: &String| cell.trim_matches(['[', ']', '(', ')']).to_owned();
     let is_unit = |cell: &String| number::unit(&unit(cell)).is_some_and(|_| !cell.ends_with("seconds"));
     let mut header = candidates.next();
-    let units = header.take_if(|cells| cells.iter().any(is_unit) || filled(cells) < 2);
+    let is_bare = |cells: &Vec<String>| cells.iter().all(|cell| is_mark(cell));
+    let units = header.take_if(|cells| cells.iter().any(is_unit) || filled(cells) < 2 || is_bare(cells));
     let header = header.or_else(|| candidates.next());
     let is_header =
         |cells: &Vec<String>| filled(cells) >= width.min(3) && !cells.iter().any(|cell| cell.contains("Channels ("));
