@@ -1,4 +1,4 @@
-//! Signals that take more than two values, at about six bytes a change.
+//! Signals that take more than two values, at three bytes for an edge of a clock and about six for another change.
 
 use super::recording::Level;
 use crate::chip::Time;
@@ -53,16 +53,18 @@ impl Extent {
 /// The changes of up to 256 lanes, in order of time.
 #[derive(Default)]
 pub(crate) struct Tape {
-    /// For each change its lane, then the picoseconds since the last and its value, seven bits a byte.
+    /// For each change its lane, then how its distance from the last differs from that one's, and its value.
     bytes: Vec<u8>,
     last: Time,
+    distance: i64,
     extents: Vec<Option<Extent>>,
 }
 
 impl Tape {
     pub fn push(&mut self, time: Time, lane: usize, value: Value) {
         self.bytes.push(lane as u8);
-        push_number(&mut self.bytes, (time - std::mem::replace(&mut self.last, time)).as_ps());
+        let distance = (time - std::mem::replace(&mut self.last, time)).as_ps() as i64;
+        push_number(&mut self.bytes, folded(distance - std::mem::replace(&mut self.distance, distance)));
         let code = match value {
             Value::Floating => 0,
             Value::Unknown => 1,
@@ -70,7 +72,7 @@ impl Tape {
                 self.extents.resize(self.extents.len().max(lane + 1), None);
                 let extent = self.extents[lane].get_or_insert(Extent { low: number, high: number });
                 *extent = Extent { low: extent.low.min(number), high: extent.high.max(number) };
-                2 + (number << 1 ^ number >> 63) as u64
+                if number == UNIT { 2 } else { 3 + folded(number) }
             }
         };
         push_number(&mut self.bytes, code);
@@ -86,20 +88,32 @@ impl Tape {
 
     /// The time, the lane and the value of each.
     pub fn changes(&self) -> impl Iterator<Item = (Time, usize, Value)> + '_ {
-        let (mut bytes, mut time) = (&self.bytes[..], Time::ZERO);
+        let (mut bytes, mut time, mut distance) = (&self.bytes[..], Time::ZERO, 0);
         std::iter::from_fn(move || {
             let lane = *bytes.split_off_first()?;
-            time += Time::ps(take_number(&mut bytes));
+            distance += unfolded(take_number(&mut bytes));
+            time += Time::ps(distance as u64);
             let value = match take_number(&mut bytes) {
                 0 => Value::Floating,
                 1 => Value::Unknown,
-                code => Value::Number(((code - 2) >> 1) as i64 ^ -((code & 1) as i64)),
+                2 => Value::Number(UNIT),
+                code => Value::Number(unfolded(code - 3)),
             };
             Some((time, lane.into(), value))
         })
     }
 }
 
+/// With the sign in the lowest bit, so that a small number is short whatever its sign.
+fn folded(number: i64) -> u64 {
+    (number << 1 ^ number >> 63) as u64
+}
+
+fn unfolded(code: u64) -> i64 {
+    (code >> 1) as i64 ^ -((code & 1) as i64)
+}
+
+/// Seven bits a byte.
 #[inline]
 pub(super) fn push_number(bytes: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {

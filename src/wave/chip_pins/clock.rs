@@ -1,6 +1,7 @@
 //! The rates of a clock, from its rises.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use crate::chip::Time;
 
@@ -76,12 +77,15 @@ impl Meter {
     }
 
     /// When the rate changes, and to what, in a recording that lasts until `end`. A clock runs on for a cycle after its
-    /// last rise, and one that rises near either end of the recording runs beyond it.
-    pub fn steps(&self, end: Time) -> Vec<(Time, u32)> {
+    /// last rise, and one that rises near either end of the recording, or just after a gap, runs beyond it.
+    pub fn steps(&self, end: Time, gaps: &[Range<Time>]) -> Vec<(Time, u32)> {
         let mut steps: Vec<(Time, u32)> = Vec::new();
         for run in self.all() {
             let (period, hertz) = (Time::ps(run.period() as u64), (1e12 / run.period()).round() as u32);
-            let start = if steps.is_empty() && run.start <= period * 2 { Time::ZERO } else { run.start };
+            let resumed =
+                gaps[..gaps.partition_point(|gap| gap.end <= run.start)].last().map_or(Time::ZERO, |gap| gap.end);
+            let is_first = steps.last().is_none_or(|last| last.0 <= resumed);
+            let start = if is_first && run.start - resumed <= period * 2 { resumed } else { run.start };
             steps.pop_if(|stop| stop.1 == 0 && stop.0 >= start);
             steps.push((start, hertz));
             steps.extend((run.end + period * 2 < end).then_some((run.end + period, 0)));

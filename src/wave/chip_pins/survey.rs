@@ -151,7 +151,7 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
     }
     let osci = match (place(Use::Osci), place(Use::OsciHz)) {
         (_, Some(index)) => seen[index].rates.clone(),
-        (Some(index), _) => seen[index].meter.steps(bus.length()),
+        (Some(index), _) => seen[index].meter.steps(bus.length(), &bus.wiring.gaps.spans),
         _ => Vec::new(),
     };
     let rc_hz = place(Use::RcClock).and_then(|index| seen[index].meter.mean_hz());

@@ -157,6 +157,28 @@ fn a_gap_lasts_until_cs_is_known_to_be_high(#[case] start: &str, #[case] end: &s
 }
 
 #[test]
+fn a_clock_does_not_seem_to_stop_at_a_gap() {
+    let rises = (0..100).map(|cycle| 10 + 40 * cycle).filter(|time| !(1000..2000).contains(time));
+    let mut changes: Vec<_> = rises.flat_map(|time| [(time, "1o"), (time + 20, "0o")]).collect();
+    changes.extend([(0, "0o"), (1000, "$dumpoff $end"), (2000, "$dumpon 1c 1w zd 0o $end")]);
+    let dump = dump(&format!("{BUS}, wire 1 o osci"), &changes);
+    assert!(samples(&dump).iter().flatten().all(|sample| sample.inputs.osci_hz == 25_000));
+}
+
+#[test]
+fn an_oscilloscope_gives_the_bus_and_some_pins_in_volts() {
+    let bits = "100000000010".bytes().flat_map(|bit| [[0, 0, bit - b'0'], [0, 1, bit - b'0']]);
+    let rows = [[1; 3], [0, 1, 1]].into_iter().chain(bits).chain([[1; 3]]).zip(0..).map(|(bus, step)| {
+        let [cs, wr, data] = bus.map(|level| f64::from(level) * 4.8 + 0.1);
+        format!("{}e-6,{cs},{wr},{data},{}\n", step * 5, if step < 10 { 2.95 } else { 1.04 })
+    });
+    let text = rows.fold("TIME,CH1,CH2,CH3,CH4\n".to_owned(), |text, row| text + &row);
+    let dump = load(text, &PinHints { com: Some("2=CH4".into()), ..PinHints::default() }).unwrap();
+    assert_eq!((dump.outputs, dump.coms, dump.from_power_on), (Watch::LCD, 4, false));
+    assert_eq!([0, 60].map(|us| (at(&dump, us).inputs.cs_n, at(&dump, us).outputs.com(2))), [(true, 12), (false, 4)]);
+}
+
+#[test]
 fn only_a_simulation_or_a_reset_shows_power_on() {
     let starts = |head: &str, declared: &str, changes| {
         load(head.to_owned() + &vcd(&format!("{BUS}{declared}"), changes), &PinHints::default()).unwrap().from_power_on
