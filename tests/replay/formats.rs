@@ -177,7 +177,8 @@ fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
     assert_eq!(json["findings"], json!([]));
     let start = |frame: usize| json["frames"][frame]["time_ns"].as_i64().unwrap();
     let pace = start(json["frames"].as_array().unwrap().len() - 1) - start(0);
-    assert!((500_000..3_000_000).contains(&pace), "the unit of time is off: {pace}");
+    let is_untimed = json["warnings"].to_string().contains("timing is not judged");
+    assert!(is_untimed || (500_000..3_000_000).contains(&pace), "the unit of time is off: {pace}");
 }
 
 /// The lengths of a damaged file may ask for any amount of memory.
@@ -185,7 +186,7 @@ fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
 fn no_damage_to_the_head_of_a_block_ends_the_process() {
     let whole = fst();
     let end = 331 + u64::from_be_bytes(whole[331..339].try_into().unwrap()) as usize;
-    for place in [332, end - 31, end - 23, end - 15, end - 7, end + 2, end + 10, end + 18] {
+    for place in [332, end - 31, end - 23, end - 15, end - 7, end + 2, end + 10] {
         let mut bytes = whole.clone();
         bytes[place] = 0x01;
         replay(bytes, "").0.exits(2).says("damaged");

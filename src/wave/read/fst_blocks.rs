@@ -43,6 +43,7 @@ impl Blocks<'_> {
     fn signals(&mut self) -> Option<u64> {
         let size = self.0.seek(SeekFrom::End(0)).ok()?;
         let (mut next, mut signals, mut most_handles) = (0, None, 0);
+        let (mut time, mut last_time) = (0, 0);
         while next < size {
             self.go(next)?;
             let ([kind], length) = (self.bytes()?, self.word()?);
@@ -53,10 +54,15 @@ impl Blocks<'_> {
             next = start.checked_add(length).filter(|&end| length >= 8 && end <= size)?;
             let unpacks = |size: u64| size / BEST_RATIO <= length;
             let is_sound = match kind {
-                0 => length == 329,
+                0 => {
+                    (_, last_time) = (self.word()?, self.word()?);
+                    length == 329
+                }
                 1 | 5 | 8 => {
+                    // The library passes over a block that is outside the header's times, unless those are 0.
+                    let (from, to) = (self.word()?, self.word()?);
                     most_handles = most_handles.max(self.values(start, length)?);
-                    true
+                    std::mem::replace(&mut time, from) <= from && from <= to && (from <= last_time || last_time == 0)
                 }
                 2 => self.number()? <= length && self.0.stream_position().ok()? <= next,
                 3 => {

@@ -1,4 +1,4 @@
-//! VCD. wellen's reader is not used here: it takes no negative time, panics on a damaged file, and names no line.
+//! VCD. wellen's reader is not used, since it takes no negative time, panics on a damaged file, and names no line.
 
 use std::collections::HashMap;
 use std::io::Read;
