@@ -151,7 +151,7 @@ impl Slicer {
         if extent.swing() > 0 && extent.swing() >= (widest / 3).min(UNIT) {
             return Self { threshold: (low + high) / 2, hysteresis: extent.swing() / 10, high: None };
         }
-        let is_high = (low + high) / 2 >= (widest / 2).min(UNIT * 9 / 10).max(1);
+        let is_high = (low + high) / 2 >= (widest / 2).clamp(1, UNIT * 9 / 10);
         Self { threshold: if is_high { low - 1 } else { high + 1 }, hysteresis: 0, high: None }
     }
 

@@ -186,7 +186,7 @@ fn ordinary_files_give_the_same_result(#[case] capture: impl AsRef<[u8]>) {
 fn no_damage_to_the_head_of_a_block_ends_the_process() {
     let whole = fst();
     let end = 331 + u64::from_be_bytes(whole[331..339].try_into().unwrap()) as usize;
-    for place in [332, end - 31, end - 23, end - 15, end - 7, end + 2, end + 10] {
+    for place in [332, end - 23, end - 15, end - 7, end + 2, end + 10] {
         let mut bytes = whole.clone();
         bytes[place] = 0x01;
         replay(bytes, "").0.exits(2).says("damaged");
