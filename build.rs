@@ -60,6 +60,8 @@ fn build() -> Result<(), Box<dyn Error>> {
         .opt_level(2)
         .debug(false)
         .warnings(false)
+        // Without it the runtime refers weakly to `sc_time_stamp`, which the linker of macOS refuses.
+        .define("VL_TIME_CONTEXT", None)
         // In position-independent code, only a hidden function can be inlined.
         .flags(["-w", "-fno-access-control", "-fvisibility=hidden"])
         // Both would load one-byte signals in groups just after they were stored singly, which stalls the processor.

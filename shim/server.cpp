@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <new>
 #include <utility>
 
 namespace segbench {
@@ -21,7 +22,10 @@ volatile std::uint64_t chip_time = 0;
 namespace {
 
 // Events follow kMore and kLast. The reason, in words, follows the others.
-enum Kind : std::uint32_t { kMore, kLast, kStopped, kUnsettled, kEndless };
+enum Kind : std::uint32_t { kMore, kLast, kStopped, kUnsettled, kEndless, kTrouble };
+
+// The exit status if the record could not be closed.
+constexpr int kUnwritten = 74;
 
 struct Header {
     Kind kind;
@@ -113,12 +117,17 @@ void catch_signals() {
     // The terminal sends Ctrl-C here too. It is the parent's to act on, and no fault of the design.
     handle(SIGINT, SIG_IGN);
     handle(SIGPIPE, SIG_IGN);
+    // A write past `ulimit -f` then fails as one to a full disk does.
+    handle(SIGXFSZ, SIG_IGN);
+    std::set_new_handler([] { die(kTrouble, "it is out of memory"); });
     handle(SIGPROF, on_tick);
     const itimerval tick = {{0, 1000 * kTickMilliseconds}, {0, 1000 * kTickMilliseconds}};
     setitimer(ITIMER_PROF, &tick, nullptr);
     const rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
 }
+
+bool is_out_of_room() { return errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO; }
 
 bool contains(const std::string& text, const char* part) { return text.find(part) != std::string::npos; }
 
@@ -186,19 +195,27 @@ void on_exit(void (*close)()) { close_files = close; }
 void leave() {
     // After a crash this may hang on a lock or crash again. The alarm and the second call end that.
     static bool leaving = false;
-    if (std::exchange(leaving, true)) _exit(0);
+    if (std::exchange(leaving, true)) _exit(kUnwritten);
     alarm(60);
     print_report();
+    errno = 0;
     if (close_files) close_files();
+    const int status = is_out_of_room() ? kUnwritten : 0;
     std::fflush(nullptr);
     leave_if_orphaned();
-    _exit(0);
+    _exit(status);
+}
+
+void check_record() {
+    if (!is_out_of_room()) return;
+    close_files = [] { errno = ENOSPC; };
+    die(kTrouble, std::strerror(errno));
 }
 
 void stop(const char* task, const char* function, const char* file, int line, ...) {
     const bool initial = std::strstr(function, "_eval_initial") || std::strstr(function, "_eval_static");
     if (phase == Phase::kProbing || (phase == Phase::kRandom && !initial)) return report.clear();
-    if (phase == Phase::kFinal || is_case_violation(report)) return print_report();
+    if ((phase == Phase::kFinal && !std::strcmp(task, "$finish")) || is_case_violation(report)) return print_report();
 
     std::string what = task;
     if (!report.empty()) {
@@ -242,6 +259,7 @@ int print(const char* format, ...) {
 // Verilator's own errors. runtime.h leaves this one for us to define.
 void vl_fatal(const char* file, int line, const char*, const char* message) {
     using namespace segbench;
+    if (std::strstr(message, "VerilatedVcd") || std::strstr(message, "Can't write")) die(kTrouble, message);
     if (std::strstr(message, "converge")) die(kUnsettled, "a combinational loop never settles");
     const std::string place = file && *file ? std::string(file) + ":" + std::to_string(line) + ": " : "";
     die(kStopped, (place + message).c_str());

@@ -1,5 +1,5 @@
 // The program that a user's design is compiled into, apart from the design: its pipes, and the ways in which it ends.
-// src/sim/design/process.rs is the other end.
+// src/sim/verilator/process.rs is the other end.
 #pragma once
 
 #include <cstddef>
@@ -27,8 +27,8 @@ struct Batch {
 enum class Phase {
     kRandom,   // until the reset pulse is over, only an initial block can end the run
     kRunning,
-    kProbing,  // the bench is looking at DATA, which the design must not report
-    kFinal,
+    kProbing,  // the bench is trying something out, which the design must not report
+    kFinal,    // $finish is no fault any more
 };
 
 extern Phase phase;
@@ -44,6 +44,8 @@ void send_last(const Event& event);
 // `close` runs before the program ends, in whatever way, so that waves and coverage are whole.
 void on_exit(void (*close)());
 [[noreturn]] void leave();
+// Ends the program if a write of the record has failed since errno was cleared. Verilator's writers do not all notice.
+void check_record();
 
 // For prelude.h and runtime.h, which put them in the place of Verilator's own.
 void stop(const char* task, const char* function, const char* file, int line, ...);

@@ -1,6 +1,9 @@
-// A user's design, inside the wrapper that src/sim/design/socket.rs writes, as the engine's `Socket`.
+// A user's design, inside the wrapper that src/sim/verilator/wrapper.rs writes, as the engine's `Socket`.
 #pragma once
 
+#include <cerrno>
+#include <fstream>
+#include <string>
 #include <type_traits>
 
 #include "engine.h"
@@ -9,36 +12,68 @@
 
 namespace segbench {
 
-// A recorder has these members. With kSamples, sample() sees the model as each instant ends.
+// A recorder has these members. With kSamples, sample() sees the model as each instant ends. forget() drops what the
+// bench's trial starts did, and after_reset() comes as the reset pulse ends.
 struct NoRecord {
     static constexpr bool kSamples = false;
     template <class Model>
     void open(Model&, const char*) {}
     void sample(std::uint64_t) {}
-    template <class Context>
-    void close(Context&) {}
+    void forget(VerilatedContext&) {}
+    void after_reset(VerilatedContext&) {}
+    void close(VerilatedContext&) {}
 };
 
 struct Coverage : NoRecord {
     const char* path;
+    std::string during_reset;
     template <class Model>
     void open(Model&, const char* to) { path = to; }
     template <class Context>
-    void close(Context& context) { context.coveragep()->write(path); }
+    void forget(Context& context) { context.coveragep()->zero(); }
+
+    // A reset takes a register from a random value to its first, which is no toggle of the design's. Its lines count.
+    template <class Context>
+    void after_reset(Context& context) {
+        errno = 0;
+        context.coveragep()->write(path);
+        check_record();
+        std::ifstream counts(path);
+        for (std::string line; std::getline(counts, line);)
+            if (line[0] == 'C' && line.find("\2v_toggle") == std::string::npos) during_reset += line + '\n';
+        forget(context);
+    }
+
+    // A point that is listed twice is summed.
+    template <class Context>
+    void close(Context& context) {
+        context.coveragep()->write(path);
+        std::ofstream(path, std::ios::app) << during_reset;
+    }
 };
 
 template <class File>
-struct Waves {
+struct Waves : NoRecord {
     static constexpr bool kSamples = true;
     File file;
+    std::uint64_t unwritten = 0;  // the earliest time that the file can still take
     template <class Model>
     void open(Model& model, const char* path) {
         model.trace(&file, 99);
         file.open(path);
     }
-    void sample(std::uint64_t time) { file.dump(time); }
+    void sample(std::uint64_t time) {
+        errno = 0;
+        dump(time);
+        check_record();
+    }
+    void dump(std::uint64_t time) {
+        if (time < unwritten) return;
+        unwritten = time + 1;
+        file.dump(time);
+    }
     void close(VerilatedContext& context) {
-        sample(context.time());
+        dump(context.time());
         file.close();
     }
 };
@@ -51,9 +86,24 @@ struct DesignContext : VerilatedContext {
         randSeed(std::max(options.seed, 1));
         commandArgs(options.argc, options.argv);
         traceEverOn(traced);
-        assertOn(false);
     }
 };
+
+// Assertions hold in initial blocks and from the end of the reset pulse on, unless the design has switched them off.
+inline bool assertions_wanted = true, assertions_allowed = true;
+
+inline void switch_assertions() { Verilated::assertOn(assertions_wanted && assertions_allowed); }
+
+inline void want_assertions(bool on) {
+    assertions_wanted = on;
+    switch_assertions();
+}
+
+// Makes the next eval_step run the initial blocks again. The flag is private, and has moved between versions.
+template <class Model>
+auto forget_start(Model& top, int) -> decltype(top.m_didInit, void()) { top.m_didInit = false; }
+template <class Model>
+void forget_start(Model& top, long) { top.vlSymsp->__Vm_didInit = false; }
 
 // `Design` has these members:
 //   Model, kInout       the Verilated model, and whether its DATA is an inout
@@ -96,9 +146,11 @@ class DesignSocket {
     }
 
     void set_inputs(const Inputs& inputs) {
-        if (inputs.rst_n && !host_.rst_n) {
+        if (inputs.rst_n && !host_.rst_n && phase == Phase::kRandom) {
             phase = Phase::kRunning;
-            context_.assertOn(true);
+            assertions_allowed = true;
+            switch_assertions();
+            recorder_.after_reset(context_);
         }
         wr_moved_ = inputs.wr_n != host_.wr_n;
         data_moved_ = inputs.data != host_.data;
@@ -117,13 +169,10 @@ class DesignSocket {
         }
         chip_time = now;
         context_.time(now * units_per_ps_);
-        // Only Verilator's own way runs the initial blocks, and keeps what a recorder needs.
-        if (__builtin_expect(started_, 1) && std::is_same_v<Recorder, NoRecord>) {
-            Design::reevaluate(top_);
-        } else {
-            started_ = true;
-            top_.eval_step();
-        }
+        // Only Verilator's own way keeps what a recorder needs.
+        if (__builtin_expect(!started_, 0)) start();
+        else if (std::is_same_v<Recorder, NoRecord>) Design::reevaluate(top_);
+        else top_.eval_step();
         if constexpr (kInout) driving_ |= top_.data != top_.host;
     }
 
@@ -158,6 +207,22 @@ class DesignSocket {
 
   private:
     static constexpr std::uint64_t kHold = 120000;
+
+    // With --x-initial-edge the first evaluation runs every clocked process once, so that a reset which starts out active
+    // takes hold. No clock has had an edge, though, so the initial values are then set again. They are set a third time
+    // because Verilator notes a clock's level before its logic has settled.
+    [[gnu::noinline]] void start() {
+        started_ = true;
+        for (const Phase next : {Phase::kProbing, Phase::kProbing, Phase::kRandom}) {
+            phase = next;
+            want_assertions(true);
+            recorder_.forget(context_);
+            forget_start(top_, 0);
+            top_.eval_step();
+        }
+        assertions_allowed = false;
+        switch_assertions();
+    }
 
     // Around a rising WR, a correct chip may rely on DATA being steady. Anywhere else S2 says that it ignores DATA.
     bool chip_may_be_taking(std::uint64_t now) const {

@@ -32,5 +32,5 @@ pub use error::Error;
 pub use pins::{Drive, Edge, Failure, Pin, Pulse, Trace};
 pub use report::{CheckResult, Report, Status};
 pub use script::Script;
-pub use sim::{Design, Simulator};
+pub use sim::{Design, Sim, Simulator};
 pub use suite::Suite;

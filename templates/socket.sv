@@ -14,13 +14,23 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
 {%- for wire in wires %}
   {{ wire }}
 {%- endfor %}
-{%- if !(gaps.is_empty() && wires.is_empty()) %}
+{%- if let Some(volts) = volts %}
+  real vlcd;
+  initial vlcd = {{ volts.code }};{% if let Some(todo) = volts.todo %}  // TODO: {{ todo }}{% endif %}
+{%- endif %}
+{%- if !(gaps.is_empty() && wires.is_empty() && volts.is_none()) %}
 {% endif %}
-  {{ sources.top }} {% if !sources.parameters.is_empty() %}#(
+  // segbench puts into this macro each parameter that is given to it, and that the socket does not declare.
+{%- if sources.parameters.is_empty() %}
+  {{ self.module() }} `ifdef {{ FORWARDED }} #(`{{ FORWARDED }}) `endif dut (
+{%- else %}
+  {{ self.module() }} #(
+      `ifdef {{ FORWARDED }} `{{ FORWARDED }}, `endif
   {%- for name in sources.parameters.keys() %}
       .{{ name }}({{ name }}){% if !loop.last %},{% endif %}
   {%- endfor %}
-  ) {% endif %}dut (
+  ) dut (
+{%- endif %}
 {%- for connection in self.instance() %}
       {{ connection }}
 {%- endfor %}
@@ -59,7 +69,7 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
     from_index = taps[4*index+:4];
   endfunction
 
-  // Two switches at once short the ladder, which shows as 15: a level that no chip has.
+  // Two switches at once short the ladder, which shows as 15: a level that no chip has. An `x` stays one.
   function automatic [3:0] from_one_hot(input [4:0] switches, input [31:0] taps);
     case (switches)
       5'b00000, 5'b00001: from_one_hot = taps[3:0];
@@ -67,7 +77,7 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
       5'b00100: from_one_hot = taps[11:8];
       5'b01000: from_one_hot = taps[15:12];
       5'b10000: from_one_hot = taps[19:16];
-      default: from_one_hot = 4'd15;
+      default: from_one_hot = {4{^switches || !(^switches)}};
     endcase
   endfunction
 
@@ -75,6 +85,13 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
   function automatic [3:0] from_divider(input pin, input enable);
     from_divider = !enable ? 4'd6 : pin ? 4'd12 : 4'd0;
   endfunction
+{%- if volts.is_some() %}
+
+  // The nearest twelfth. A voltage beyond the supplies shows as 15.
+  function automatic [3:0] from_volts(input real volts, input real full);
+    from_volts = 24 * volts <= -full || 24 * volts >= 25 * full ? 15 : $rtoi(12 * volts / full + 0.5);
+  endfunction
+{%- endif %}
 {%- for line in glue %}
 {% if loop.first %}
 {% endif %}  {{ line }}

@@ -93,15 +93,18 @@ fn a_bad_list_is_named_with_its_line(#[case] list: &str, #[case] message: &str) 
 #[rstest]
 #[case::syntax(module("top", "wire a\nwire b;"), &["my rtl/top.v:3:", "syntax error"])]
 #[case::include(module("top", "`include \"gone.vh\""), &["my rtl/top.v:2:", "with -I"])]
-#[case::cell(module("top", "SB_GB a(); SB_GB b();"), &["top.v:2:", "SB_GB", "simulation model"])]
-#[case::waiting(module("top", "initial begin @(posedge cs_n); $display(1); end"), &["top.v:2:", "test benches out"])]
+#[case::cell(module("top", "CLKINV a(); CLKINV b();"), &["top.v:2:", "CLKINV", "simulation model"])]
+#[case::waiting(module("top", "initial begin @(posedge cs_n); $display(1); end"), &["top.v:2:", "cannot wait in the middle"])]
 #[case::elaboration(module("top", "$error(\"too wide\");"), &["top.v:2:", "too wide"])]
 #[case::misspelt_top(module("tpo", "") + &module("other", ""), &["no module `top`", "other, tpo"])]
 #[case::empty(String::new(), &["no module `top`", "no module at all"])]
 #[case::utf16("m\0o\0d\0".into(), &["top.v is not plain text", "UTF-8"])]
 fn a_design_that_does_not_compile_exits_2(#[case] text: String, #[case] messages: &[&str]) {
     let project = project();
-    let ran = project.write("my rtl/top.v", text).run(&format!("verify {BARE} --top top 'my rtl/top.v'")).exits(2);
+    let ran = project
+        .write("my rtl/top.v", text)
+        .run(&format!("verify {BARE} --sim verilator --top top 'my rtl/top.v'"))
+        .exits(2);
     assert!(ran.stderr.lines().count() < 16, "{}", ran.stderr);
     messages.iter().fold(ran, |ran, message| ran.says(message));
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::config::{Config, Tolerance};
 use crate::chip::{Chip, Feature, Hertz};
-use crate::{Design, Error};
+use crate::{Design, Error, Sim};
 
 /// Flatten it after the command's own positional arguments.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -31,6 +31,9 @@ pub(super) struct DesignArgs {
     /// An argument for $value$plusargs, such as mode=fast
     #[arg(long = "plusarg", value_name = "ARG")]
     pub plusargs: Vec<String>,
+    /// The simulator: auto, verilator or icarus [default: auto]
+    #[arg(long, value_name = "NAME")]
+    pub sim: Option<Sim>,
     /// The settings [default: segbench.toml, in this folder or the nearest above]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -68,6 +71,7 @@ pub(super) struct Selection {
     /// The user's design, as the first of `chips`, with the seed of `config`.
     pub design: Option<Design>,
     pub config: Config,
+    pub sim: Sim,
     /// The flags as they were given, quoted for a shell, without `--chip`.
     pub flags: String,
 }
@@ -85,6 +89,11 @@ impl Selection {
             [] => Err(no_chip()),
             _ => Err(Error::new("this command runs on one chip: give --chip once")),
         }
+    }
+
+    /// The built-in RTL as a design to compile, if it has to be `recorded` or to run under Icarus.
+    pub fn built_in(&self, chip: Chip, recorded: bool) -> Option<Design> {
+        (recorded || self.sim == Sim::Icarus).then(|| Design::reference(chip).sim(self.sim))
     }
 
     /// The user's design, held to `chip`.
@@ -109,8 +118,9 @@ impl DesignArgs {
                 chips.push(chip);
             }
         }
-        let design = self.design(&chips, &config)?;
-        Ok(Selection { chips, design, config, flags: self.quoted() })
+        let sim = self.sim.or(config.sim).unwrap_or_default();
+        let design = self.design(&chips, &config)?.map(|design| design.sim(sim));
+        Ok(Selection { chips, design, config, sim, flags: self.quoted() })
     }
 
     fn design(&self, chips: &[Chip], config: &Config) -> Result<Option<Design>, Error> {
@@ -148,6 +158,7 @@ impl DesignArgs {
         add("--clock", self.clock.map(|clock| clock.to_string()));
         add("--without", self.without.iter().map(Feature::to_string).reduce(|all, one| all + "," + &one));
         add("--rc-tolerance", self.rc_tolerance.map(|tolerance| tolerance.to_string()));
+        add("--sim", self.sim.map(|sim| sim.to_string()));
         self.plusargs.iter().for_each(|plusarg| add("--plusarg", Some(plusarg.clone())));
         words.extend(self.no_config.then(|| "--no-config".to_owned()));
         words.extend(self.sources.words());

@@ -5,7 +5,7 @@ use std::fs;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Design, Error};
+use crate::{Design, Error, Sim, Simulator};
 
 /// The shards of one run agree on all of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -16,6 +16,12 @@ pub(crate) struct Setup {
     /// The top module; `None` for the built-in chips.
     pub top: Option<String>,
     pub design_hash: Option<String>,
+    /// Every file of the design that was read. Shards may differ in the paths and the line endings.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<Source>,
+    /// `verilator` or `icarus`, where a design was compiled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulator: Option<String>,
     pub only: Vec<String>,
     pub quick: bool,
     pub seed: u64,
@@ -24,12 +30,21 @@ pub(crate) struct Setup {
     pub coverage: bool,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Source {
+    path: String,
+    sha256: String,
+}
+
 impl Setup {
     pub fn new(design: Option<&Design>, only: &[String], quick: bool, seed: u64, random: usize) -> Result<Self, Error> {
+        let (design_hash, sources) = design.map(identify).transpose()?.unzip();
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             top: design.map(|design| design.top.clone()),
-            design_hash: design.map(hash).transpose()?,
+            design_hash,
+            sources: sources.unwrap_or_default(),
+            simulator: None,
             only: only.to_vec(),
             quick,
             seed,
@@ -37,18 +52,27 @@ impl Setup {
             coverage: false,
         })
     }
+
+    pub fn simulated_by<'a>(self, mut simulators: impl Iterator<Item = &'a Simulator>) -> Self {
+        Self { simulator: simulators.next().map(|simulator| simulator.sim().to_string()), ..self }
+    }
 }
 
-/// Of the listed sources and the flags. It holds no path and no line ending, which differ between machines.
-fn hash(design: &Design) -> Result<String, Error> {
-    let (sources, mut hasher) = (design.sources()?, Sha256::new());
-    for path in sources.files.iter().chain(&sources.libraries) {
-        let text = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+/// A hash of the files that are read and of the flags, and those files. The hash holds no path and no line ending, which
+/// differ between machines.
+fn identify(design: &Design) -> Result<(String, Vec<Source>), Error> {
+    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    let (sources, mut hasher, mut files) = (design.sources()?, Sha256::new(), Vec::new());
+    for path in design.files_read()? {
+        let text = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
         text.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
+        files.push(Source { path: path.display().to_string(), sha256: hex(&Sha256::digest(&text)) });
     }
     let mut without = design.without.clone();
     without.sort_unstable();
     let flags = (sources.defines, sources.parameters, design.clock, without, design.rc_tolerance, &design.plusargs);
     hasher.update(format!("{flags:?}"));
-    Ok(hasher.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect())
+    let sim = (design.sim != Sim::Auto).then(|| design.sim.to_string());
+    sources.options.iter().chain(&sources.timescale).chain(&sim).for_each(|option| hasher.update(option));
+    Ok((hex(&hasher.finalize()[..6]), files))
 }

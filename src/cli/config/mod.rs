@@ -19,6 +19,7 @@ use super::design::{DesignArgs, Selection, SourceArgs};
 use crate::Error;
 use crate::chip::Supply;
 use crate::chip::{Chip, Feature, Hertz};
+use crate::sim::Sim;
 use crate::text::{self, NOT_UTF_8};
 
 pub(super) const FILE_NAME: &str = "segbench.toml";
@@ -37,6 +38,7 @@ pub(super) struct Config {
     pub without: Vec<Feature>,
     pub rc_tolerance: Option<Tolerance>,
     pub plusargs: Vec<String>,
+    pub sim: Option<Sim>,
     /// With globs expanded.
     pub scripts: Vec<PathBuf>,
     pub snapshots: Option<PathBuf>,
@@ -83,6 +85,7 @@ struct Stored {
     without: Many<Text<Feature>>,
     rc_tolerance: Option<Text<Tolerance>>,
     plusargs: Many<String>,
+    sim: Option<Text<Sim>>,
     scripts: Many<String>,
     snapshots: Option<PathBuf>,
     captures: Many<CaptureEntry>,
@@ -100,6 +103,7 @@ impl Config {
     /// Drops the settings that describe the design.
     pub fn forget_design(&mut self) {
         (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
+        self.sim = None;
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
@@ -112,7 +116,10 @@ impl Config {
 
         // TOML puts a key under the last heading, so one that is added at the end of the file would be lost as a macro.
         let mut entries = stored.defines.iter().chain(&stored.parameters);
-        if let Some((key, value)) = entries.find(|(key, _)| is_setting(key)) {
+        // `sim` is a usual name for a macro too.
+        let names_a_simulator = |value: &toml::Value| value.as_str().is_some_and(|it| it.parse::<Sim>().is_ok());
+        let is_misplaced = |key: &str, value| if key == "sim" { names_a_simulator(value) } else { is_setting(key) };
+        if let Some((key, value)) = entries.find(|(key, value)| is_misplaced(key, value.get_ref())) {
             let line = text[..value.span().start].rfind('\n').map_or(0, |at| at + 1)..value.span().end;
             let title = format!("`{key}` is a setting, not a macro or a parameter");
             return Err(point_at(path, &text, line, &title, "move it above the first [table]"));
@@ -155,6 +162,7 @@ impl Config {
             without: stored.without.0.into_iter().map(|feature| feature.0).collect(),
             rc_tolerance: stored.rc_tolerance.map(|tolerance| tolerance.0),
             plusargs: stored.plusargs.0,
+            sim: stored.sim.map(|sim| sim.0),
             scripts: matches(stored.scripts)?,
             snapshots: stored.snapshots.as_deref().map(place),
             captures: captures.collect(),

@@ -6,14 +6,14 @@ use regex_lite::{Regex, escape};
 
 use crate::Error;
 use crate::chip::Hertz;
-use crate::sim::Sources;
+use crate::sim::Code;
 
 /// The name and the text of each module, without comments and strings.
 pub(super) struct Clues(Vec<(String, String)>);
 
 impl Clues {
-    pub fn read(sources: &Sources) -> Result<Self, Error> {
-        sources.modules().map(Self)
+    pub fn read(code: &Code) -> Self {
+        Self(code.modules())
     }
 
     /// The one module that only test benches use.
@@ -21,7 +21,7 @@ impl Clues {
         let portless = Regex::new(r"^\s*(\(\s*\)\s*)?;").unwrap();
         let designs = || self.0.iter().filter(|(_, text)| !portless.is_match(text));
         let is_used = |name: &str| {
-            let instance = Regex::new(&format!(r"\b{}\s*(#|\s[\w\\][^\s;(,]*\s*[(\[])", escape(name))).unwrap();
+            let instance = Regex::new(&format!(r"{}\s*(#|\s[\w\\][^\s;(,]*\s*[(\[])", whole(name))).unwrap();
             designs().any(|(_, text)| text.contains(name) && instance.is_match(text))
         };
         match designs().map(|(name, _)| name.as_str()).filter(|name| !is_used(name)).collect::<Vec<_>>()[..] {
@@ -33,7 +33,7 @@ impl Clues {
 
     /// Whether `pattern` is anywhere, with `NAME` standing for the signal `name`.
     fn shows(&self, pattern: &str, name: &str) -> bool {
-        let pattern = Regex::new(&pattern.replace("NAME", &format!(r"\b{}\b", escape(name)))).unwrap();
+        let pattern = Regex::new(&pattern.replace("NAME", &whole(name))).unwrap();
         self.0.iter().any(|(_, text)| text.contains(name) && pattern.is_match(text))
     }
 
@@ -53,6 +53,13 @@ impl Clues {
         uses.into_iter().find(|(pattern, _)| self.shows(pattern, name)).map(|(_, low)| low)
     }
 
+    /// The parameter of `top` that holds the voltage of the display.
+    pub fn supply(&self, top: &str) -> Option<String> {
+        let setting = Regex::new(r"(?i)\b(v_?lcd|vdd|vcc)(_v|_volts)?\s*=\s*\d").unwrap();
+        let found = setting.captures(&self.0.iter().find(|(name, _)| name == top)?.1)?;
+        Some(format!("{}{}", &found[1], found.get(2).map_or("", |it| it.as_str())))
+    }
+
     /// The parameter of `top` that holds the rate of its clock, and that rate. `given` overrides defaults.
     pub fn clock(&self, top: &str, given: &BTreeMap<String, String>) -> Option<(String, Hertz)> {
         let setting = Regex::new(r"\b(\w+)\s*=\s*([^,;)]+)").unwrap();
@@ -66,5 +73,14 @@ impl Clues {
             let hertz: Hertz = format!("{}{unit}", numbers.product::<Option<f64>>()?).parse().ok()?;
             (hertz.get() >= Hertz::K32.get() / 2).then(|| (it[1].to_owned(), hertz))
         })
+    }
+}
+
+/// A pattern for `name`, and for no longer name.
+fn whole(name: &str) -> String {
+    if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        format!(r"\b{name}\b")
+    } else {
+        format!(r"\\?{}", escape(name))
     }
 }

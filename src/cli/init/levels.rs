@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::names::{Name, among};
-use super::socket::{Socket, Top, escaped};
+use super::socket::{Socket, Top};
 use crate::chip::Chip;
-use crate::sim::Direction;
+use crate::sim::{Direction, escaped};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -55,6 +55,8 @@ enum Coding {
     Floating,
     /// The code of a converter, or a single bit.
     Scale,
+    /// A real number.
+    Volts,
 }
 
 /// How one side codes its levels. The planes are in the order of their weights, lowest first.
@@ -69,6 +71,7 @@ impl Code {
         let name = |plane: &Plane| &top.names[plane.ports[0]];
         if let Some(plane) = planes.iter().filter(|it| it.bits > 1).max_by_key(|it| (it.bits == 4, it.bits)) {
             let coding = match plane.bits {
+                _ if top.ports[plane.ports[0]].is_real => Coding::Volts,
                 3..=5 if name(plane).has("sw switch switches hot onehot oh en enable gate gates") => Coding::OneHot,
                 2 | 3 => Coding::Index,
                 4 => Coding::Twelfths,
@@ -139,6 +142,7 @@ fn planes(side: Side, chip: Chip, top: &Top) -> Vec<Plane> {
         } else if ports.len() <= 5 {
             planes.extend(ports.into_iter().filter_map(|port| match top.ports[port].elements {
                 Some(count) => (count == pins).then(|| Plane { ports: vec![port], bits }),
+                None if top.ports[port].is_real => None,
                 None => bits.is_multiple_of(pins).then(|| Plane { ports: vec![port], bits: bits / pins }),
             }));
         }
@@ -216,11 +220,14 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
     if code.coding == Coding::Twelfths && first.elements.is_none() {
         return gather(socket, &code.planes[0], net);
     }
+    if code.coding == Coding::Volts {
+        return measure(socket, &code.planes[0], net, pins);
+    }
     let mut parts: Vec<_> = code.planes.iter().map(|plane| bits_of_pin(socket, plane, pins)).collect();
     parts.reverse();
     let value = if let [only] = &parts[..] { only.clone() } else { format!("{{{}}}", parts.join(", ")) };
     let (level, reading) = match code.coding {
-        Coding::Twelfths => (value, None),
+        Coding::Twelfths | Coding::Volts => (value, None),
         Coding::Index => (format!("from_index({value}, {net}_taps)"), Some(format!("an index into {net}_taps"))),
         Coding::OneHot => {
             (format!("from_one_hot({value}, {net}_taps)"), Some(format!("one switch for each of {net}_taps")))
@@ -245,6 +252,22 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
     socket.glue.push(format!(
         "for (genvar k = 0; k < {pins}; k = k + 1) begin : g_{net}\n    assign {net}[4*k+:4] = {level};{todo}\n  end"
     ));
+}
+
+/// Drives the vector `net` from real ports: one array, or one for each pin.
+fn measure(socket: &mut Socket, plane: &Plane, net: &str, pins: usize) {
+    socket.need_volts();
+    plane.ports.iter().for_each(|&port| socket.connect(port, "", None));
+    let name = |port: usize| escaped(&socket.top.ports[port].name);
+    let level = |pin: &str, volts: String| format!("assign {net}[4*{pin}+:4] = from_volts(dut.{volts}, vlcd);");
+    let lines = match plane.ports[..] {
+        [array] => {
+            let each = level("k", name(array) + "[k]");
+            vec![format!("for (genvar k = 0; k < {pins}; k = k + 1) begin : g_{net}\n    {each}\n  end")]
+        }
+        _ => plane.ports.iter().enumerate().map(|(pin, &port)| level(&pin.to_string(), name(port))).collect(),
+    };
+    socket.glue.extend(lines);
 }
 
 /// Connects the ports of `plane` to the vector `net`.

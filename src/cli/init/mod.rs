@@ -19,7 +19,8 @@ use super::config::FILE_NAME;
 use super::design::SourceArgs;
 use super::{Ending, print};
 use crate::chip::{Chip, Feature, Hertz};
-use crate::{Design, Error, files};
+use crate::sim::Code;
+use crate::{Design, Error, Sim, files};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -37,6 +38,9 @@ pub(super) struct Args {
     /// What the design leaves out, beside what has no port: read, tone, irq, lcd, osci
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     without: Vec<Feature>,
+    /// The simulator: auto, verilator or icarus [default: auto]
+    #[arg(long, value_name = "NAME")]
+    sim: Option<Sim>,
     /// Where the socket goes
     #[arg(long, value_name = "FILE", default_value = "segbench_socket.sv")]
     socket: PathBuf,
@@ -51,16 +55,19 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     // Neither the chip nor the top bears on which files are read.
     let mut design = given.add_to(Design::new(Chip::Gn1621, args.top.as_deref().unwrap_or(socket::MODULE)))?;
-    let clues = Clues::read(&design.sources()?)?;
-    design.top = args.top.clone().map_or_else(|| clues.top(), Ok)?;
+    design = design.sim(args.sim.unwrap_or_default());
+    if args.top.is_none() {
+        design.top = Clues::read(&Code::whole(&design.sources()?)?).top()?;
+    }
     if design.top == socket::MODULE {
         return Err(Error::new(format!("`{}` is a socket already: give --top your design's own top", design.top)));
     }
-    let (sources, ports) = (design.sources()?, design.ports()?);
+    let (sources, ports, code) = (design.sources()?, design.ports()?, design.code()?);
     if ports.is_empty() {
         return Err(Error::new(format!("`{}` has no ports: give --top the design, not its test bench", design.top)));
     }
-    let top = Top { ports: &ports, names: &Name::of_all(&ports), clues: &clues };
+    let top =
+        Top { ports: &ports, names: &Name::of_all(&ports), clues: &Clues::read(&code), keeps_time: code.oscillates() };
     let chip =
         args.chip.map_or_else(|| settings::guess_chip(&top, &sources), |chip| Ok(settings::given_chip(chip, &top)))?;
 
@@ -78,6 +85,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     };
     let is_ready = socket.gaps.is_empty() && !matches!(clock, Some((None, _)));
     clock.into_iter().for_each(|clock| settings.set_clock(clock));
+    args.sim.into_iter().for_each(|sim| settings.set_sim(sim));
     settings.set_without(&args.without, &socket.without);
 
     let texts = [format!("{socket}\n"), format!("{settings}\n")];
@@ -98,7 +106,7 @@ fn wire_up(socket: &mut Socket, without: &[Feature]) -> Option<usize> {
     levels::connect(socket, found.bias, is_blind || without.contains(&Feature::Lcd));
     let lacks = |feature| without.contains(&feature) || socket.without.iter().any(|(it, _)| *it == feature);
     let needs_clock = ![Feature::Lcd, Feature::Irq, Feature::Tone].into_iter().all(lacks);
-    if needs_clock && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
+    if needs_clock && !socket.top.keeps_time && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
         socket.optional.push("rc_clk");
         socket.gaps.push("connect rc_clk, the RC oscillator, to the design".into());
     }

@@ -10,7 +10,7 @@ use super::socket::{Line, Top};
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz};
 use crate::cli::design::SourceArgs;
-use crate::sim::Sources;
+use crate::sim::{Sim, Sources};
 
 #[derive(Template)]
 #[template(path = "socket.toml", escape = "none")]
@@ -47,6 +47,10 @@ impl Settings {
     pub fn set_clock(&mut self, (rate, todo): Guess<Option<Hertz>>) {
         let code = rate.map_or("# clock = \"12MHz\"".to_owned(), |rate| format!("clock = \"{rate}\""));
         self.lines.push(Line::new(code).todo(todo));
+    }
+
+    pub fn set_sim(&mut self, sim: Sim) {
+        self.lines.push(Line::new(format!("sim = \"{sim}\"")));
     }
 
     /// `given` is what the user left out, and `found` what the design seems to lack.

@@ -8,13 +8,11 @@ use askama::Template;
 use super::clues::Clues;
 use super::names::Name;
 use crate::chip::{Chip, Feature};
-use crate::sim::{Direction, Need, Port, SOCKET, Sources, is_identifier, width_of};
+use crate::sim::{Direction, FORWARDED, Need, Port, SOCKET, Sources, escaped, width_of};
 
 pub(super) const MODULE: &str = "segbench_socket";
 
-/// Words of SystemVerilog that an older design may have as the name of a port.
-const RESERVED: &str =
-    "do bit byte int logic ref var type final break continue return priority unique new local static";
+const SUPPLIES: &str = "vdd vcc vlcd vpwr vccd vdda";
 
 /// The user's top module.
 pub(super) struct Top<'a> {
@@ -22,6 +20,8 @@ pub(super) struct Top<'a> {
     /// One for each port.
     pub names: &'a [Name],
     pub clues: &'a Clues,
+    /// The design makes a clock of its own.
+    pub keeps_time: bool,
 }
 
 /// A line of a file, and what its user should look into.
@@ -61,12 +61,27 @@ pub(super) struct Socket<'a> {
     pub taps: [String; 2],
     /// The levels depend on the bias, which the design does not tell.
     pub hears_bias: bool,
+    /// The voltage of VLCD, where a port of the design is real.
+    pub volts: Option<Line>,
 }
 
 impl<'a> Socket<'a> {
     pub fn new(chip: Chip, top: &'a Top, sources: &'a Sources) -> Self {
         let (optional, wires, connections, glue, gaps, without, taps) = Default::default();
-        Self { chip, top, sources, optional, wires, connections, glue, gaps, without, taps, hears_bias: false }
+        Self {
+            chip,
+            top,
+            sources,
+            optional,
+            wires,
+            connections,
+            glue,
+            gaps,
+            without,
+            taps,
+            hears_bias: false,
+            volts: None,
+        }
     }
 
     pub fn connect(&mut self, port: usize, net: impl Into<String>, todo: Option<String>) {
@@ -75,9 +90,29 @@ impl<'a> Socket<'a> {
 
     /// Declares a net for an output of the design, and returns its name.
     pub fn wire(&mut self, name: &str, width: usize) -> String {
-        let name = format!("dut_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").trim_matches('_'));
+        let mut name = format!("dut_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").trim_matches('_'));
+        // Two escaped names may differ only in their signs.
+        while self.wires.iter().any(|wire| wire.ends_with(&format!(" {name};"))) {
+            name.push('_');
+        }
         self.wires.push(format!("wire {}{name};", Range(width)));
         name
+    }
+
+    /// Makes the socket declare `vlcd`. The bench chooses it if the design has a port for it.
+    pub fn need_volts(&mut self) {
+        let is_supply = |(port, name): (&Port, &Name)| port.is_real && name.has(SUPPLIES);
+        self.volts = Some(match self.top.clues.supply(&self.sources.top) {
+            _ if self.top.ports.iter().zip(self.top.names).any(is_supply) => Line::new("3.0"),
+            Some(name) => {
+                Line::new(format!("dut.{name}")).todo(Some(format!("{name} is taken for the voltage of VLCD")))
+            }
+            None => Line::new("3.3").todo(Some("give the voltage of a pin that is at VLCD".into())),
+        });
+    }
+
+    fn module(&self) -> String {
+        escaped(&self.sources.top)
     }
 
     /// The design's ports that nothing is connected to yet.
@@ -110,7 +145,7 @@ impl<'a> Socket<'a> {
     pub fn tie_off(&mut self) {
         for index in self.free().collect::<Vec<_>>() {
             let (port, name) = (&self.top.ports[index], &self.top.names[index]);
-            let supply = [("vdd vcc vlcd vpwr vccd vdda", '1'), ("vss gnd vgnd vssd vssa", '0')];
+            let supply = [(SUPPLIES, '1'), ("vss gnd vgnd vssd vssa", '0')];
             let supply = supply.into_iter().find(|(words, _)| name.has(words)).map(|(_, level)| level);
             let enables =
                 name.fit("en ena enable ce clken cke locked ready").filter(|fit| !fit.loose || name.has("pll"));
@@ -121,6 +156,10 @@ impl<'a> Socket<'a> {
             let todo =
                 supply.is_none().then(|| format!("`{}` is not a pin that the bench knows, so it is held", port.name));
             match (port.direction, port.elements) {
+                (Direction::Input, None) if port.is_real => {
+                    self.need_volts();
+                    self.connect(index, if supply == Some('1') { "vlcd" } else { "0.0" }, todo);
+                }
                 (Direction::Input, None) => self.connect(index, constant, todo),
                 (Direction::Input, Some(_)) => self.connect(index, format!("'{{default: '{level}}}"), todo),
                 (Direction::Inout, None) if supply.is_some() => {
@@ -146,8 +185,4 @@ impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.0 > 1 { write!(f, "[{}:0] ", self.0 - 1) } else { Ok(()) }
     }
-}
-
-pub(super) fn escaped(name: &str) -> String {
-    if is_identifier(name) && !super::names::among(RESERVED, name) { name.to_owned() } else { format!("\\{name} ") }
 }

@@ -41,7 +41,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let design = selection.design_for(chip).map(|design| args.seed.into_iter().fold(design, Design::seed));
     source.fits(chip, design.as_ref().map_or(&[], |design| &design.without))?;
 
-    let out = args.out.or(selection.config.out).unwrap_or_else(|| OUT.into());
+    let out = args.out.or(selection.config.out.clone()).unwrap_or_else(|| OUT.into());
     let stem = args.script.file_stem().unwrap_or_default().to_string_lossy();
     let waves = ["vcd", "fst", "gtkw"].map(|extension| out.join(format!("{stem}.{extension}")));
     // A capture may have the script's name.
@@ -52,11 +52,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
 
     let title = design.as_ref().map_or(format!("the built-in {chip}"), |design| format!("{} as {chip}", design.top));
-    let design = if args.inner {
-        Some(design.unwrap_or_else(|| Design::reference(chip)).trace(out.join("inner")))
-    } else {
-        design
-    };
+    let design = design.or_else(|| selection.built_in(chip, args.inner));
+    let design = design.map(|design| if args.inner { design.trace(out.join("inner")) } else { design });
     let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
     let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
     // A failed random test is saved under its label, so it starts from the same state again.

@@ -94,6 +94,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let records = scratch.as_ref().map_or(&*outputs.folder, |folder| folder.path());
     let build = |&chip: &Chip| design(chip, &args, &selection, batch, records).map(|it| it.build()).transpose();
     let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
+    let setup = setup.simulated_by(simulators.iter().flatten());
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
         Some(simulator) => Subject::design(simulator, lineup),
@@ -131,7 +132,7 @@ fn list(lineups: &[Lineup]) {
 
 /// What to compile; `None` where the RTL that is linked in will do. Its dumps or counts go under `records`.
 fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records: &Path) -> Option<Design> {
-    let reference = (args.waves || args.coverage).then(|| Design::reference(chip));
+    let reference = selection.built_in(chip, args.waves || args.coverage);
     let (design, folder) = (selection.design_for(chip).or(reference)?.seed(batch.seed), records.join(chip.name()));
     Some(match args {
         Args { waves: true, .. } => design.trace(folder.join("inner")),

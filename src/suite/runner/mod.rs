@@ -5,6 +5,7 @@ mod leftovers;
 mod lineup;
 mod meter;
 mod schedule;
+mod second_opinion;
 mod shrinking;
 mod suite;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::thread;
 
 use attempt::Attempt;
@@ -113,7 +115,9 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     let costs = || jobs.iter().filter_map(|job| job.cost);
     progress.planned(costs().count(), costs().fold(Time::ZERO, |sum, cost| sum + cost));
 
-    let runner = Runner { subjects, options, hangs: subjects.iter().map(|_| Hangs::default()).collect() };
+    let second_opinions = subjects.iter().map(|it| vec![OnceLock::new(); it.lineup.entries.len()]).collect();
+    let runner =
+        Runner { subjects, options, hangs: subjects.iter().map(|_| Hangs::default()).collect(), second_opinions };
     let queue: Vec<_> = jobs.iter().collect();
     let done = on_all_cores(&queue, options.threads, |job| runner.judge(job, progress));
     let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -139,11 +143,16 @@ struct Runner<'a> {
     subjects: &'a [Subject<'a>],
     options: &'a Options,
     hangs: Vec<Hangs>,
+    /// For each job that has failed on a design that Verilator may misread, the same design on Icarus.
+    second_opinions: Vec<Vec<OnceLock<Simulator>>>,
 }
 
 impl Runner<'_> {
     fn meter(&self, job: &Job) -> Meter<'_> {
         let (subject, hangs) = (&self.subjects[job.subject], &self.hangs[job.subject]);
+        if let Some(icarus) = self.second_opinions[job.subject][job.index].get() {
+            return Meter::new(icarus, icarus, job.limit, Hangs::default()).with_gauge(&subject.gauge);
+        }
         let target = match &subject.impatient {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
@@ -154,10 +163,10 @@ impl Runner<'_> {
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
         let Some(cost) = job.cost else { return Ok(Done { job, result: None, unrecorded: None }) };
         let target = self.subjects[job.subject].target;
-        let (attempt, script) = match job.kind {
-            Kind::Random(block) if job.check.skip_reason(target).is_none() => self.play_and_shrink(job, block)?,
-            _ => (Attempt::new(job.check, self.meter(job), self.options.record_all), None),
-        };
+        let (attempt, script) = self.with_second_opinion(job, || match job.kind {
+            Kind::Random(block) if job.check.skip_reason(target).is_none() => self.play_and_shrink(job, block),
+            _ => Ok((Attempt::new(job.check, self.meter(job), self.options.record_all), None)),
+        })?;
         let mut result = attempt.result(job.check, job.index, target).map(|result| CheckResult { script, ..result });
         if let (Some(result), Some(trace)) = (&mut result, &attempt.last.trace) {
             self.attach(result, trace, attempt.failure())?;

@@ -7,18 +7,17 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::{env, fs, thread};
 
-use serde::{Deserialize, Serialize};
-
-use super::cache::{digest, once, touch};
-use super::verilate::verilator;
-use super::{cache_folder, falls};
+use super::{falls, verilator};
+use crate::sim::cache::{self, cache_folder, digest, once, touch};
 use crate::sim::toolchain::Verilator;
 use crate::{Error, files};
 
 const SHIM: &[(&str, &str)] =
     &embed!("shim": "engine.h", "evaluate.h", "prelude.h", "runtime.h", "server.cpp", "server.h", "socket.h", "wire.h");
 
-const FLAGS: &[&str] = &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-fno-access-control"];
+/// Without `VL_TIME_CONTEXT` the runtime refers weakly to `sc_time_stamp`, which the linker of macOS refuses.
+const FLAGS: &[&str] =
+    &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-DVL_TIME_CONTEXT", "-fno-access-control"];
 
 /// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last two,
 /// one-byte signals are loaded in groups just after being stored singly, which stalls the processor.
@@ -29,7 +28,7 @@ const OPTIONAL_FLAGS: &[&str] =
 const UNIT_BYTES: usize = 400_000;
 
 /// What a run writes, as in `shim/socket.h`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Recorder {
     Nothing,
     Fst,
@@ -214,10 +213,6 @@ impl Compiler {
             // Versions with a writer of their own have no copy of LZ4.
             command.arg("-lz").args(self.verilator.include.join("fstcpp").exists().then_some("-llz4"));
         }
-        if cfg!(target_os = "macos") {
-            // The runtime refers to these weakly, for benches that keep time the old way.
-            command.args(["-Wl,-U,__Z15vl_time_stamp64v,-U,__Z13sc_time_stampv"]);
-        }
         run(&mut command)
     }
 }
@@ -245,6 +240,7 @@ fn main_of(generated: &[(String, Vec<u8>)], inout: bool, recorder: Recorder) -> 
     let ((header, record), falls) = (recorder.code(), memories.is_none());
     format!(
         r#"#include "Vtop.h"
+#include "Vtop__Syms.h"
 #include "Vtop___024root.h"
 #include "{header}"
 void Vtop___024root___eval(Vtop___024root*);
@@ -300,7 +296,7 @@ fn beside(verilator: &Path) -> Option<String> {
 }
 
 fn run(command: &mut Command) -> Result<(), Error> {
-    let output = command.output().map_err(|cause| Error::io("run", Path::new(command.get_program()), cause))?;
+    let output = cache::run_tool(command, cache::scratch()?.path())?;
     if output.status.success() {
         return Ok(());
     }

@@ -1,28 +1,11 @@
-//! A user's design, compiled at run time into a program of its own, so that nothing it does can end ours.
+//! A user's design: its sources and its settings.
 
-/// The names and the text of files of the project, which an installed program has no checkout to read from.
-macro_rules! embed {
-    ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!("../../../", $folder, "/", $name)))),*] };
-}
-
-mod cache;
-mod compile;
-mod falls;
-mod file_list;
-mod links;
-mod process;
-mod simulator;
-mod socket;
-mod sources;
-mod verilate;
-
+use std::fs;
 use std::path::PathBuf;
 
-pub(crate) use cache::cache_folder;
-pub use simulator::Simulator;
-pub(crate) use socket::{Direction, Need, Port, SOCKET, width_of};
-pub(crate) use sources::{Sources, is_identifier};
-
+use super::choice::{self, Sim};
+use super::verilog::{Code, Dialect};
+use super::{Port, Simulator, Sources};
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz};
 
@@ -49,18 +32,19 @@ pub struct Design {
     pub(crate) rc_tolerance: f64,
     pub(crate) seed: u64,
     pub(crate) plusargs: Vec<String>,
-    inputs: Vec<Input>,
-    include_dirs: Vec<PathBuf>,
-    defines: Vec<(String, String)>,
-    parameters: Vec<(String, String)>,
+    pub(crate) sim: Sim,
+    pub(super) inputs: Vec<Input>,
+    pub(super) include_dirs: Vec<PathBuf>,
+    pub(super) defines: Vec<(String, String)>,
+    pub(super) parameters: Vec<(String, String)>,
     /// The folder of the project's settings: one more place for `$readmem` files.
-    home: Option<PathBuf>,
-    record: Record,
-    progress: fn(&str),
+    pub(super) home: Option<PathBuf>,
+    pub(super) record: Record,
+    pub(super) progress: fn(&str),
 }
 
 #[derive(Clone, Debug)]
-enum Input {
+pub(super) enum Input {
     File(PathBuf),
     /// With `local`, a path in the list is looked for beside the list first.
     List {
@@ -72,7 +56,7 @@ enum Input {
 
 /// What each run leaves behind, and in which folder.
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Record {
+pub(super) enum Record {
     Nothing,
     Waves(PathBuf),
     Coverage(PathBuf),
@@ -89,6 +73,7 @@ impl Design {
             rc_tolerance: 0.05,
             seed: 1,
             plusargs: Vec::new(),
+            sim: Sim::Auto,
             inputs: Vec::new(),
             include_dirs: Vec::new(),
             defines: Vec::new(),
@@ -161,6 +146,8 @@ impl Design {
     }
 
     /// Chooses the random state in which the design starts. With 0, every register starts at 0. The default is 1.
+    ///
+    /// Under Icarus Verilog a register starts at `x` instead.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self
@@ -169,6 +156,12 @@ impl Design {
     /// Adds an argument for `$test$plusargs` and `$value$plusargs`, with or without its `+`.
     pub fn plusarg(mut self, argument: impl Into<String>) -> Self {
         self.plusargs.push(argument.into());
+        self
+    }
+
+    /// Chooses the simulator. The default is [`Sim::Auto`].
+    pub fn sim(mut self, sim: Sim) -> Self {
+        self.sim = sim;
         self
     }
 
@@ -195,10 +188,10 @@ impl Design {
         self
     }
 
-    /// The same settings for other sources, such as a netlist made from these.
+    /// The same settings for other sources, such as a netlist made from these, under Verilator.
     pub(crate) fn with_no_sources(&self, top: impl Into<String>) -> Self {
         let (inputs, defines, parameters) = Default::default();
-        Self { top: top.into(), inputs, defines, parameters, ..self.clone() }
+        Self { top: top.into(), inputs, defines, parameters, sim: Sim::Verilator, ..self.clone() }
     }
 
     /// What a tool must read, with every list expanded.
@@ -208,10 +201,42 @@ impl Design {
 
     /// The ports of the top module, whether or not they fit the socket.
     pub(crate) fn ports(&self) -> Result<Vec<Port>, Error> {
-        cache::ports(&self.sources()?)
+        choice::ports(self, &self.sources()?)
     }
 
-    /// Compiles the design with Verilator and the C++ compiler, unless the cache has it as it is now.
+    /// The code that the top module needs.
+    pub(crate) fn code(&self) -> Result<Code, Error> {
+        Code::of(&self.sources()?, if self.sim == Sim::Icarus { Dialect::Icarus } else { Dialect::Verilator })
+    }
+
+    /// Every file of the design that a simulator of its choice could read: sources, headers, modules that are found by
+    /// name, and the memory files that the code names.
+    pub(crate) fn files_read(&self) -> Result<Vec<PathBuf>, Error> {
+        let mut files = self.code()?.files;
+        let tells_simulators_apart = |path| {
+            let text = fs::read(path).unwrap_or_default();
+            ["VERILATOR", "def verilator", "__ICARUS__"]
+                .iter()
+                .any(|it| memchr::memmem::find(&text, it.as_bytes()).is_some())
+        };
+        if self.sim == Sim::Auto && files.iter().any(tells_simulators_apart) {
+            let mut more = self.clone().sim(Sim::Icarus).code().unwrap_or_default().files;
+            more.retain(|path| !files.contains(path));
+            files.extend(more);
+        }
+        Ok(files)
+    }
+
+    /// Whether any feature that is left needs a clock.
+    pub(super) fn is_timed(&self) -> bool {
+        [Feature::Lcd, Feature::Irq, Feature::Tone].iter().any(|feature| !self.without.contains(feature))
+    }
+
+    pub(super) fn warn(&self, warning: &str) {
+        (self.progress)(&format!("warning: {warning}"));
+    }
+
+    /// Compiles the design, unless the cache has it as it is now.
     pub fn build(&self) -> Result<Simulator, Error> {
         if !(self.rc_tolerance > 0.0 && self.rc_tolerance < 1.0) {
             return Err(Error::new(format!(

@@ -1,18 +1,23 @@
-//! The socket's ports: holding a top module to them, and the wrapper that plugs it into `shim/socket.h`.
+//! The socket's ports, and holding a top module to them.
 
 use std::fmt;
 
-use super::{Design, Sources};
+use super::verilog::{Code, syntax, tokens};
+use super::{Design, Sources, escaped};
 use crate::Error;
 use crate::chip::{Chip, Feature};
-
-pub(super) const WRAPPER: &str = "segbench_host";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
     Input,
     Output,
     Inout,
+}
+
+impl Direction {
+    pub(super) fn named(word: &str) -> Option<Self> {
+        [Self::Input, Self::Output, Self::Inout].into_iter().find(|it| it.to_string().eq_ignore_ascii_case(word))
+    }
 }
 
 impl fmt::Display for Direction {
@@ -30,6 +35,25 @@ pub(crate) struct Port {
     pub width: usize,
     /// The length of an unpacked array.
     pub elements: Option<usize>,
+    pub is_real: bool,
+}
+
+impl Code {
+    /// `ports` with what a simulator leaves unsaid: which are real, and the direction of those and of arrays.
+    pub(super) fn with_declarations(&self, top: &str, mut ports: Vec<Port>) -> Vec<Port> {
+        for tokens in self.units.iter().map(|unit| tokens(&unit.text)) {
+            let Some((_, range)) = syntax::modules(&tokens).into_iter().find(|(name, _)| *name == top) else {
+                continue;
+            };
+            let declared = syntax::ports(&tokens[range]);
+            for port in &mut ports {
+                let Some(found) = declared.iter().find(|it| it.name == port.name) else { continue };
+                (port.is_real, port.width) = (found.is_real, if found.is_real { 64 } else { port.width });
+                port.direction = Direction::named(found.direction).unwrap_or(port.direction);
+            }
+        }
+        ports
+    }
 }
 
 /// When a design must have a port.
@@ -73,8 +97,8 @@ pub(crate) fn width_of(port: &str, chip: Chip) -> usize {
 pub(super) struct Plug(Vec<&'static str>);
 
 impl Plug {
-    /// The error lists every fault, each with its cure.
-    pub fn fit(design: &Design, ports: &[Port]) -> Result<Self, Error> {
+    /// The error lists every fault, each with its cure. With `keeps_time`, the design may make a clock of its own.
+    pub fn fit(design: &Design, ports: &[Port], keeps_time: bool) -> Result<Self, Error> {
         let find = |name: &str| ports.iter().find(|port| port.name == name);
         let excused = |feature| design.without.contains(&feature);
         let (mut faults, mut plug) = (Vec::new(), Self(Vec::new()));
@@ -114,7 +138,7 @@ impl Plug {
             let (bits, cure) = (bits(*width), "rename it, or tie it off in a wrapper");
             faults.push(format!("`{name}` is an {direction} of {bits} that the bench does not drive: {cure}"));
         }
-        faults.extend(plug.clock_fault(design));
+        faults.extend(plug.clock_fault(design, keeps_time));
         if faults.is_empty() {
             return Ok(plug);
         }
@@ -127,8 +151,7 @@ impl Plug {
         Err(Error::new(message))
     }
 
-    fn clock_fault(&self, design: &Design) -> Option<String> {
-        let timed = [Feature::Lcd, Feature::Irq, Feature::Tone].iter().any(|it| !design.without.contains(it));
+    fn clock_fault(&self, design: &Design, keeps_time: bool) -> Option<String> {
         match (self.has("clk"), design.clock) {
             (true, None) => {
                 Some("`clk` needs a frequency: give one, such as --clock 12MHz, or `clock` in segbench.toml".into())
@@ -139,7 +162,7 @@ impl Plug {
             (false, Some(clock)) => {
                 Some(format!("a clock of {clock} is given, but there is no `input clk` to take it"))
             }
-            (false, None) if timed && !self.has("rc_clk") => Some(
+            (false, None) if design.is_timed() && !keeps_time && !self.has("rc_clk") => Some(
                 "nothing clocks the display, time base or tone: add `input rc_clk` for the RC oscillator, or `input \
                  clk` for a clock of its own"
                     .into(),
@@ -152,52 +175,12 @@ impl Plug {
         self.0.contains(&port)
     }
 
-    /// A module with the same ports for every design. `host` is the host's level on DATA, and `data` the chip's.
-    pub fn wrapper(&self, chip: Chip, sources: &Sources, inout: bool) -> String {
-        let (top, com, seg) = (&sources.top, width_of("com", chip) - 1, width_of("seg", chip) - 1);
-        let net = |port| match port {
-            "data" | "data_i" => "data_net",
-            "data_o" => "data",
-            "irq_n" => "irq_net",
-            other => other,
-        };
-        let connections: Vec<_> = self.0.iter().map(|port| format!(".{port}({})", net(*port))).collect();
+    /// An instance of the top module. `net` names what each of the socket's ports is connected to.
+    pub fn instance(&self, sources: &Sources, name: &str, net: impl Fn(&'static str) -> &'static str) -> String {
+        let connections: Vec<_> = self.0.iter().map(|port| format!(".{port}({})", net(port))).collect();
         let parameters: Vec<_> = sources.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
         let parameters = if parameters.is_empty() { String::new() } else { format!("#({}) ", parameters.join(", ")) };
-        let data = match (inout, self.has("data_o")) {
-            // Weak, so that the net shows what the chip drives.
-            (true, _) => "assign (weak0, weak1) data_net = host;\n  assign data = data_net;",
-            (false, true) => "assign data_net = data_oe ? data : host;",
-            (false, false) => "assign data_net = host;\n  assign data = 1'b0;",
-        };
-        let idle = [("data_oe", 0), ("rc_en", 1), ("bz", 0), ("bz_n", 0), ("com", 0), ("seg", 0)];
-        let absent = idle.iter().filter(|(port, _)| !self.has(port));
-        let ties: String = absent.map(|(port, level)| format!("  assign {port} = '{level};\n")).collect();
-        let irq = if self.has("irq_n") { "irq_net" } else { "1'b1" };
-        // `line keeps the path of a scratch folder out of messages, and out of the C++ that names the program.
-        format!(
-            "`line 1 \"{WRAPPER}.sv\" 0
-`timescale 1ps / 1ps
-`begin_keywords \"1800-2017\"
-/* verilator coverage_off */
-module {WRAPPER} (
-    input wire clk, rst_n, rc_clk, osci, cs_n, wr_n, rd_n, host,
-    output wire rc_en, data, data_oe, irq_n, bz, bz_n,
-    output wire [{com}:0] com,
-    output wire [{seg}:0] seg
-);
-  wire data_net;
-  tri1 irq_net;
-  {data}
-  assign irq_n = {irq};
-{ties}  /* verilator coverage_on */
-  {top} {parameters}{instance} ({connections});
-endmodule
-`end_keywords
-",
-            connections = connections.join(", "),
-            instance = if top == "host" || SOCKET.iter().any(|(port, ..)| port == top) { "dut" } else { top },
-        )
+        format!("{} {parameters}{} ({});", escaped(&sources.top), escaped(name), connections.join(", "))
     }
 }
 
@@ -210,6 +193,8 @@ fn misfit(port: &Port, direction: Direction, design: &Design) -> Option<String> 
     };
     if !allowed {
         Some(format!("`{name}` is an {}", port.direction))
+    } else if port.is_real {
+        Some(format!("`{name}` is real"))
     } else if port.elements.is_some() {
         Some(format!("`{name}` is an unpacked array"))
     } else if port.width == width_of(name, chip) {

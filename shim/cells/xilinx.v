@@ -1,0 +1,141 @@
+// Xilinx 7 series. The PLLs follow their multiplier and dividers alone. Any output but the first that is left at a
+// divider of 1 would run at hundreds of megahertz, so it stands still, as CLKFBOUT and the inverted outputs do.
+`timescale 1ps / 1ps
+
+// The global set and reset is over before the simulation starts.
+module glbl;
+  wire GSR = 1'b0, GTS = 1'b0, PRLD = 1'b0, GRESTORE = 1'b0;
+endmodule
+
+module IBUF (output wire O, input wire I);
+  parameter IOSTANDARD = "DEFAULT", DRIVE = 12, SLEW = "SLOW", IBUF_LOW_PWR = "TRUE", CAPACITANCE = "DONT_CARE";
+  assign O = I;
+endmodule
+
+module IBUFG (output wire O, input wire I);
+  parameter IOSTANDARD = "DEFAULT", DRIVE = 12, SLEW = "SLOW", IBUF_LOW_PWR = "TRUE", CAPACITANCE = "DONT_CARE";
+  assign O = I;
+endmodule
+
+module OBUF (output wire O, input wire I);
+  parameter IOSTANDARD = "DEFAULT", DRIVE = 12, SLEW = "SLOW", IBUF_LOW_PWR = "TRUE", CAPACITANCE = "DONT_CARE";
+  assign O = I;
+endmodule
+
+module OBUFT (output wire O, input wire I, T);
+  parameter IOSTANDARD = "DEFAULT", DRIVE = 12, SLEW = "SLOW", IBUF_LOW_PWR = "TRUE", CAPACITANCE = "DONT_CARE";
+  assign O = T ? 1'bz : I;
+endmodule
+
+module IOBUF (output wire O, inout wire IO, input wire I, T);
+  parameter IOSTANDARD = "DEFAULT", DRIVE = 12, SLEW = "SLOW", IBUF_LOW_PWR = "TRUE", CAPACITANCE = "DONT_CARE";
+  assign IO = T ? 1'bz : I;
+  assign O = IO;
+endmodule
+
+module BUFG (output wire O, input wire I);
+  assign O = I;
+endmodule
+
+module BUFGCE (output wire O, input wire CE, I);
+  reg enable_q = 1'b0;
+  always @(I or CE) if (!I) enable_q = CE;
+  assign O = I && enable_q;
+endmodule
+
+module MMCME2_BASE (
+    input wire CLKIN1, CLKFBIN, RST, PWRDWN,
+    output wire CLKOUT0, CLKOUT1, CLKOUT2, CLKOUT3, CLKOUT4, CLKOUT5, CLKOUT6, CLKFBOUT, LOCKED, CLKOUT0B, CLKOUT1B,
+    output wire CLKOUT2B, CLKOUT3B, CLKFBOUTB
+);
+  parameter CLKFBOUT_MULT_F = 5, DIVCLK_DIVIDE = 1, CLKOUT0_DIVIDE_F = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
+  parameter CLKOUT3_DIVIDE = 1, CLKOUT4_DIVIDE = 1, CLKOUT5_DIVIDE = 1, CLKOUT6_DIVIDE = 1, CLKOUT0_DUTY_CYCLE = 0.5;
+  parameter CLKOUT1_DUTY_CYCLE = 0.5, CLKOUT2_DUTY_CYCLE = 0.5, CLKOUT3_DUTY_CYCLE = 0.5, CLKOUT4_DUTY_CYCLE = 0.5;
+  parameter CLKOUT5_DUTY_CYCLE = 0.5, CLKOUT6_DUTY_CYCLE = 0.5, CLKOUT0_PHASE = 0.0, CLKOUT1_PHASE = 0.0;
+  parameter CLKOUT2_PHASE = 0.0, CLKOUT3_PHASE = 0.0, CLKOUT4_PHASE = 0.0, CLKOUT5_PHASE = 0.0, CLKOUT6_PHASE = 0.0;
+  parameter BANDWIDTH = "OPTIMIZED", CLKFBOUT_PHASE = 0.0, CLKIN1_PERIOD = 0.0, REF_JITTER1 = 0.01;
+  parameter STARTUP_WAIT = "FALSE", CLKOUT4_CASCADE = "FALSE";
+  localparam real VCO = 1.0 * CLKFBOUT_MULT_F / DIVCLK_DIVIDE;
+
+  segbench_pll #(VCO / CLKOUT0_DIVIDE_F) out0 (CLKIN1, RST, CLKOUT0, LOCKED);
+  segbench_pll #(VCO / CLKOUT1_DIVIDE) out1 (CLKIN1, RST || CLKOUT1_DIVIDE == 1, CLKOUT1, );
+  segbench_pll #(VCO / CLKOUT2_DIVIDE) out2 (CLKIN1, RST || CLKOUT2_DIVIDE == 1, CLKOUT2, );
+  segbench_pll #(VCO / CLKOUT3_DIVIDE) out3 (CLKIN1, RST || CLKOUT3_DIVIDE == 1, CLKOUT3, );
+  segbench_pll #(VCO / CLKOUT4_DIVIDE) out4 (CLKIN1, RST || CLKOUT4_DIVIDE == 1, CLKOUT4, );
+  segbench_pll #(VCO / CLKOUT5_DIVIDE) out5 (CLKIN1, RST || CLKOUT5_DIVIDE == 1, CLKOUT5, );
+  segbench_pll #(VCO / CLKOUT6_DIVIDE) out6 (CLKIN1, RST || CLKOUT6_DIVIDE == 1, CLKOUT6, );
+endmodule
+
+module MMCME2_ADV (
+    input wire CLKIN1, CLKFBIN, RST, PWRDWN, CLKIN2, CLKINSEL, DCLK, DEN, DWE, PSCLK, PSEN, PSINCDEC,
+    input wire [6:0] DADDR,
+    input wire [15:0] DI,
+    output wire [15:0] DO,
+    output wire CLKOUT0, CLKOUT1, CLKOUT2, CLKOUT3, CLKOUT4, CLKOUT5, CLKOUT6, CLKFBOUT, LOCKED, CLKOUT0B, CLKOUT1B,
+    output wire CLKOUT2B, CLKOUT3B, CLKFBOUTB, DRDY, PSDONE, CLKINSTOPPED, CLKFBSTOPPED
+);
+  parameter CLKFBOUT_MULT_F = 5, DIVCLK_DIVIDE = 1, CLKOUT0_DIVIDE_F = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
+  parameter CLKOUT3_DIVIDE = 1, CLKOUT4_DIVIDE = 1, CLKOUT5_DIVIDE = 1, CLKOUT6_DIVIDE = 1, CLKOUT0_DUTY_CYCLE = 0.5;
+  parameter CLKOUT1_DUTY_CYCLE = 0.5, CLKOUT2_DUTY_CYCLE = 0.5, CLKOUT3_DUTY_CYCLE = 0.5, CLKOUT4_DUTY_CYCLE = 0.5;
+  parameter CLKOUT5_DUTY_CYCLE = 0.5, CLKOUT6_DUTY_CYCLE = 0.5, CLKOUT0_PHASE = 0.0, CLKOUT1_PHASE = 0.0;
+  parameter CLKOUT2_PHASE = 0.0, CLKOUT3_PHASE = 0.0, CLKOUT4_PHASE = 0.0, CLKOUT5_PHASE = 0.0, CLKOUT6_PHASE = 0.0;
+  parameter BANDWIDTH = "OPTIMIZED", CLKFBOUT_PHASE = 0.0, CLKIN1_PERIOD = 0.0, REF_JITTER1 = 0.01;
+  parameter STARTUP_WAIT = "FALSE", CLKOUT4_CASCADE = "FALSE", COMPENSATION = "ZHOLD", CLKIN2_PERIOD = 0.0;
+  parameter REF_JITTER2 = 0.01, CLKFBOUT_USE_FINE_PS = "FALSE", CLKOUT0_USE_FINE_PS = "FALSE";
+  parameter CLKOUT1_USE_FINE_PS = "FALSE", CLKOUT2_USE_FINE_PS = "FALSE", CLKOUT3_USE_FINE_PS = "FALSE";
+  parameter CLKOUT4_USE_FINE_PS = "FALSE", CLKOUT5_USE_FINE_PS = "FALSE", CLKOUT6_USE_FINE_PS = "FALSE";
+  parameter SS_EN = "FALSE", SS_MODE = "CENTER_HIGH", SS_MOD_PERIOD = 10000;
+  localparam real VCO = 1.0 * CLKFBOUT_MULT_F / DIVCLK_DIVIDE;
+
+  segbench_pll #(VCO / CLKOUT0_DIVIDE_F) out0 (CLKIN1, RST, CLKOUT0, LOCKED);
+  segbench_pll #(VCO / CLKOUT1_DIVIDE) out1 (CLKIN1, RST || CLKOUT1_DIVIDE == 1, CLKOUT1, );
+  segbench_pll #(VCO / CLKOUT2_DIVIDE) out2 (CLKIN1, RST || CLKOUT2_DIVIDE == 1, CLKOUT2, );
+  segbench_pll #(VCO / CLKOUT3_DIVIDE) out3 (CLKIN1, RST || CLKOUT3_DIVIDE == 1, CLKOUT3, );
+  segbench_pll #(VCO / CLKOUT4_DIVIDE) out4 (CLKIN1, RST || CLKOUT4_DIVIDE == 1, CLKOUT4, );
+  segbench_pll #(VCO / CLKOUT5_DIVIDE) out5 (CLKIN1, RST || CLKOUT5_DIVIDE == 1, CLKOUT5, );
+  segbench_pll #(VCO / CLKOUT6_DIVIDE) out6 (CLKIN1, RST || CLKOUT6_DIVIDE == 1, CLKOUT6, );
+endmodule
+
+module PLLE2_BASE (
+    input wire CLKIN1, CLKFBIN, RST, PWRDWN,
+    output wire CLKOUT0, CLKOUT1, CLKOUT2, CLKOUT3, CLKOUT4, CLKOUT5, CLKFBOUT, LOCKED
+);
+  parameter CLKFBOUT_MULT = 5, DIVCLK_DIVIDE = 1, CLKOUT0_DIVIDE = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
+  parameter CLKOUT3_DIVIDE = 1, CLKOUT4_DIVIDE = 1, CLKOUT5_DIVIDE = 1, CLKOUT0_DUTY_CYCLE = 0.5;
+  parameter CLKOUT1_DUTY_CYCLE = 0.5, CLKOUT2_DUTY_CYCLE = 0.5, CLKOUT3_DUTY_CYCLE = 0.5, CLKOUT4_DUTY_CYCLE = 0.5;
+  parameter CLKOUT5_DUTY_CYCLE = 0.5, CLKOUT0_PHASE = 0.0, CLKOUT1_PHASE = 0.0, CLKOUT2_PHASE = 0.0;
+  parameter CLKOUT3_PHASE = 0.0, CLKOUT4_PHASE = 0.0, CLKOUT5_PHASE = 0.0, BANDWIDTH = "OPTIMIZED";
+  parameter CLKFBOUT_PHASE = 0.0, CLKIN1_PERIOD = 0.0, REF_JITTER1 = 0.01, STARTUP_WAIT = "FALSE";
+  localparam real VCO = 1.0 * CLKFBOUT_MULT / DIVCLK_DIVIDE;
+
+  segbench_pll #(VCO / CLKOUT0_DIVIDE) out0 (CLKIN1, RST, CLKOUT0, LOCKED);
+  segbench_pll #(VCO / CLKOUT1_DIVIDE) out1 (CLKIN1, RST || CLKOUT1_DIVIDE == 1, CLKOUT1, );
+  segbench_pll #(VCO / CLKOUT2_DIVIDE) out2 (CLKIN1, RST || CLKOUT2_DIVIDE == 1, CLKOUT2, );
+  segbench_pll #(VCO / CLKOUT3_DIVIDE) out3 (CLKIN1, RST || CLKOUT3_DIVIDE == 1, CLKOUT3, );
+  segbench_pll #(VCO / CLKOUT4_DIVIDE) out4 (CLKIN1, RST || CLKOUT4_DIVIDE == 1, CLKOUT4, );
+  segbench_pll #(VCO / CLKOUT5_DIVIDE) out5 (CLKIN1, RST || CLKOUT5_DIVIDE == 1, CLKOUT5, );
+endmodule
+
+module PLLE2_ADV (
+    input wire CLKIN1, CLKFBIN, RST, PWRDWN, CLKIN2, CLKINSEL, DCLK, DEN, DWE,
+    input wire [6:0] DADDR,
+    input wire [15:0] DI,
+    output wire [15:0] DO,
+    output wire CLKOUT0, CLKOUT1, CLKOUT2, CLKOUT3, CLKOUT4, CLKOUT5, CLKFBOUT, LOCKED, DRDY
+);
+  parameter CLKFBOUT_MULT = 5, DIVCLK_DIVIDE = 1, CLKOUT0_DIVIDE = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
+  parameter CLKOUT3_DIVIDE = 1, CLKOUT4_DIVIDE = 1, CLKOUT5_DIVIDE = 1, CLKOUT0_DUTY_CYCLE = 0.5;
+  parameter CLKOUT1_DUTY_CYCLE = 0.5, CLKOUT2_DUTY_CYCLE = 0.5, CLKOUT3_DUTY_CYCLE = 0.5, CLKOUT4_DUTY_CYCLE = 0.5;
+  parameter CLKOUT5_DUTY_CYCLE = 0.5, CLKOUT0_PHASE = 0.0, CLKOUT1_PHASE = 0.0, CLKOUT2_PHASE = 0.0;
+  parameter CLKOUT3_PHASE = 0.0, CLKOUT4_PHASE = 0.0, CLKOUT5_PHASE = 0.0, BANDWIDTH = "OPTIMIZED";
+  parameter CLKFBOUT_PHASE = 0.0, CLKIN1_PERIOD = 0.0, REF_JITTER1 = 0.01, STARTUP_WAIT = "FALSE";
+  parameter COMPENSATION = "ZHOLD", CLKIN2_PERIOD = 0.0, REF_JITTER2 = 0.01;
+  localparam real VCO = 1.0 * CLKFBOUT_MULT / DIVCLK_DIVIDE;
+
+  segbench_pll #(VCO / CLKOUT0_DIVIDE) out0 (CLKIN1, RST, CLKOUT0, LOCKED);
+  segbench_pll #(VCO / CLKOUT1_DIVIDE) out1 (CLKIN1, RST || CLKOUT1_DIVIDE == 1, CLKOUT1, );
+  segbench_pll #(VCO / CLKOUT2_DIVIDE) out2 (CLKIN1, RST || CLKOUT2_DIVIDE == 1, CLKOUT2, );
+  segbench_pll #(VCO / CLKOUT3_DIVIDE) out3 (CLKIN1, RST || CLKOUT3_DIVIDE == 1, CLKOUT3, );
+  segbench_pll #(VCO / CLKOUT4_DIVIDE) out4 (CLKIN1, RST || CLKOUT4_DIVIDE == 1, CLKOUT4, );
+  segbench_pll #(VCO / CLKOUT5_DIVIDE) out5 (CLKIN1, RST || CLKOUT5_DIVIDE == 1, CLKOUT5, );
+endmodule

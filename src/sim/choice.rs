@@ -1,0 +1,115 @@
+//! Which simulator takes a design.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::child::Launch;
+use super::design::{Design, Record};
+use super::socket::Port;
+use super::verilator::{self, Unfit};
+use super::verilog::{Code, Dialect};
+use super::{Sources, icarus};
+use crate::Error;
+use crate::pins::Device;
+
+/// The simulator that runs a [`Design`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sim {
+    /// Verilator, unless it refuses the design or the design makes a clock with delays. Then Icarus Verilog.
+    #[default]
+    Auto,
+    /// Two states and no delays, and fast.
+    Verilator,
+    /// Icarus Verilog: four states and delays, and some fifty times slower.
+    Icarus,
+}
+
+impl fmt::Display for Sim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl FromStr for Sim {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found =
+            [Self::Auto, Self::Verilator, Self::Icarus].into_iter().find(|it| it.to_string() == text.to_lowercase());
+        found.ok_or_else(|| Error::new(format!("`{text}` is not a simulator: give auto, verilator or icarus")))
+    }
+}
+
+/// A compiled design.
+#[derive(Clone, Debug)]
+pub(super) enum Program {
+    Verilator(Arc<verilator::Program>),
+    Icarus(Arc<icarus::Program>),
+}
+
+impl Program {
+    pub fn start(&self, launch: Launch) -> Result<Box<dyn Device>, Error> {
+        Ok(match self {
+            Self::Verilator(program) => Box::new(verilator::Process::start(program, launch)?),
+            Self::Icarus(program) => Box::new(icarus::Process::start(program, launch)?),
+        })
+    }
+}
+
+/// Also returns what Verilator may misread, if it was chosen and Icarus could tell.
+pub(super) fn build(design: &Design) -> Result<(Program, Option<String>), Error> {
+    let sources = design.sources()?;
+    let mut unfit = None;
+    if design.sim != Sim::Icarus {
+        let code = Code::of(&sources, Dialect::Verilator)?;
+        match verilator::build(design, &sources, &code)? {
+            Ok(program) => {
+                code.warnings.iter().chain(&program.warnings()).for_each(|warning| design.warn(warning));
+                let doubt = code.doubtful_z().map(|doubt| code.aliases.undo(&doubt));
+                doubt.iter().for_each(|it| design.warn(&format!("{it}, which Verilator may misread; {OTHER_WAY}")));
+                let doubt = doubt.or_else(|| program.delay()).filter(|_| design.sim == Sim::Auto);
+                return Ok((Program::Verilator(Arc::new(program)), doubt));
+            }
+            Err(found) if design.sim == Sim::Auto => unfit = Some(found),
+            Err(found) => return Err(found.alone()),
+        }
+    }
+    let program = on_icarus(unfit.as_ref(), || icarus::build(design, &sources))?;
+    let why = unfit.map_or(String::new(), |unfit| format!(", for {}", unfit.reason()));
+    (design.progress)(&format!("simulating with {}{why}\n{}", program.simulator(), program.estimate()));
+    program.warnings().iter().for_each(|warning| design.warn(warning));
+    if matches!(design.record, Record::Coverage(_)) {
+        design.warn("Icarus counts no lines and no toggles, so only the functional coverage is measured");
+    }
+    Ok((Program::Icarus(Arc::new(program)), None))
+}
+
+const OTHER_WAY: &str = "--sim icarus has four states";
+
+/// The ports of the top module, from a simulator that can elaborate it.
+pub(super) fn ports(design: &Design, sources: &Sources) -> Result<Vec<Port>, Error> {
+    let mut unfit = None;
+    if design.sim != Sim::Icarus {
+        match verilator::ports(sources, &Code::of(sources, Dialect::Verilator)?)? {
+            Ok(ports) => return Ok(ports),
+            Err(found) if design.sim == Sim::Auto => unfit = Some(found),
+            Err(found) => return Err(found.alone()),
+        }
+    }
+    on_icarus(unfit.as_ref(), || icarus::ports(sources))
+}
+
+/// If Icarus fails too, the error is the one that helps more.
+fn on_icarus<T>(unfit: Option<&Unfit>, work: impl FnOnce() -> Result<Result<T, Error>, Error>) -> Result<T, Error> {
+    let Some(unfit) = unfit else { return work()? };
+    match (icarus::Icarus::find(), unfit) {
+        (Err(_), Unfit::Refused { error, is_limit: false, .. }) => Err(error.clone()),
+        (Err(missing), Unfit::Refused { error, .. }) => Err(Error::new(format!("{error}\n{missing}"))),
+        (Err(missing), Unfit::Oscillates(_)) => Err(Error::new(format!("{}\n{missing}", unfit.reason()))),
+        (Ok(_), Unfit::Refused { error, is_limit: false, .. }) => work()?.map_err(|_| error.clone()),
+        (Ok(_), Unfit::Refused { error, .. }) => work()?.map_err(|second| Error::new(format!("{error}\n{second}"))),
+        (Ok(_), Unfit::Oscillates(_)) => work()?.map_err(|error| Error::new(format!("{}\n{error}", unfit.reason()))),
+    }
+}

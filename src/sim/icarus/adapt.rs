@@ -1,0 +1,108 @@
+//! Edits a design's code so that Icarus takes it, and so that it ends and complains as it does under Verilator.
+
+use std::collections::HashMap;
+
+use super::top::TOP;
+use crate::Error;
+use crate::sim::Sources;
+use crate::sim::links::Links;
+use crate::sim::verilog::syntax::{self, is_at, past, past_brackets, past_statement};
+use crate::sim::verilog::{Code, Edits, Kind, Token};
+
+/// Each place from which the design can report an error, and whether that is in an `initial` block.
+pub(super) type Reporters = HashMap<String, bool>;
+
+pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Error> {
+    let (mut reporters, mut dropped, mut reads_memory) = (Reporters::new(), Vec::new(), false);
+    code.switch_assertions_by(|on| format!("{TOP}.host.assertions_off = 1'b{};", u8::from(!on)));
+    code.edit(|tokens, edits| dropped.extend(drop_concurrent_assertions(tokens, edits)));
+    code.edit(|tokens, edits| {
+        let mut initial = syntax::processes(tokens);
+        initial.retain(|process| tokens[process.start].is("initial"));
+        for (at, token) in tokens.iter().enumerate() {
+            let is_initial = || initial.iter().any(|process| process.contains(&at));
+            let is_assertion = token.is_any("assert assume") && is_at(tokens, at + 1, "(");
+            if is_assertion || token.kind == Kind::System {
+                reporters.insert(token.place(), is_initial());
+                reads_memory |= token.is_any("$readmemh $readmemb");
+            }
+            if is_assertion {
+                let excuse = if is_initial() { String::new() } else { format!("{TOP}.host.past_reset !== 1'b1 || ") };
+                edits.after(&tokens[at + 1], format!("{excuse}{TOP}.host.assertions_off === 1'b1 || ("));
+                edits.before(&tokens[past_brackets(tokens, at + 1) - 1], ")");
+            } else if token.is_any("$finish $stop") {
+                // The bench ends the run when it reads this, unless the reset pulse excuses it.
+                let report = format!("$write(\"@segbench S {} {}\\n\");", token.text, token.place());
+                edits.replace(&tokens[at..past(tokens, at, ";")], format!("begin {report} $fflush; end"));
+            }
+        }
+    });
+    code.edit(wake_combinational_logic);
+    if reads_memory {
+        search_for_memories(code, sources)?;
+    }
+    if let Some(first) = dropped.first() {
+        let warning = format!("{first}: Icarus has no concurrent assertions, so {} are left out", dropped.len());
+        code.warnings.push(code.aliases.undo(&warning));
+    }
+    Ok(reporters)
+}
+
+/// Returns the place of each assertion that is gone. What only serves them goes too.
+fn drop_concurrent_assertions(tokens: &[Token], edits: &mut Edits) -> Vec<String> {
+    let (mut dropped, mut at) = (Vec::new(), 0);
+    let has = |closer| tokens.iter().any(|token| token.is(closer));
+    let closers = ["endproperty", "endsequence", "endclocking"].map(|closer| has(closer).then_some(closer));
+    while let Some(token) = tokens.get(at) {
+        let mut start = at;
+        let closer = closers.iter().flatten().find(|closer| token.is(&closer[3..]));
+        let end = if token.is_any("assert assume cover restrict") && is_at(tokens, at + 1, "property sequence final #")
+        {
+            dropped.push(token.place());
+            let is_labelled = is_at(tokens, at.wrapping_sub(1), ":") && at >= 3 && tokens[at - 2].is_name();
+            start -= if is_labelled && !tokens[at - 2].is("default") { 2 } else { 0 };
+            past_statement(tokens, at)
+        } else if let Some(closer) = closer {
+            start -= usize::from(is_at(tokens, at.wrapping_sub(1), "default global"));
+            past(tokens, at, closer)
+        } else if token.is("default") && is_at(tokens, at + 1, "disable") {
+            past(tokens, at, ";")
+        } else {
+            at += 1;
+            continue;
+        };
+        let is_a_body = is_at(tokens, start.wrapping_sub(1), ") else : * always always_comb initial");
+        edits.replace(&tokens[start..end], if is_a_body { "begin end" } else { "" });
+        at = end;
+    }
+    dropped
+}
+
+/// An `always` with no edge waits for a change, which an initial value is not. The logic that it stands for does not wait.
+fn wake_combinational_logic(tokens: &[Token], edits: &mut Edits) {
+    for at in (0..tokens.len()).filter(|&at| tokens[at].is("always") && is_at(tokens, at + 1, "@")) {
+        let body = past_brackets(tokens, at + 2);
+        let (Some(list), Some(first)) = (tokens.get(at + 2..body), tokens.get(body)) else { continue };
+        if list.len() <= 3 && list.iter().any(|token| token.is("*")) {
+            edits.before(first, format!("begin if ({TOP}.host.awake === 1'bz) $fflush;"));
+            edits.after(&tokens[past_statement(tokens, body) - 1], "end");
+        } else if list[0].is("(") && !list.iter().any(|token| token.is_any("posedge negedge edge")) {
+            edits.after(&list[0], format!("{TOP}.host.awake or"));
+        }
+    }
+}
+
+/// Icarus looks in the working folder alone, unless `$readmempath` has run.
+fn search_for_memories(code: &mut Code, sources: &Sources) -> Result<(), Error> {
+    let mut links = Links::default();
+    let folders = sources.memory_folders(&code.files).into_iter().filter(|folder| folder.join(".").is_dir());
+    let folders = folders.map(|folder| Ok(links.folder(&folder)?.display().to_string()));
+    let path = folders.collect::<Result<Vec<_>, Error>>()?.join(":").escape_default().to_string();
+    code.edit(|tokens, edits| {
+        for (at, task) in tokens.iter().enumerate().filter(|(_, token)| token.is_any("$readmemh $readmemb")) {
+            edits.before(task, format!("begin $readmempath(\"{path}\");"));
+            edits.after(&tokens[past(tokens, at, ";") - 1], "end");
+        }
+    });
+    Ok(())
+}

@@ -1,0 +1,128 @@
+//! Runs Verilator on a design's code.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::PathBuf;
+
+use regex_lite::Regex;
+
+use super::compile::Recorder;
+use super::messages::{self, SUSPECTS};
+use super::wrapper::{self, WRAPPER};
+use super::{Unfit, command, ports};
+use crate::files::Scratch;
+use crate::sim::socket::Port;
+use crate::sim::verilog::Code;
+use crate::sim::{Sources, cache};
+use crate::{Error, files};
+
+#[rustfmt::skip]
+pub(super) const FLAGS: &[&str] = &[
+    "--cc", "--prefix", "Vtop", "--no-timing",
+    // An asynchronous reset that starts out active takes hold, as it does in silicon. See `start` in shim/socket.h.
+    "--x-initial-edge",
+    // By default an `x` becomes whatever suits the optimiser, which is often the right answer.
+    "--x-assign", "unique",
+    // A loop that clears a RAM with `<=` must be unrolled. A ripple counter takes one round for each stage.
+    "--unroll-count", "1100", "--unroll-stmts", "200000", "--converge-limit", "1000",
+    // Style is not on trial, and other tools take what these refuse.
+    "-Wno-fatal", "-Wno-lint", "-Wno-style", "-Wno-BLKANDNBLK", "-Wno-ENUMVALUE", "-Wno-PROCASSWIRE",
+    "-Werror-USERERROR", "-Werror-USERFATAL",
+];
+
+/// For `.v` files that use a word of SystemVerilog, such as `do` or `bit`, as a name.
+const OLD_VERILOG: &str = "+1364-2005ext+v";
+
+/// A folder with one design's code. Verilator runs in it, where it can find nothing else.
+pub(super) struct Front<'a> {
+    sources: &'a Sources,
+    code: &'a Code,
+    scratch: Scratch,
+    arguments: Vec<OsString>,
+}
+
+impl<'a> Front<'a> {
+    pub fn new(sources: &'a Sources, code: &'a Code) -> Result<Self, Error> {
+        let scratch = cache::scratch()?;
+        let mut arguments: Vec<OsString> = sources.options.iter().map(OsString::from).collect();
+        arguments
+            .extend(["--timescale", sources.timescale(), "-Wwarn-STMTDLY", "-Wwarn-ASSIGNDLY"].map(OsString::from));
+        let mut add = |name: String, text: &[u8]| {
+            arguments.push((&name).into());
+            files::write(&scratch.path().join(name), text)
+        };
+        for (index, path) in sources.controls.iter().enumerate() {
+            add(format!("control-{index}.vlt"), &fs::read(path).map_err(|cause| Error::io("read", path, cause))?)?;
+        }
+        for (index, unit) in wrapper::adapted(code).units.iter().enumerate() {
+            add(format!("source-{index}.{}", unit.extension), &unit.text)?;
+        }
+        Ok(Self { sources, code, scratch, arguments })
+    }
+
+    /// Elaborates the top module alone, for its ports and Verilator's log.
+    pub fn elaborate(&mut self) -> Result<Result<(Vec<Port>, String), Unfit>, Error> {
+        let mut extra = vec!["--top-module".into(), OsString::from(&self.sources.top), "-Wno-UNOPTFLAT".into()];
+        extra.extend(self.sources.parameters.iter().map(|(name, value)| format!("-G{name}={value}").into()));
+        let mut outcome = self.run("alone", &extra)?;
+        if let Some(first) = outcome.clone().err().filter(|log| log.contains("syntax error")) {
+            self.arguments.insert(0, OLD_VERILOG.into());
+            // The reading that got further is the one that the user meant.
+            let is_worse = |second: &String| second.contains("syntax error") && !self.reads_further(second, &first);
+            outcome =
+                self.run("alone", &extra)?.map_err(|second| if is_worse(&second) { first.clone() } else { second });
+        }
+        let log = match outcome {
+            Ok(log) => log,
+            Err(log) => return self.unfit(&log).map(Err),
+        };
+        let header = self.scratch.path().join("alone/Vtop.h");
+        let header = fs::read_to_string(&header).map_err(|cause| Error::io("read", &header, cause))?;
+        Ok(Ok((self.code.with_declarations(&self.sources.top, ports::ports_in(&header)), log)))
+    }
+
+    fn reads_further(&self, log: &str, other: &str) -> bool {
+        let place = Regex::new(r"%Error: (\S+?):(\d+):\d+: syntax error").unwrap();
+        let first_error = |log| {
+            let found = place.captures(log)?;
+            let file = self.code.aliases.undo(&found[1]);
+            Some((self.code.files.iter().position(|path| *path == *file)?, found[2].parse::<usize>().ok()?))
+        };
+        first_error(log).zip(first_error(other)).is_some_and(|(this, other)| this > other)
+    }
+
+    /// Makes the C++ of the design inside `wrapper`. Returns its folder, and Verilator's log.
+    pub fn translate(&self, wrapper: &str, recorder: Recorder) -> Result<Result<(PathBuf, String), Unfit>, Error> {
+        let name = format!("{WRAPPER}.sv");
+        files::write(&self.scratch.path().join(&name), wrapper)?;
+        let flags = ["-O3", "--assert", "--top-module", WRAPPER, &name];
+        let mut extra: Vec<_> = flags.iter().chain(recorder.verilator_options()).map(OsString::from).collect();
+        extra.extend(SUSPECTS.map(|(kind, _)| format!("-Wwarn-{kind}").into()));
+        match self.run("wrapped", &extra)? {
+            Ok(log) => Ok(Ok((self.scratch.path().join("wrapped"), log))),
+            Err(log) => self.unfit(&log).map(Err),
+        }
+    }
+
+    /// The inner result has Verilator's log either way.
+    fn run(&self, out: &str, extra: &[OsString]) -> Result<Result<String, String>, Error> {
+        let mut command = command()?;
+        command.current_dir(self.scratch.path()).args(FLAGS).args(["--Mdir", out]).args(&self.arguments).args(extra);
+        let output = cache::run_tool(&mut command, self.scratch.path())?;
+        let log = String::from_utf8_lossy(&output.stderr).into_owned();
+        Ok(if output.status.success() { Ok(log) } else { Err(log) })
+    }
+
+    /// A design that refuses itself is refused under any simulator.
+    fn unfit(&self, log: &str) -> Result<Unfit, Error> {
+        let log = self.code.aliases.undo(log);
+        let error = messages::refusal(&self.sources.top, &log);
+        if log.contains("%Error-USER") {
+            return Err(error);
+        }
+        Ok(match self.code.oscillators().first() {
+            Some(oscillator) => Unfit::Oscillates(self.code.aliases.undo(&oscillator.place)),
+            None => Unfit::Refused { error, first: messages::first_error(&log), is_limit: messages::is_limit(&log) },
+        })
+    }
+}

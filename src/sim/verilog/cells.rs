@@ -1,0 +1,20 @@
+//! Small models of FPGA pads, clock buffers, oscillators and PLLs, for a design whose sources have none.
+
+use super::{Code, Role, Token, Unit};
+
+const FAMILIES: &[(&str, &str)] = &embed!("shim/cells": "clocks.v", "ecp5.v", "ice40.v", "xilinx.v");
+
+pub(super) fn add(code: &mut Code) {
+    code.units.extend(FAMILIES.iter().map(|(name, text)| Unit {
+        text: format!("`line 1 \"segbench/cells/{name}\" 0\n{text}").into_bytes(),
+        extension: "v".into(),
+        role: Role::Cells,
+    }));
+}
+
+/// Whether a module has ports and no behaviour, as Yosys's oscillators and PLLs do.
+pub(super) fn is_hollow(module: &[Token]) -> bool {
+    const BEHAVIOUR: &str = "assign always always_comb always_ff initial reg logic . and or nand nor buf not bufif0 \
+                             bufif1 notif0 notif1 nmos pmos tran pullup pulldown supply0 supply1 tri0 tri1";
+    module.iter().any(|token| token.is_any("output inout")) && !module.iter().any(|token| token.is_any(BEHAVIOUR))
+}

@@ -1,0 +1,155 @@
+//! A design's code, preprocessed. A simulator compiles this text and reads no file of the user's, so the cache, the
+//! design's hash and both simulators all rest on one reading of the sources.
+
+mod cells;
+mod doubts;
+mod headers;
+mod names;
+mod preprocess;
+mod prune;
+mod search;
+pub(super) mod syntax;
+mod tokens;
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+pub(crate) use names::escaped;
+pub(super) use names::is_identifier;
+pub(super) use preprocess::{Aliases, Dialect};
+pub(super) use tokens::{Kind, Token, all_tokens, tokens};
+
+use super::Sources;
+use crate::Error;
+
+/// The code of one source, with its headers.
+#[derive(Clone, Debug)]
+pub(super) struct Unit {
+    pub text: Vec<u8>,
+    /// Of the source, for that may choose the language.
+    pub extension: String,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Source,
+    /// Its modules give way to those of a source.
+    Library,
+    /// Our models of vendors' cells.
+    Cells,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Code {
+    pub(super) units: Vec<Unit>,
+    /// Every file that was read, in order, by a path that works from the working folder.
+    pub files: Vec<PathBuf>,
+    pub(super) aliases: Aliases,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Code {
+    /// All that the sources hold, as Verilator sees it.
+    pub fn whole(sources: &Sources) -> Result<Self, Error> {
+        search::read(sources, Dialect::Verilator)
+    }
+
+    /// What the top module needs, and no more.
+    pub(super) fn of(sources: &Sources, dialect: Dialect) -> Result<Self, Error> {
+        let mut code = search::read(sources, dialect)?;
+        cells::add(&mut code);
+        prune::prune(&mut code, &sources.top)?;
+        headers::refuse_late_macros(&code)?;
+        let memories = search::memory_files(&code, &sources.memory_folders(&code.files));
+        code.files.extend(memories.into_iter().chain(sources.controls.iter().cloned()));
+        Ok(code)
+    }
+
+    /// The name of each module of a source, and its code after that.
+    pub fn modules(&self) -> Vec<(String, String)> {
+        let mut modules = Vec::new();
+        for unit in self.units.iter().filter(|unit| unit.role == Role::Source) {
+            let tokens = tokens(&unit.text);
+            for (name, range) in syntax::modules(&tokens) {
+                let body = tokens[range].iter().skip_while(|token| token.text != name).skip(1);
+                let words = body.filter(|token| token.kind != Kind::Text).map(|token| match token.kind {
+                    Kind::Escaped => format!("\\{} ", token.text),
+                    _ if unit.text.get(token.span.end).is_some_and(u8::is_ascii_whitespace) => {
+                        format!("{} ", token.text)
+                    }
+                    _ => token.text.to_owned(),
+                });
+                modules.push((name.to_owned(), words.collect()));
+            }
+        }
+        modules
+    }
+
+    /// Replaces `$asserton`, `$assertoff` and their kin with the statement that `switch` makes. Not every simulator has
+    /// them, and none here can keep them to a scope.
+    pub(super) fn switch_assertions_by(&mut self, switch: impl Fn(bool) -> String) {
+        self.edit(|tokens, edits| {
+            for (at, task) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::System) {
+                let control = tokens.get(at + 2).filter(|_| task.is("$assertcontrol")).map(|argument| argument.text);
+                let on = task.is("$asserton") || control == Some("3");
+                if on || task.is_any("$assertoff $assertkill") || matches!(control, Some("4" | "5")) {
+                    edits.replace(&tokens[at..syntax::past(tokens, at, ";")], switch(on));
+                }
+            }
+        });
+    }
+
+    /// Lets `edit` change each unit, given its tokens.
+    pub(super) fn edit(&mut self, mut edit: impl FnMut(&[Token], &mut Edits)) {
+        for unit in &mut self.units {
+            let mut edits = Edits::default();
+            edit(&tokens(&unit.text), &mut edits);
+            unit.text = edits.applied_to(&unit.text);
+        }
+    }
+}
+
+/// Changes to a text that keep every line in its place. One that starts inside another is dropped.
+#[derive(Default)]
+pub(super) struct Edits(Vec<(Range<usize>, String)>);
+
+impl Edits {
+    pub fn replace(&mut self, tokens: &[Token], text: impl Into<String>) {
+        if let (Some(first), Some(last)) = (tokens.first(), tokens.last()) {
+            self.0.push((first.span.start..last.span.end, text.into()));
+        }
+    }
+
+    pub fn before(&mut self, token: &Token, text: impl Into<String>) {
+        self.0.push((token.span.start..token.span.start, text.into()));
+    }
+
+    pub fn after(&mut self, token: &Token, text: impl Into<String>) {
+        self.0.push((token.span.end..token.span.end, text.into()));
+    }
+
+    fn applied_to(mut self, text: &[u8]) -> Vec<u8> {
+        self.0.sort_by_key(|(span, _)| (span.start, !span.is_empty()));
+        let (mut edited, mut done) = (Vec::with_capacity(text.len()), 0);
+        for (span, new) in self.0.into_iter() {
+            if span.start < done {
+                continue;
+            }
+            edited.extend_from_slice(&text[done..span.start]);
+            edited.extend(format!(" {new} ").bytes());
+            // A directive holds beyond the code around it.
+            let old = &text[span.clone()];
+            let mut kept = 0;
+            for directive in all_tokens(old).filter(|token| token.kind == Kind::Directive) {
+                edited.extend(old[kept..directive.span.start].iter().filter(|&&byte| byte == b'\n'));
+                edited.extend_from_slice(&old[directive.span.clone()]);
+                kept = directive.span.end;
+            }
+            edited.extend(old[kept..].iter().filter(|&&byte| byte == b'\n'));
+            done = span.end;
+        }
+        edited.extend_from_slice(&text[done..]);
+        edited
+    }
+}
