@@ -5,7 +5,7 @@ use std::fs;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Design, Error, Sim, Simulator};
+use crate::{Design, Error, Sim};
 
 /// The shards of one run agree on all of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -51,10 +51,6 @@ impl Setup {
             random,
             coverage: false,
         })
-    }
-
-    pub fn simulated_by<'a>(self, mut simulators: impl Iterator<Item = &'a Simulator>) -> Self {
-        Self { simulator: simulators.next().map(|simulator| simulator.sim().to_string()), ..self }
     }
 }
 

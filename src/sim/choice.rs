@@ -1,6 +1,7 @@
 //! Which simulator takes a design.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -58,19 +59,27 @@ impl Program {
     }
 }
 
-/// Also returns what Verilator may misread, if it was chosen and Icarus could tell.
-pub(super) fn build(design: &Design) -> Result<(Program, Option<String>), Error> {
+pub(super) struct Chosen {
+    pub program: Program,
+    /// What Verilator may misread, if it was chosen and Icarus could tell.
+    pub doubt: Option<String>,
+    /// The files of Verilator's reading, unless that was not asked for.
+    pub read: Option<Vec<PathBuf>>,
+}
+
+pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
     let sources = design.sources()?;
-    let mut unfit = None;
+    let (mut unfit, mut read) = (None, None);
     if design.sim != Sim::Icarus {
         let code = Code::of(&sources, Dialect::Verilator)?;
+        read = Some(code.files.clone());
         match verilator::build(design, &sources, &code)? {
             Ok(program) => {
                 code.warnings.iter().chain(&program.warnings()).for_each(|warning| design.warn(warning));
                 let doubt = code.doubtful_z().map(|doubt| code.aliases.undo(&doubt));
-                doubt.iter().for_each(|it| design.warn(&format!("{it}, which Verilator may misread; {OTHER_WAY}")));
+                doubt.iter().for_each(|it| design.warn(&format!("{it}, which Verilator may misread; --sim icarus keeps it")));
                 let doubt = doubt.or_else(|| program.delay()).filter(|_| design.sim == Sim::Auto);
-                return Ok((Program::Verilator(Arc::new(program)), doubt));
+                return Ok(Chosen { program: Program::Verilator(Arc::new(program)), doubt, read });
             }
             Err(found) if design.sim == Sim::Auto => unfit = Some(found),
             Err(found) => return Err(found.alone()),
@@ -83,10 +92,8 @@ pub(super) fn build(design: &Design) -> Result<(Program, Option<String>), Error>
     if matches!(design.record, Record::Coverage(_)) {
         design.warn("Icarus counts no lines and no toggles, so only the functional coverage is measured");
     }
-    Ok((Program::Icarus(Arc::new(program)), None))
+    Ok(Chosen { program: Program::Icarus(Arc::new(program)), doubt: None, read })
 }
-
-const OTHER_WAY: &str = "--sim icarus has four states";
 
 /// The ports of the top module, from a simulator that can elaborate it.
 pub(super) fn ports(design: &Design, sources: &Sources) -> Result<Vec<Port>, Error> {

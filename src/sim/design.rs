@@ -41,6 +41,8 @@ pub struct Design {
     pub(super) home: Option<PathBuf>,
     pub(super) record: Record,
     pub(super) progress: fn(&str),
+    /// Once it is built, the files that were read for that.
+    pub(super) read: Option<Vec<PathBuf>>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +83,7 @@ impl Design {
             home: None,
             record: Record::Nothing,
             progress: |_| (),
+            read: None,
         }
     }
 
@@ -191,7 +194,7 @@ impl Design {
     /// The same settings for other sources, such as a netlist made from these, under Verilator.
     pub(crate) fn with_no_sources(&self, top: impl Into<String>) -> Self {
         let (inputs, defines, parameters) = Default::default();
-        Self { top: top.into(), inputs, defines, parameters, sim: Sim::Verilator, ..self.clone() }
+        Self { top: top.into(), inputs, defines, parameters, sim: Sim::Verilator, read: None, ..self.clone() }
     }
 
     /// What a tool must read, with every list expanded.
@@ -212,7 +215,7 @@ impl Design {
     /// Every file of the design that a simulator of its choice could read: sources, headers, modules that are found by
     /// name, and the memory files that the code names.
     pub(crate) fn files_read(&self) -> Result<Vec<PathBuf>, Error> {
-        let mut files = self.code()?.files;
+        let mut files = self.read.clone().map_or_else(|| self.code().map(|code| code.files), Ok)?;
         let tells_simulators_apart = |path| {
             let text = fs::read(path).unwrap_or_default();
             ["VERILATOR", "def verilator", "__ICARUS__"]

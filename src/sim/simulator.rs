@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::cache::digest;
 use super::child::Launch;
-use super::choice::{self, Program, Sim};
+use super::choice::{self, Chosen, Program, Sim};
 use super::design::{Design, Record};
 use crate::Error;
 use crate::chip::{Chip, Feature};
@@ -36,10 +36,10 @@ struct Doubt {
 
 impl Simulator {
     pub(super) fn build(design: &Design) -> Result<Self, Error> {
-        let (program, doubt) = choice::build(design)?;
+        let Chosen { program, doubt, read } = choice::build(design)?;
         let doubt = doubt.map(|reason| Arc::new(Doubt { reason, on_icarus: OnceLock::new() }));
         let plusargs = design.plusargs.clone();
-        Ok(Self { design: Arc::new(design.clone()), program, doubt, plusargs, patience: PATIENCE })
+        Ok(Self { design: Arc::new(Design { read, ..design.clone() }), program, doubt, plusargs, patience: PATIENCE })
     }
 
     /// The same design with one more plusarg, which wins over an earlier one of its name. Nothing is compiled.
@@ -69,7 +69,7 @@ impl Simulator {
         let Doubt { reason, on_icarus } = self.doubt.as_deref()?;
         let built = on_icarus.get_or_init(|| {
             (self.design.progress)(&format!("a check that fails is tried again on Icarus, for {reason}"));
-            Ok(choice::build(&Design::clone(&self.design).sim(Sim::Icarus))?.0)
+            Ok(choice::build(&Design::clone(&self.design).sim(Sim::Icarus))?.program)
         });
         Some(built.clone().map(|program| Self { program, doubt: None, patience: PATIENCE, ..self.clone() }).map_err(
             |error| {

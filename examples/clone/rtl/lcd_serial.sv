@@ -79,7 +79,8 @@ module lcd_serial #(
   always_ff @(posedge clk) begin
     command_valid <= 1'b0;
     if (rst || deselected) begin
-      state <= rst ? IGNORE : ID;
+      if (rst) state <= IGNORE;
+      else state <= ID;
       count <= 0;
       bits_read <= 0;
       address <= 0;
@@ -91,7 +92,8 @@ module lcd_serial #(
       case (state)
         ID: begin
           if (count == 2) begin
-            state <= command[0] || bit_in ? ADDRESS : COMMAND;
+            if (command[0] || bit_in) state <= ADDRESS;
+            else state <= COMMAND;
             read_only <= !bit_in;
             count <= 0;
           end
@@ -103,7 +105,8 @@ module lcd_serial #(
         ADDRESS: begin
           address <= {address[6:0], bit_in};
           if (count == 4'(ADDRESS_BITS - 1)) begin
-            state <= read_only ? READ : WRITE;
+            if (read_only) state <= READ;
+            else state <= WRITE;
             count <= 0;
           end
         end

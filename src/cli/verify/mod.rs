@@ -87,14 +87,15 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if selection.design.is_none() {
         tell("no design is named, so the built-in chips are judged; `segbench init` sets up your own");
     }
-    let setup = Setup::new(selection.design.as_ref(), &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
-    let setup = Setup { coverage: args.coverage, ..setup };
 
     let scratch = args.coverage.then(Scratch::new).transpose()?;
     let records = scratch.as_ref().map_or(&*outputs.folder, |folder| folder.path());
     let build = |&chip: &Chip| design(chip, &args, &selection, batch, records).map(|it| it.build()).transpose();
     let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
-    let setup = setup.simulated_by(simulators.iter().flatten());
+    let first = simulators.iter().flatten().next();
+    let built = first.map(Simulator::design).filter(|_| selection.design.is_some());
+    let setup = Setup::new(built, &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
+    let setup = Setup { coverage: args.coverage, simulator: first.map(|it| it.sim().to_string()), ..setup };
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
         Some(simulator) => Subject::design(simulator, lineup),

@@ -12,6 +12,9 @@ use crate::sim::verilog::{Code, Edits, Kind, Token};
 /// Each place from which the design can report an error, and whether that is in an `initial` block.
 pub(super) type Reporters = HashMap<String, bool>;
 
+/// The module that stands for an `$error` of elaboration.
+pub(super) const REFUSAL: &str = "segbench_refusal";
+
 pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Error> {
     let (mut reporters, mut dropped, mut reads_memory) = (Reporters::new(), Vec::new(), false);
     code.switch_assertions_by(|on| format!("{TOP}.host.assertions_off = 1'b{};", u8::from(!on)));
@@ -38,6 +41,7 @@ pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Err
         }
     });
     code.edit(wake_combinational_logic);
+    code.edit(replace_elaboration_tasks);
     if reads_memory {
         search_for_memories(code, sources)?;
     }
@@ -76,6 +80,19 @@ fn drop_concurrent_assertions(tokens: &[Token], edits: &mut Edits) -> Vec<String
         at = end;
     }
     dropped
+}
+
+/// Icarus 11 has none outside a process. A module that does not exist stops the build in the same branches as `$error`.
+fn replace_elaboration_tasks(tokens: &[Token], edits: &mut Edits) {
+    let processes = syntax::processes(tokens);
+    let tasks = (0..tokens.len()).filter(|&at| tokens[at].is_any("$error $fatal $warning $info"));
+    for at in tasks.filter(|at| !processes.iter().any(|process| process.contains(at))) {
+        if tokens[at].is_any("$error $fatal") {
+            edits.replace(&tokens[at..past(tokens, at, ";")], format!("{REFUSAL} refusal_{at} ();"));
+        } else {
+            edits.before(&tokens[at], "initial");
+        }
+    }
 }
 
 /// An `always` with no edge waits for a change, which an initial value is not. The logic that it stands for does not wait.

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Icarus;
+use super::adapt::REFUSAL;
 use super::top::{HOST, TOP};
 use crate::files::Scratch;
 use crate::sim::socket::{Direction, Port};
@@ -98,7 +99,11 @@ impl<'a> Compiler<'a> {
     fn refusal(&self, log: &str) -> Error {
         let is_error = |line: &&str| !line.contains("warning:") || GRAVE.iter().any(|it| line.contains(it));
         let lines: Vec<_> = log.lines().filter(is_error).take(MOST_LINES).collect();
-        let lines = self.code.aliases.undo(&lines.join("\n"));
+        let lines = match lines.iter().find_map(|line| line.strip_suffix(REFUSAL)?.split_once(" error: ")) {
+            Some((place, _)) => format!("{place} the `$error` or `$fatal` on this line stops the build"),
+            None => lines.join("\n"),
+        };
+        let lines = self.code.aliases.undo(&lines);
         Error::new(format!("{} cannot compile `{}`:\n{lines}", self.icarus.name(), self.sources.top))
     }
 }
