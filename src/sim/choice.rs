@@ -71,9 +71,9 @@ pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
     let sources = design.sources()?;
     let (mut unfit, mut read) = (None, None);
     if design.sim != Sim::Icarus {
-        let code = Code::of(&sources, Dialect::Verilator)?;
+        let mut code = Code::of(&sources, Dialect::Verilator)?;
         read = Some(code.files.clone());
-        match verilator::build(design, &sources, &code)? {
+        match on_verilator(&mut code, |code| verilator::build(design, &sources, code))? {
             Ok(program) => {
                 code.warnings.iter().chain(&program.warnings()).for_each(|warning| design.warn(warning));
                 let doubt = code.doubtful_z().map(|doubt| code.aliases.undo(&doubt));
@@ -99,13 +99,25 @@ pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
 pub(super) fn ports(design: &Design, sources: &Sources) -> Result<Vec<Port>, Error> {
     let mut unfit = None;
     if design.sim != Sim::Icarus {
-        match verilator::ports(sources, &Code::of(sources, Dialect::Verilator)?)? {
+        match on_verilator(&mut Code::of(sources, Dialect::Verilator)?, |code| verilator::ports(sources, code))? {
             Ok(ports) => return Ok(ports),
             Err(found) if design.sim == Sim::Auto => unfit = Some(found),
             Err(found) => return Err(found.alone()),
         }
     }
     on_icarus(unfit.as_ref(), || icarus::ports(sources))
+}
+
+/// Verilator reads only a part of the language of assertions. Icarus reads none of it, so that is no reason to change.
+fn on_verilator<T>(
+    code: &mut Code,
+    work: impl Fn(&Code) -> Result<Result<T, Unfit>, Error>,
+) -> Result<Result<T, Unfit>, Error> {
+    let outcome = work(code)?;
+    let Err(unfit @ Unfit::Refused { .. }) = &outcome else { return Ok(outcome) };
+    let Some(warning) = code.drop_concurrent_assertions(&unfit.reason()) else { return Ok(outcome) };
+    code.warnings.push(warning);
+    work(code)
 }
 
 /// If Icarus fails too, the error is the one that helps more.

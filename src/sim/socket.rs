@@ -48,6 +48,11 @@ impl Code {
             let declared = syntax::ports(&tokens[range]);
             for port in &mut ports {
                 let Some(found) = declared.iter().find(|it| it.name == port.name) else { continue };
+                // Icarus tells only the width of all elements together, and counts a real as one bit.
+                if let (None, Some(length)) = (port.elements, found.elements) {
+                    port.elements = length.or(found.is_real.then_some(port.width)).filter(|&length| length > 0);
+                    port.width /= port.elements.unwrap_or(1);
+                }
                 (port.is_real, port.width) = (found.is_real, if found.is_real { 64 } else { port.width });
                 port.direction = Direction::named(found.direction).unwrap_or(port.direction);
             }

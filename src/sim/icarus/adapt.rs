@@ -16,9 +16,10 @@ pub(super) type Reporters = HashMap<String, bool>;
 pub(super) const REFUSAL: &str = "segbench_refusal";
 
 pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Error> {
-    let (mut reporters, mut dropped, mut reads_memory) = (Reporters::new(), Vec::new(), false);
+    let (mut reporters, mut reads_memory) = (Reporters::new(), false);
     code.switch_assertions_by(|on| format!("{TOP}.host.assertions_off = 1'b{};", u8::from(!on)));
-    code.edit(|tokens, edits| dropped.extend(drop_concurrent_assertions(tokens, edits)));
+    let warning = code.drop_concurrent_assertions("Icarus has none");
+    code.warnings.extend(warning);
     code.edit(|tokens, edits| {
         let mut initial = syntax::processes(tokens);
         initial.retain(|process| tokens[process.start].is("initial"));
@@ -45,41 +46,7 @@ pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Err
     if reads_memory {
         search_for_memories(code, sources)?;
     }
-    if let Some(first) = dropped.first() {
-        let warning = format!("{first}: Icarus has no concurrent assertions, so {} are left out", dropped.len());
-        code.warnings.push(code.aliases.undo(&warning));
-    }
     Ok(reporters)
-}
-
-/// Returns the place of each assertion that is gone. What only serves them goes too.
-fn drop_concurrent_assertions(tokens: &[Token], edits: &mut Edits) -> Vec<String> {
-    let (mut dropped, mut at) = (Vec::new(), 0);
-    let has = |closer| tokens.iter().any(|token| token.is(closer));
-    let closers = ["endproperty", "endsequence", "endclocking"].map(|closer| has(closer).then_some(closer));
-    while let Some(token) = tokens.get(at) {
-        let mut start = at;
-        let closer = closers.iter().flatten().find(|closer| token.is(&closer[3..]));
-        let end = if token.is_any("assert assume cover restrict") && is_at(tokens, at + 1, "property sequence final #")
-        {
-            dropped.push(token.place());
-            let is_labelled = is_at(tokens, at.wrapping_sub(1), ":") && at >= 3 && tokens[at - 2].is_name();
-            start -= if is_labelled && !tokens[at - 2].is("default") { 2 } else { 0 };
-            past_statement(tokens, at)
-        } else if let Some(closer) = closer {
-            start -= usize::from(is_at(tokens, at.wrapping_sub(1), "default global"));
-            past(tokens, at, closer)
-        } else if token.is("default") && is_at(tokens, at + 1, "disable") {
-            past(tokens, at, ";")
-        } else {
-            at += 1;
-            continue;
-        };
-        let is_a_body = is_at(tokens, start.wrapping_sub(1), ") else : * always always_comb initial");
-        edits.replace(&tokens[start..end], if is_a_body { "begin end" } else { "" });
-        at = end;
-    }
-    dropped
 }
 
 /// Icarus 11 has none outside a process. A module that does not exist stops the build in the same branches as `$error`.

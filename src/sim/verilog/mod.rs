@@ -1,6 +1,7 @@
 //! A design's code, preprocessed. A simulator compiles this text and reads no file of the user's, so the cache, the
 //! design's hash and both simulators all rest on one reading of the sources.
 
+mod assertions;
 mod cells;
 mod doubts;
 mod headers;
@@ -84,20 +85,6 @@ impl Code {
             }
         }
         modules
-    }
-
-    /// Replaces `$asserton`, `$assertoff` and their kin with the statement that `switch` makes. Not every simulator has
-    /// them, and none here can keep them to a scope.
-    pub(super) fn switch_assertions_by(&mut self, switch: impl Fn(bool) -> String) {
-        self.edit(|tokens, edits| {
-            for (at, task) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::System) {
-                let control = tokens.get(at + 2).filter(|_| task.is("$assertcontrol")).map(|argument| argument.text);
-                let on = task.is("$asserton") || control == Some("3");
-                if on || task.is_any("$assertoff $assertkill") || matches!(control, Some("4" | "5")) {
-                    edits.replace(&tokens[at..syntax::past(tokens, at, ";")], switch(on));
-                }
-            }
-        });
     }
 
     /// Lets `edit` change each unit, given its tokens.

@@ -113,6 +113,8 @@ pub(in crate::sim) struct Declared<'a> {
     /// `input`, `output` or `inout`.
     pub direction: &'a str,
     pub is_real: bool,
+    /// For an unpacked array, its length if that is written out.
+    pub elements: Option<Option<usize>>,
 }
 
 /// The ports among the tokens of one module. The names of their types may be among them too.
@@ -132,12 +134,22 @@ pub(in crate::sim) fn ports<'a>(module: &[Token<'a>]) -> Vec<Declared<'a>> {
         } else if token.is_any("function task") {
             at = past(module, at, &format!("end{}", token.text));
         } else if let (true, Some(direction)) = (token.is_name(), direction) {
-            ports.push(Declared { name: token.text, direction, is_real });
+            let elements = is_at(module, at, "[").then(|| length(&module[at..past_brackets(module, at)]));
+            ports.push(Declared { name: token.text, direction, is_real, elements });
         } else if is_real && is_at(module, at - 2, "real realtime wreal ,") {
             ports.iter_mut().filter(|port| port.name == token.text).for_each(|port| port.is_real = true);
         }
     }
     ports
+}
+
+/// Of `[8]` or `[7:0]`.
+fn length(range: &[Token]) -> Option<usize> {
+    match range {
+        [_, count, _] => count.text.parse().ok(),
+        [_, left, colon, right, _] if colon.is(":") => Some(left.text.parse::<usize>().ok()?.abs_diff(right.text.parse().ok()?) + 1),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
