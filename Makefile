@@ -3,10 +3,10 @@
 SEGBENCH := $(or $(CARGO_TARGET_DIR),target)/debug/segbench
 CHIPS ?= gn1621 sg1622 pc1622 hg1622b sl6408
 
-.PHONY: help setup build verify test install lint bench formal fpga gates four-state
+.PHONY: help setup build verify test install lint bench bench-icarus formal fpga gates four-state
 
 help: ## List the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-11s %s\n", $$1, $$2 }'
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-12s %s\n", $$1, $$2 }'
 
 setup: ## Install Verilator and a C++ compiler, if they are missing
 	@bash scripts/setup.sh
@@ -18,7 +18,8 @@ build: setup
 verify: build ## Judge the five built-in chips; flags go in ARGS
 	$(SEGBENCH) verify $(ARGS)
 
-test: setup ## Run the tests, and install cargo-insta for reviewing snapshots
+test: setup ## Install Icarus Verilog, run the tests, and install cargo-insta for reviewing snapshots
+	@bash scripts/setup.sh icarus
 	cargo test --locked $(ARGS)
 	@bash scripts/setup.sh insta
 
@@ -33,6 +34,9 @@ lint: ## Lint the Rust and the Verilog
 bench: setup ## Time segbench beside a bare C++ loop, marlin and cocotb
 	@bash benches/peers/run.sh
 
+bench-icarus: build ## Time the host beside a bare run of Icarus Verilog
+	@bash benches/icarus.sh $(SEGBENCH)
+
 formal: ## Prove the properties of the reference RTL
 	$(MAKE) -C hdl/formal
 
@@ -42,5 +46,5 @@ fpga: ## Build bitstreams for an iCE40 UP5K
 gates: build ## Run the conformance suite on the synthesised netlists
 	$(MAKE) -C fpga gates
 
-four-state: build ## Replay a scenario under Icarus Verilog, and look for x
+four-state: build ## Play a scenario on the reference under Icarus Verilog, where registers start at x
 	$(MAKE) -C fpga four-state

@@ -2,13 +2,13 @@
 #   make              a bitstream for an iCE40 UP5K, with its size and timing
 #   make board        decompile the bitstream, and play a script on its pads
 #   make gates        `segbench verify` on the synthesised netlist; VERIFY=--quick passes flags
-#   make four-state   replay a recorded script under Icarus Verilog, and see the replay catch two planted bugs
+#   make four-state   play a script on the RTL under Icarus Verilog, where each register starts at x
 #   make lint
 include ../hdl/chips.mk
 
 SEGBENCH ?= ../target/debug/segbench
 VERIFY :=
-SCRIPT := test/four_state.seg
+SCRIPT := ../tests/design/every_output.seg
 # Yosys's simulation models of the iCE40 cells.
 CELLS ?= $(dir $(shell command -v yosys))../share/yosys/ice40/cells_sim.v
 
@@ -32,8 +32,7 @@ bitstreams: $(CHIPS:%=$(OUT)/%/board.bin)
 
 board: $(CHIPS:%=board-%)
 gates: $(CHIPS:%=gates-%)
-# Another script need not reach the planted bugs.
-four-state: $(CHIPS:%=four-state-%) $(if $(filter test/four_state.seg,$(SCRIPT)),planted-$(firstword $(CHIPS)))
+four-state: $(CHIPS:%=four-state-%)
 
 # The two tristate buffers are DATA and IRQ.
 $(OUT)/%/board.json: $(BOARD) $(RTL) Makefile
@@ -75,26 +74,12 @@ gates-%: $(OUT)/%/netlist.v segbench
 	$(SEGBENCH) verify --no-config --chip $* --top ht162x $< $(CELLS) -D NO_ICE40_DEFAULT_ASSIGNMENTS \
 	    --out $(OUT)/$*/gates $(VERIFY)
 
-RECORDING = $(OUT)/$*/$(basename $(notdir $(SCRIPT))).vcd
-REPLAY = python3 test/four_state.py $(RECORDING) --out $(OUT)/$*/icarus
-
 four-state-%: segbench
-	@$(call need,iverilog:iverilog vvp:iverilog python3:python3)
+	@$(call need,iverilog:iverilog)
 	@mkdir -p $(OUT)/$*
-	@$(SEGBENCH) run $(SCRIPT) --no-config --chip $* --out $(OUT)/$* > $(OUT)/$*/run.txt \
+	@$(SEGBENCH) run $(SCRIPT) --no-config --chip $* --sim icarus --out $(OUT)/$* > $(OUT)/$*/run.txt \
 	    || { cat $(OUT)/$*/run.txt; false; }
-	@$(REPLAY) $(RTL)
-
-# $(call plant,FILE,SED,VERDICT): with that edit to the RTL, the replay must give that verdict.
-define plant
-	@sed $2 ../hdl/$1 > $(OUT)/$*/planted.v
-	@printf 'planted in $1, '
-	@$(REPLAY) $(filter-out ../hdl/$1,$(RTL)) $(OUT)/$*/planted.v | grep ': $3:' || { echo "MISSED"; false; }
-endef
-
-planted-%: four-state-%
-	$(call plant,ht162x_clock.v,"/divider_q *<= 7'd0/d",unknown)
-	$(call plant,ht162x_lcd.v,"s/HALF_SLOT_TICKS - 6'd1/HALF_SLOT_TICKS/",differs)
+	@echo "$*: $(SCRIPT) passes under Icarus Verilog"
 
 lint:
 	@$(call need,verilator:verilator)

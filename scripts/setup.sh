@@ -3,6 +3,7 @@
 #
 #   scripts/setup.sh         by apt or Homebrew; without either, or without root, from conda-forge into .tools/
 #   scripts/setup.sh conda   from conda-forge in any case
+#   scripts/setup.sh icarus  Icarus Verilog 11 or later, in the same ways
 #   scripts/setup.sh insta   cargo-insta, for `cargo insta review`
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -17,15 +18,23 @@ new_enough() { [[ $1 =~ ([0-9]+)\.([0-9]+) ]] && ((10#${BASH_REMATCH[1]} * 1000 
 verilator_works() { new_enough "$("$1" --version 2>/dev/null)"; }
 have_verilator() { verilator_works "${VERILATOR:-verilator}" || verilator_works "$tools/bin/verilator"; }
 have_compiler() { [[ -n ${CXX:-} ]] || have c++ || grep -qsF "$tools" .cargo/config.toml; }
+icarus_works() { [[ $("${1%iverilog}vvp" -V 2>&1) =~ version\ ([0-9]+) ]] && ((BASH_REMATCH[1] >= 11)); }
+have_icarus() { icarus_works "${IVERILOG:-iverilog}" || icarus_works "$tools/bin/iverilog"; }
 
-by_apt() {
-    local root=() packages=()
+# Sets `root` to what goes before apt-get.
+may_use_apt() {
+    root=()
     have apt-get || return 1
     if ((EUID != 0)); then
         # Only someone who may use sudo is asked for a password.
         have sudo && { sudo -n true 2>/dev/null || { [[ -t 0 ]] && id -nG | grep -qwE 'sudo|admin|wheel'; }; } || return 1
         root=(sudo)
     fi
+}
+
+by_apt() {
+    local packages=()
+    may_use_apt || return 1
     have_verilator || packages+=(verilator)
     have_compiler || packages+=(g++)
     say "installing ${packages[*]} with apt-get"
@@ -85,6 +94,21 @@ by_conda() {
     have_compiler || point_cargo_at_compiler
 }
 
+icarus_by_apt() {
+    may_use_apt && say "installing iverilog with apt-get" && "${root[@]}" apt-get update -qq &&
+        "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq iverilog
+}
+
+icarus_by_brew() { have brew && say "installing icarus-verilog with Homebrew" && brew install icarus-verilog; }
+
+icarus_by_conda() {
+    local program verb=create
+    [[ ! -d $tools/conda-meta ]] || verb=install
+    say "installing iverilog from conda-forge into $tools"
+    program=$(conda_program)
+    "$program" "$verb" --yes --quiet --prefix "$tools" --override-channels --channel conda-forge 'iverilog>=11'
+}
+
 have cargo || die "Rust is missing: install it from https://rustup.rs, and try again"
 case ${1:-} in
     insta)
@@ -95,6 +119,10 @@ case ${1:-} in
         fi
         ;;
     conda) by_conda ;;
+    icarus)
+        have_icarus || { icarus_by_apt && have_icarus; } || { icarus_by_brew && have_icarus; } || icarus_by_conda
+        have_icarus || die "Icarus Verilog 11 or later is still missing"
+        ;;
     "")
         if [[ -n ${VERILATOR:-} ]] && ! verilator_works "$VERILATOR"; then
             die "VERILATOR is $VERILATOR, which is not Verilator 5.006 or later: correct it or unset it"
@@ -103,5 +131,5 @@ case ${1:-} in
         ready || { by_apt && ready; } || { by_brew && ready; } || by_conda
         ready || die "Verilator or the C++ compiler is still missing"
         ;;
-    *) die "\`$1\` is not a step: give none, conda or insta" ;;
+    *) die "\`$1\` is not a step: give none, conda, icarus or insta" ;;
 esac

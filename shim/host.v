@@ -42,8 +42,8 @@ module segbench_host #(
   localparam [63:0] PS = 1000;
   localparam [31:0] STANDARD_INPUT = 32'h8000_0000, STANDARD_OUTPUT = 32'h8000_0001;
 
-  // For the edits of the design's code. `awake` changes once, before the first step.
-  reg awake = 1'b0;
+  // For the edits of the design's code. `power_on` is one pulse, before the first step.
+  reg power_on = 1'b0;
   reg past_reset = 1'b0;
   reg assertions_off = 1'b0;
 
@@ -125,8 +125,9 @@ module segbench_host #(
     events = STANDARD_OUTPUT;
     if ($value$plusargs("segbench_steps=%s", path)) steps = $fopen(path, "r");
     if ($value$plusargs("segbench_events=%s", path)) events = $fopen(path, "w");
-    #1 awake = 1'b1;
-    #9;
+    #1 power_on = 1'b1;
+    #4 power_on = 1'b0;
+    #5;
     // A format that ended in a blank would wait for the next batch.
     while ($fscanf(steps, " %d %d %d", count, watch, stop) == 3) begin
       stopped = 1'b0;

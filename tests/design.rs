@@ -1,12 +1,18 @@
 //! A user's design: reading its sources, the cache, the socket, and every way in which it can go wrong.
 
+mod cells;
+mod evidence;
+mod icarus;
+mod sources;
+mod trouble;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use rstest::rstest;
-use segbench::{Chip, Design};
+use segbench::{Chip, Design, Sim};
 
 use crate::support::{Project, Ran, cache, repo};
 

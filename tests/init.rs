@@ -160,6 +160,26 @@ fn what_is_lacking_or_unknown_is_marked_and_the_flags_are_kept() {
     project.write("idle.seg", "wait 1us").run("run idle.seg -G P=7").exits(0).says("7 x 2 a#b");
 }
 
+#[rstest]
+fn any_parameter_reaches_the_design_and_its_default_stays_the_designs(#[values("", "-G A=5")] given: &str) {
+    let text = |b| format!("parameter A = 1, B = {b}, S = \"\"; initial $display(\"<%0d %0d %0s>\", A, B, S);");
+    let (project, ran) = init("input cs, wr, data", &text(2), &format!("--chip gn1621 {given}"));
+    ran.exits(0);
+    project.write("idle.seg", "wait 1us").run("run idle.seg -G A=3 -G B=4 -G S=x,y").exits(0).says("<3 4 x,y>");
+    project.write("a.sv", format!("module a(input cs, wr, data); {} endmodule", text(9)));
+    project.run("run idle.seg -G A=3 -G S=z").exits(0).says("<3 9 z>");
+    project.run("run idle.seg -G C=3").exits(2).says("'C'");
+}
+
+#[rstest]
+fn escaped_names_stay_escaped(#[values("verilator", "icarus")] sim: &str) {
+    let project = Project::new();
+    let text = r#"module \lcd-top/1 (input \CS# , \wr//n , \data[0] , \wire , \2nd , inout \vdd! , \vdd? , output \a__b$ );
+                  always @(posedge \CS# ) $display("<%b%b%b>", \wire , \vdd! , \vdd? ); endmodule"#;
+    project.write("a.v", text).run(&format!("init a.v --chip gn1621 --sim {sim}")).exits(0).says("lcd-top/1 as gn1621");
+    project.write("idle.seg", "wait 1us").run("run idle.seg").exits(0).says("<011>");
+}
+
 /// The reference chip behind other ports.
 struct Disguise {
     chip: &'static str,
@@ -232,6 +252,15 @@ const BOTH_BIASES: &[&str] = &["BIAS 1/2 3 COM", "TONE 2K, BIAS 1/3 4 COM", "BIA
 #[case::floating(
     Disguise::new("gn1621", "output [PINS-1:0] SIDE", "assign SIDE[k] = level[1] ? 1'bz : level[3];"),
     &["BIAS 1/2 4 COM"]
+)]
+#[case::volts(
+    Disguise::new("gn1621", "output real SIDE[PINS]", "assign SIDE[k] = VLCD * level / 12;").with("input real VLCD", ""),
+    BOTH_BIASES
+)]
+#[case::volts_of_its_own(
+    Disguise::new("sg1622", "output real SIDE[PINS]", "assign SIDE[k] = VDD * level / 12 - 0.01;")
+        .with("output spare", "localparam real VDD = 4.5;"),
+    &["F64"]
 )]
 #[case::a_port_for_each_pin(Disguise::a_port_for_each_pin(), BOTH_BIASES)]
 fn the_socket_undoes_any_usual_coding_edge_for_edge(#[case] disguise: Disguise, #[case] modes: &[&str]) {

@@ -77,7 +77,9 @@ pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
             Ok(program) => {
                 code.warnings.iter().chain(&program.warnings()).for_each(|warning| design.warn(warning));
                 let doubt = code.doubtful_z().map(|doubt| code.aliases.undo(&doubt));
-                doubt.iter().for_each(|it| design.warn(&format!("{it}, which Verilator may misread; --sim icarus keeps it")));
+                doubt
+                    .iter()
+                    .for_each(|it| design.warn(&format!("{it}, which Verilator may misread; --sim icarus keeps it")));
                 let doubt = doubt.or_else(|| program.delay()).filter(|_| design.sim == Sim::Auto);
                 return Ok(Chosen { program: Program::Verilator(Arc::new(program)), doubt, read });
             }

@@ -21,7 +21,8 @@ impl Clues {
         let portless = Regex::new(r"^\s*(\(\s*\)\s*)?;").unwrap();
         let designs = || self.0.iter().filter(|(_, text)| !portless.is_match(text));
         let is_used = |name: &str| {
-            let instance = Regex::new(&format!(r"{}\s*(#|\s[\w\\][^\s;(,]*\s*[(\[])", whole(name))).unwrap();
+            let instance =
+                Regex::new(&format!(r"{0}\s*(#|\s[\w\\][^\s;(,]*\s*[(\[])|;\s*{0}\s*\(", whole(name))).unwrap();
             designs().any(|(_, text)| text.contains(name) && instance.is_match(text))
         };
         match designs().map(|(name, _)| name.as_str()).filter(|name| !is_used(name)).collect::<Vec<_>>()[..] {

@@ -61,7 +61,11 @@ const ROLES: &[(Role, &[Direction], &str)] = &[
     ),
     (Role::DataFloat, &[Output], "datat datatri dataz datahiz datt sdat diot sdiot doutt hiz tri"),
     (Role::Reset, &[Input], "rst reset por res arst areset srst sysrst sysreset porrst poreset poweronreset clr"),
-    (Role::Rc, &[Input], "rcclk clkrc rcck rc rcosc oscrc rcoscclk rcclock irc lirc intosc oscint oscclk clkosc osc fosc"),
+    (
+        Role::Rc,
+        &[Input],
+        "rcclk clkrc rcck rc rcosc oscrc rcoscclk rcclock irc lirc intosc oscint oscclk clkosc osc fosc",
+    ),
     (Role::Osci, &[Input], OSCI),
     (Role::SecondOsci, &[Input], OSCI),
     (Role::Clk, &[Input], "clk clock sysclk clksys sysclock mclk mainclk clkmain coreclk clkcore fclk aclk hclk ck"),

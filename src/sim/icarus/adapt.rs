@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::top::TOP;
+use super::wake;
 use crate::Error;
 use crate::sim::Sources;
 use crate::sim::links::Links;
-use crate::sim::verilog::syntax::{self, is_at, past, past_brackets, past_statement};
+use crate::sim::verilog::syntax::{self, is_at, past, past_brackets};
 use crate::sim::verilog::{Code, Edits, Kind, Token};
 
 /// Each place from which the design can report an error, and whether that is in an `initial` block.
@@ -41,7 +42,7 @@ pub(super) fn adapt(code: &mut Code, sources: &Sources) -> Result<Reporters, Err
             }
         }
     });
-    code.edit(wake_combinational_logic);
+    code.edit(wake::wake_at_power_on);
     code.edit(replace_elaboration_tasks);
     if reads_memory {
         search_for_memories(code, sources)?;
@@ -58,20 +59,6 @@ fn replace_elaboration_tasks(tokens: &[Token], edits: &mut Edits) {
             edits.replace(&tokens[at..past(tokens, at, ";")], format!("{REFUSAL} refusal_{at} ();"));
         } else {
             edits.before(&tokens[at], "initial");
-        }
-    }
-}
-
-/// An `always` with no edge waits for a change, which an initial value is not. The logic that it stands for does not wait.
-fn wake_combinational_logic(tokens: &[Token], edits: &mut Edits) {
-    for at in (0..tokens.len()).filter(|&at| tokens[at].is("always") && is_at(tokens, at + 1, "@")) {
-        let body = past_brackets(tokens, at + 2);
-        let (Some(list), Some(first)) = (tokens.get(at + 2..body), tokens.get(body)) else { continue };
-        if list.len() <= 3 && list.iter().any(|token| token.is("*")) {
-            edits.before(first, format!("begin if ({TOP}.host.awake === 1'bz) $fflush;"));
-            edits.after(&tokens[past_statement(tokens, body) - 1], "end");
-        } else if list[0].is("(") && !list.iter().any(|token| token.is_any("posedge negedge edge")) {
-            edits.after(&list[0], format!("{TOP}.host.awake or"));
         }
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Compiler<'a> {
         let mut outcome = self.run(&top)?;
         if let Some(first) = outcome.clone().err().filter(|log| log.contains("syntax error")) {
             self.is_old_verilog = true;
-            outcome = self.run(&top)?.map_err(|second| if second.contains("syntax error") { first } else { second });
+            outcome = self.run(&top)?.map_err(|second| self.code.likelier_log(first, second));
         }
         if let Err(log) = outcome {
             return Ok(Err(self.refusal(&log)));

@@ -5,6 +5,7 @@ mod compile;
 mod process;
 mod reports;
 mod top;
+mod wake;
 mod watch;
 
 use std::collections::HashSet;
@@ -47,13 +48,13 @@ pub(super) struct Icarus {
 }
 
 impl Icarus {
-    /// `$IVERILOG` if that is set. Otherwise the one on the path, or else one beside the Verilator of our own build.
+    /// `$IVERILOG` if that is set. Otherwise the one on the path, or else the one that `make test` installed.
     pub fn find() -> Result<&'static Self, Error> {
         static FOUND: OnceLock<Result<Icarus, String>> = OnceLock::new();
         let found = FOUND.get_or_init(|| match env::var_os("IVERILOG").filter(|program| !program.is_empty()) {
             Some(program) => Self::probe(program.into()),
             None => Self::probe("iverilog".into()).or_else(|reason| {
-                Self::probe(Path::new(env!("SEGBENCH_BUILT_WITH")).with_file_name("iverilog")).map_err(|_| reason)
+                Self::probe(Path::new(env!("CARGO_MANIFEST_DIR")).join(".tools/bin/iverilog")).map_err(|_| reason)
             }),
         });
         found.as_ref().map_err(|reason| Error::new(format!("{reason}\n{HOW_TO_INSTALL}")))

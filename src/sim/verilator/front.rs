@@ -4,8 +4,6 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::PathBuf;
 
-use regex_lite::Regex;
-
 use super::compile::Recorder;
 use super::messages::{self, SUSPECTS};
 use super::wrapper::{self, WRAPPER};
@@ -67,10 +65,7 @@ impl<'a> Front<'a> {
         let mut outcome = self.run("alone", &extra)?;
         if let Some(first) = outcome.clone().err().filter(|log| log.contains("syntax error")) {
             self.arguments.insert(0, OLD_VERILOG.into());
-            // The reading that got further is the one that the user meant.
-            let is_worse = |second: &String| second.contains("syntax error") && !self.reads_further(second, &first);
-            outcome =
-                self.run("alone", &extra)?.map_err(|second| if is_worse(&second) { first.clone() } else { second });
+            outcome = self.run("alone", &extra)?.map_err(|second| self.code.likelier_log(first, second));
         }
         let log = match outcome {
             Ok(log) => log,
@@ -79,16 +74,6 @@ impl<'a> Front<'a> {
         let header = self.scratch.path().join("alone/Vtop.h");
         let header = fs::read_to_string(&header).map_err(|cause| Error::io("read", &header, cause))?;
         Ok(Ok((self.code.with_declarations(&self.sources.top, ports::ports_in(&header)), log)))
-    }
-
-    fn reads_further(&self, log: &str, other: &str) -> bool {
-        let place = Regex::new(r"%Error: (\S+?):(\d+):\d+: syntax error").unwrap();
-        let first_error = |log| {
-            let found = place.captures(log)?;
-            let file = self.code.aliases.undo(&found[1]);
-            Some((self.code.files.iter().position(|path| *path == *file)?, found[2].parse::<usize>().ok()?))
-        };
-        first_error(log).zip(first_error(other)).is_some_and(|(this, other)| this > other)
     }
 
     /// Makes the C++ of the design inside `wrapper`. Returns its folder, and Verilator's log.

@@ -98,7 +98,7 @@ fn oscillation<'t, 'a>(item: &'t [Token<'a>]) -> Option<&'t Token<'a>> {
 }
 
 /// For the number at `at`, before which its size may stand.
-fn is_compared(tokens: &[Token], at: usize) -> bool {
+pub(super) fn is_compared(tokens: &[Token], at: usize) -> bool {
     [at.wrapping_sub(2), at.wrapping_sub(1), at + 1].into_iter().any(|near| is_at(tokens, near, "=== !=="))
 }
 

@@ -20,6 +20,8 @@ pub(super) use names::is_identifier;
 pub(super) use preprocess::{Aliases, Dialect};
 pub(super) use tokens::{Kind, Token, all_tokens, tokens};
 
+use regex_lite::Regex;
+
 use super::Sources;
 use crate::Error;
 
@@ -60,7 +62,7 @@ impl Code {
     pub(super) fn of(sources: &Sources, dialect: Dialect) -> Result<Self, Error> {
         let mut code = search::read(sources, dialect)?;
         cells::add(&mut code);
-        prune::prune(&mut code, &sources.top)?;
+        prune::prune(&mut code, &sources.top, dialect)?;
         headers::refuse_late_macros(&code)?;
         let memories = search::memory_files(&code, &sources.memory_folders(&code.files));
         code.files.extend(memories.into_iter().chain(sources.controls.iter().cloned()));
@@ -85,6 +87,19 @@ impl Code {
             }
         }
         modules
+    }
+
+    /// Of the logs of a reading as SystemVerilog, which has a syntax error, and of one as Verilog, the one that got
+    /// further. That is the language that the user meant.
+    pub(super) fn likelier_log(&self, first: String, second: String) -> String {
+        let place = Regex::new(r"(\S+?):(\d+):(?:\d+:)? syntax error").unwrap();
+        let first_error = |log| {
+            let found = place.captures(log)?;
+            let file = self.aliases.undo(&found[1]);
+            Some((self.files.iter().position(|path| *path == *file)?, found[2].parse::<usize>().ok()?))
+        };
+        let reads_further = first_error(&second).zip(first_error(&first)).is_some_and(|(second, first)| second > first);
+        if reads_further || !second.contains("syntax error") { second } else { first }
     }
 
     /// Lets `edit` change each unit, given its tokens.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::syntax::{self, is_at, is_instance};
-use super::{Code, Edits, Kind, Role, Token, all_tokens, cells, escaped, tokens};
+use super::{Code, Dialect, Edits, Kind, Role, Token, all_tokens, cells, escaped, tokens};
 use crate::Error;
 
 /// Each check would write the same file at once, and in the format of the bench's own dump.
@@ -14,7 +14,7 @@ const DUMP_TASKS: &str = "$dumpfile $dumpvars $dumpon $dumpoff $dumpall $dumpflu
 /// A module: the index of its unit, and its tokens.
 type Definition = (usize, Range<usize>);
 
-pub(super) fn prune(code: &mut Code, top: &str) -> Result<(), Error> {
+pub(super) fn prune(code: &mut Code, top: &str, dialect: Dialect) -> Result<(), Error> {
     for unit in &mut code.units {
         let mut edits = Edits::default();
         all_tokens(&unit.text).filter(is_idle_remark).for_each(|remark| edits.replace(&[remark], ""));
@@ -22,7 +22,7 @@ pub(super) fn prune(code: &mut Code, top: &str) -> Result<(), Error> {
     }
     let units: Vec<_> = code.units.iter().map(|unit| tokens(&unit.text)).collect();
     let modules: Vec<_> = units.iter().map(|tokens| syntax::modules(tokens)).collect();
-    let (chosen, repeated) = choose(code, &units, &modules);
+    let (chosen, repeated) = choose(code, &units, &modules, dialect);
     if !chosen.contains_key(top) {
         let mut names: Vec<_> = code.modules().into_iter().map(|(name, _)| name).collect();
         names.sort();
@@ -41,7 +41,7 @@ pub(super) fn prune(code: &mut Code, top: &str) -> Result<(), Error> {
     let is_ours = |name: &&str| code.units[chosen[name].0].role == Role::Cells && placed.contains(name);
     let ours: Vec<_> = needed.iter().copied().filter(is_ours).filter(|name| !name.starts_with("segbench_")).collect();
     if !ours.is_empty() {
-        warnings.push(format!("the sources have no model of {}, so segbench's own stands in", ours.join(", ")));
+        warnings.push(format!("segbench's own model stands in for {}", ours.join(", ")));
     }
 
     let mut edits: Vec<_> = units.iter().map(|_| Edits::default()).collect();
@@ -88,12 +88,13 @@ fn choose<'a>(
     code: &Code,
     units: &[Vec<Token<'a>>],
     modules: &[Vec<(&'a str, Range<usize>)>],
+    dialect: Dialect,
 ) -> (BTreeMap<&'a str, Definition>, Vec<(&'a str, String)>) {
     let (mut chosen, mut repeated) = (BTreeMap::<_, Definition>::new(), Vec::new());
     for (unit, (name, range)) in modules.iter().enumerate().flat_map(|(at, all)| all.iter().map(move |it| (at, it))) {
         let replaces = match (chosen.get(name), code.units[unit].role) {
             (None, _) => true,
-            (Some((first, range)), Role::Cells) => cells::is_hollow(&units[*first][range.clone()]),
+            (Some((first, range)), Role::Cells) => cells::is_unusable(&units[*first][range.clone()], dialect),
             (Some(_), Role::Library) => false,
             (Some(_), Role::Source) => {
                 repeated.push((*name, units[unit][range.start].place()));

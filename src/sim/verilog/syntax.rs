@@ -147,7 +147,9 @@ pub(in crate::sim) fn ports<'a>(module: &[Token<'a>]) -> Vec<Declared<'a>> {
 fn length(range: &[Token]) -> Option<usize> {
     match range {
         [_, count, _] => count.text.parse().ok(),
-        [_, left, colon, right, _] if colon.is(":") => Some(left.text.parse::<usize>().ok()?.abs_diff(right.text.parse().ok()?) + 1),
+        [_, left, colon, right, _] if colon.is(":") => {
+            Some(left.text.parse::<usize>().ok()?.abs_diff(right.text.parse().ok()?) + 1)
+        }
         _ => None,
     }
 }
