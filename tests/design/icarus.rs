@@ -3,6 +3,12 @@
 use super::evidence::ram_with;
 use super::*;
 
+/// One that segbench would find.
+pub(super) fn iverilog() -> PathBuf {
+    let installed = Some(repo(".tools/bin/iverilog")).filter(|path| path.exists());
+    std::env::var_os("IVERILOG").map(PathBuf::from).or(installed).unwrap_or("iverilog".into())
+}
+
 fn reference_files() -> String {
     let paths = fs::read_dir(repo("hdl")).unwrap().map(|entry| entry.unwrap().path().display().to_string());
     paths.filter(|path| path.ends_with(".v")).map(|path| format!("\"{path}\"\n")).collect()
@@ -121,7 +127,8 @@ fn a_design_that_misbehaves_fails_that_check_alone(#[case] statement: &str, #[ca
 #[case("wire a = `GONE 1;", "", "macro GONE undefined")]
 #[case("if (1) $error(\"no\");", "", "top.v:2: the `$error` or `$fatal` on this line stops the build")]
 #[case("", "-G GONE=1", "GONE")]
-fn a_design_that_icarus_cannot_compile_exits_2(#[case] body: &str, #[case] flags: &str, #[case] message: &str) {
+#[case("initial $gone;", "", "top.v:2: Error: System task/function $gone() is not defined")]
+fn a_design_that_icarus_cannot_take_exits_2(#[case] body: &str, #[case] flags: &str, #[case] message: &str) {
     let project = project();
     project.write("top.v", module("top", body));
     start(&project, &format!("--top top top.v --sim icarus {flags}")).exits(2).says(message);
@@ -147,4 +154,30 @@ fn sim_is_a_setting_and_may_still_name_a_macro() {
     project.write("segbench.toml", "top = 'top'\nfiles = ['top.v']\nsim = 'icarus'\n[defines]\nsim = true");
     start(&project, "").exits(0).says("<x>");
     start(&project, "--sim vcs").exits(2).says("give auto, verilator or icarus");
+}
+
+#[test]
+fn the_host_is_verilog_2005_and_works_from_files() {
+    let project = Project::new();
+    let top = "module top; wire cs_n, wr_n, rd_n, data, irq_n, rc_clk; pullup (cs_n); assign irq_n = !rc_clk;
+        segbench_host #(4, 4, 1000) host (.cs_n(cs_n), .wr_n(wr_n), .rd_n(rd_n), .data(data), .irq_n(irq_n),
+            .rc_clk(rc_clk), .rc_en(1'b1), .bz(1'b0), .bz_n(1'bx), .com(4'd12), .seg(4'bz));
+        endmodule";
+    // The change of IRQ stops the second batch before its last step.
+    project.write("top.v", top).write("steps", "1 0 0\n7 1zz1z 0\n2 2 2\n900000000 11110 0\n5 10000 0\n");
+    let run = |command: &mut Command| assert!(command.current_dir(project.path("")).status().unwrap().success());
+    run(Command::new(iverilog()).args(["-g2005", "-o", "top.vvp"]).arg(repo("shim/host.v")).arg("top.v"));
+    run(Command::new(iverilog().with_file_name("vvp")).args([
+        "top.vvp",
+        "+segbench_steps=steps",
+        "+segbench_events=events",
+    ]));
+    let expected = [
+        "L 7 z10x1 c z Pu1 HiZ St1 We1 St1",
+        "E 500000000 z00x1 c z",
+        "C 500000000",
+        "L 500000000 z00x1 c z St1 St1 St1 St0 St0",
+        "Q 500000000",
+    ];
+    assert_eq!(project.read("events").replace("@segbench ", "").lines().collect::<Vec<_>>(), expected);
 }

@@ -3,6 +3,7 @@
 use std::os::unix::fs::PermissionsExt;
 
 use super::evidence::ram_with;
+use super::icarus::iverilog;
 use super::*;
 
 const VERIFY: &str = "verify --chip gn1621 --without tone,irq,lcd,osci --top top ram.v top.sv --json r.json";
@@ -33,15 +34,13 @@ fn a_simulator_that_is_killed_or_cannot_write_gives_no_verdict(
 #[case("kill -SEGV $$", "Icarus crashed")]
 fn an_icarus_that_is_killed_or_crashes_gives_no_verdict(#[case] fate: &str, #[case] cause: &str) {
     let project = ram_with("");
-    project.write("bin/iverilog", "#!/bin/sh\nexec \"${REAL:-iverilog}\" \"$@\"");
+    project.write("bin/iverilog", "#!/bin/sh\nexec \"$REAL\" \"$@\"");
     project.write("bin/vvp", format!("#!/bin/sh\n[ \"$1\" = -V ] || {fate}\necho runtime version 11.0"));
     for name in ["bin/iverilog", "bin/vvp"] {
         fs::set_permissions(project.path(name), fs::Permissions::from_mode(0o755)).unwrap();
     }
     let mut command = project.command();
-    let real =
-        std::env::var_os("IVERILOG").map(PathBuf::from).or(Some(repo(".tools/bin/iverilog")).filter(|it| it.exists()));
-    command.env("REAL", real.unwrap_or_default()).env("IVERILOG", "bin/iverilog");
+    command.env("REAL", iverilog()).env("IVERILOG", "bin/iverilog");
     is_no_verdict(run_with(&mut command, &format!("{VERIFY} --only S6.single --sim icarus")), cause);
 }
 

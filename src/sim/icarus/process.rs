@@ -195,8 +195,20 @@ impl Process {
             Some(signal @ (Signal::SIGSEGV | Signal::SIGABRT | Signal::SIGFPE)) => {
                 Failure::trouble(format!("Icarus crashed at {} with {signal}: try another version of it", self.now))
             }
+            // It checks the design's system tasks only as it starts.
+            None if self.now == Time::ZERO => {
+                let said = self.take_output();
+                let first = said.lines().find(|line| !line.contains("not runnable")).unwrap_or("it gives no reason");
+                Failure::trouble(format!("Icarus cannot start the simulation: {first}"))
+            }
             _ => child::lost(status),
         }
+    }
+
+    /// All that the child, which has ended, printed.
+    fn take_output(&mut self) -> String {
+        let errors = self.errors.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
+        self.program.aliases.undo(&(std::mem::take(&mut self.printed).into_text() + &errors))
     }
 
     /// Lets the host see the end of its input, so that the `final` blocks run and the dump is closed.
@@ -238,9 +250,7 @@ impl Device for Process {
 
     fn finish(&mut self) -> String {
         let trouble = self.end().err().filter(|failure| failure.0.trouble);
-        let errors = self.errors.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
-        let printed = std::mem::take(&mut self.printed).into_text() + &errors;
-        self.program.aliases.undo(&printed) + &trouble.map_or(String::new(), |trouble| format!("{trouble}\n"))
+        self.take_output() + &trouble.map_or(String::new(), |trouble| format!("{trouble}\n"))
     }
 }
 
