@@ -2,16 +2,18 @@
 //!
 //! A [`Design`] builds into a [`Simulator`]. [`Suite`] holds that to the rules, and a [`Bench`] on it runs scenarios of
 //! your own: by its methods, from a [`Script`], or through a [`Board`] from an `embedded-hal` driver.
-//! [`Bench::reference`] gives the built-in RTL instead.
+//! [`Bench::reference`] gives the built-in RTL instead. A [`Recording`] gets the same verdict on a dump from any other bench.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod bench;
+mod check;
 mod chip;
 mod cli;
 mod error;
 mod files;
+mod judge;
 mod model;
 mod monitor;
 mod mutate;
@@ -29,6 +31,7 @@ pub use chip::{Chip, Command, Feature, Hertz, Mode, Pixels, Rate, Time, Timing};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
+pub use judge::Recording;
 pub use pins::{Drive, Edge, Failure, Pin, Pulse, Trace};
 pub use report::{CheckResult, Report, Status};
 pub use script::Script;

@@ -6,6 +6,7 @@ mod coverage;
 mod design;
 mod files;
 mod init;
+mod judge;
 mod mutate;
 mod random;
 mod replay;

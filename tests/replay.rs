@@ -1,7 +1,7 @@
 //! `segbench replay`, on small captures with the habits of real drivers and real exports.
 
 #[path = "replay/bus.rs"]
-mod bus;
+pub mod bus;
 #[path = "replay/clones.rs"]
 mod clones;
 #[path = "replay/doubts.rs"]

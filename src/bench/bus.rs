@@ -1,27 +1,57 @@
 //! Frames: from commands and nibbles down to timed edges.
 
 use super::Bench;
-use crate::chip::{Command, Time, Timing};
-use crate::pins::{Drive, Failure, Frame, Id, Pulse};
+use crate::check::allowance::LET_GO;
+use crate::chip::{Chip, Command, Mode, Time, Timing};
+use crate::monitor::{Act, Edge, Field, Serial};
+use crate::pins::{Drive, Failure, Frame, Id, Inputs, Pulse};
 
-/// What the next edge must wait for.
-#[derive(Default)]
+/// What the next edge must wait for, and the little that the host must know of its own frames.
 pub(super) struct LastEdges {
+    chip: Chip,
     cs: Time,
     wr_fall: Time,
     wr_rise: Time,
     after_read: bool,
-    /// When the queue samples DATA: twice for each pulse on RD.
+    /// When the queue samples DATA: at the end of each pulse on RD.
     samples: Vec<Time>,
-    /// The same, for the pulses that were played last.
-    sampled: Vec<Time>,
+    serial: Serial,
+    /// When the chip must have let go of DATA, until the queue has passed that.
+    pub let_go: Option<Time>,
+    /// The last drive mode that a command chose, if the chip has a choice.
+    pub mode: Option<Mode>,
 }
 
-/// DATA at the end of each level of one pulse on RD.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ReadBit {
-    pub before_rise: bool,
-    pub after_rise: bool,
+impl LastEdges {
+    pub fn new(chip: Chip) -> Self {
+        let (cs, wr_fall, wr_rise, after_read, samples, let_go, mode) = Default::default();
+        Self { chip, cs, wr_fall, wr_rise, after_read, samples, serial: Serial::new(chip), let_go, mode }
+    }
+
+    #[inline]
+    pub fn follow(&mut self, now: Time, before: &Inputs, after: &Inputs) {
+        Edge::between(now, before, after, |edge| {
+            let was_reading = self.serial.is_reading() || self.serial.is_addressed_for_reading();
+            match self.serial.step(edge) {
+                // Only codes 0010 XXXX choose a mode.
+                Some(Act::Command { code: code @ 0x20..0x30, .. }) => {
+                    self.mode = if let Some(Command::Bias(mode)) = Command::decode(self.chip, code) {
+                        Some(mode)
+                    } else {
+                        None
+                    };
+                }
+                _ if was_reading && !self.serial.is_reading() => self.let_go = Some(now + LET_GO),
+                _ => {}
+            }
+        });
+    }
+
+    /// Whether the read half of a read-modify-write is just complete.
+    #[inline]
+    fn turns_around(&self) -> bool {
+        self.serial.reads() == 4 && matches!(self.serial.field(), (Field::Nibble(_), 0))
+    }
 }
 
 impl Bench {
@@ -63,10 +93,6 @@ impl Bench {
 
     /// Sends any pulses between CS falling and CS rising. Returns DATA after each pulse on RD.
     pub fn frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<bool>, Failure> {
-        Ok(self.sampled_frame(pulses)?.iter().map(|bit| bit.after_rise).collect())
-    }
-
-    pub(crate) fn sampled_frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<ReadBit>, Failure> {
         self.queue_select();
         self.queue_pulses(pulses);
         self.queue_deselect();
@@ -82,7 +108,7 @@ impl Bench {
     /// Sends pulses, whether CS is low or high. Returns DATA after each pulse on RD.
     pub fn pulses(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<bool>, Failure> {
         self.queue_pulses(pulses);
-        Ok(self.collect()?.iter().map(|bit| bit.after_rise).collect())
+        self.collect()
     }
 
     /// Raises CS, and lets go of DATA.
@@ -96,13 +122,13 @@ impl Bench {
         self.edges.wr_rise
     }
 
-    /// When the last frame read its bit number `index`.
-    pub(crate) fn read_time(&self, index: usize) -> Time {
-        self.edges.sampled.get(2 * index + 1).copied().unwrap_or(self.now)
+    /// When the last frame ended, unless one is open.
+    pub(crate) fn last_frame_end(&self) -> Option<Time> {
+        self.inputs.cs_n.then_some(self.edges.cs)
     }
 
     /// Whole nibbles, from bits with D0 first.
-    pub(crate) fn nibbles(bits: &[bool]) -> Vec<u8> {
+    fn nibbles(bits: &[bool]) -> Vec<u8> {
         bits.chunks_exact(4).map(|bits| bits.iter().rfold(0, |nibble, &bit| nibble << 1 | u8::from(bit))).collect()
     }
 
@@ -157,8 +183,6 @@ impl Bench {
         self.advance(rise);
         self.change(|pins| pins.cs_n = true);
         self.edges.cs = self.now;
-        self.guard.give_notice(self.now);
-        self.listener.deselect();
         let now = self.now;
         if let Some(frame) = self.open_frame() {
             frame.end = now;
@@ -182,7 +206,7 @@ impl Bench {
     #[inline]
     fn queue_write(&mut self, data: Drive) {
         let Timing { wr_low, wr_high, cs_setup, data_setup, data_hold, scramble, .. } = self.timing;
-        let turns_around = self.listener.turns_around();
+        let turns_around = self.edges.turns_around();
         if self.inputs.wr_n {
             if scramble {
                 self.end_hold((self.inputs.data == Drive::Low).into());
@@ -197,9 +221,6 @@ impl Bench {
             self.advance(fall);
             self.lower_wr();
         }
-        if turns_around {
-            self.guard.give_notice(self.now);
-        }
         // DATA comes as late as it may, which leaves a chip that has just been read the most time to let go.
         let mut rise = self.edges.wr_fall.max(self.edges.cs) + wr_low;
         if data != self.inputs.data {
@@ -210,10 +231,6 @@ impl Bench {
         self.advance(rise);
         self.raise_wr();
         self.edges.after_read = false;
-        if !self.inputs.cs_n && self.listener.take(data != Drive::Low) {
-            // No rule says when in a read the chip may start, so it may at once, against the host's hold time.
-            self.guard.grant(self.now);
-        }
     }
 
     #[inline]
@@ -221,30 +238,23 @@ impl Bench {
         let Timing { rd_low, rd_high, wr_high, cs_setup, .. } = self.timing;
         self.end_hold(Drive::Released);
         self.advance((self.edges.wr_rise + wr_high).max(self.edges.cs + cs_setup));
-        if !self.inputs.cs_n {
-            self.guard.grant(self.now);
-            self.listener.take_read();
-        }
         for (level, width) in [(false, rd_low), (true, rd_high)] {
             self.change(|pins| pins.rd_n = level);
             self.advance(self.now + width);
-            self.edges.samples.push(self.now);
         }
+        self.edges.samples.push(self.now);
         self.edges.after_read = true;
     }
 
     #[inline]
     fn drive(&mut self, data: Drive) {
-        if data != Drive::Released {
-            self.guard.revoke(self.now);
-        }
-        self.inputs.data = data;
         match self.queue.last_mut() {
             // WR has just fallen, so one evaluation serves both.
             Some(step) if step.hold == Time::ZERO && !step.inputs.wr_n && self.edges.wr_fall == self.now => {
+                self.inputs.data = data;
                 step.inputs = self.inputs;
             }
-            _ => self.change(|_| ()),
+            _ => self.change(|pins| pins.data = data),
         }
     }
 
@@ -275,7 +285,7 @@ impl Bench {
     }
 
     /// Plays the queue, and returns what its pulses on RD read.
-    fn collect(&mut self) -> Result<Vec<ReadBit>, Failure> {
+    fn collect(&mut self) -> Result<Vec<bool>, Failure> {
         let (start, mut drive) = (self.played.time, self.played.outputs.data);
         let played = self.flush();
         let mut events = self.events.iter().peekable();
@@ -285,12 +295,9 @@ impl Bench {
             }
             drive != Drive::Low
         };
-        let sample = |pair: &[Time]| ReadBit { before_rise: level_before(pair[0]), after_rise: level_before(pair[1]) };
-        let bits: Vec<_> = self.edges.samples.chunks_exact(2).map(sample).collect();
-        std::mem::swap(&mut self.edges.samples, &mut self.edges.sampled);
-        self.edges.samples.clear();
+        let bits: Vec<_> = self.edges.samples.drain(..).map(&mut level_before).collect();
         if let Some(frame) = self.frames.as_mut().and_then(|frames| frames.last_mut()).filter(|last| last.end > start) {
-            frame.read.extend(bits.iter().map(|bit| bit.after_rise));
+            frame.read.extend(&bits);
         }
         played.map(|()| bits)
     }

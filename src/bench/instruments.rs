@@ -1,11 +1,9 @@
 //! Watching the outputs while time passes.
 
 use super::Bench;
+use crate::check::allowance;
 use crate::chip::{Pixels, Time};
 use crate::pins::{Edge, Failure, Glass, Pin, Sample, Scan, Trace, Watch};
-
-/// Rule L4 passes no scan slower than 30 Hz.
-const SLOWEST_SCAN: Time = Time::us(33_334);
 
 impl Bench {
     /// Waits, and returns every pin over that time.
@@ -110,11 +108,11 @@ impl Bench {
 
     /// The longest scan that passes, on the slowest RC oscillator that does.
     pub(crate) fn slowest_scan(&self) -> Time {
-        SLOWEST_SCAN.scaled(1.0 / (1.0 - self.rc_tolerance))
+        allowance::slowest_scan(self.rc_tolerance)
     }
 
     /// The COMs that the last BIAS and COM command chose; before one, all.
     pub(crate) fn coms_in_use(&self) -> usize {
-        self.listener.mode.map_or(self.chip.coms(), |mode| mode.coms())
+        self.edges.mode.map_or(self.chip.coms(), |mode| mode.coms())
     }
 }

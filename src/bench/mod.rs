@@ -1,23 +1,29 @@
 //! The host: it drives the pins of one chip, and watches what comes back.
 
 mod bus;
-mod guard;
 mod hal;
 mod instruments;
-mod listener;
 
-use guard::Guard;
 pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
-use listener::Listener;
 
-use crate::chip::{Chip, Feature, Hertz, Time, Timing};
+use crate::check::allowance::{POWER_ON, RESET};
+use crate::check::{Conditions, Scoreboard};
+use crate::chip::{Chip, Feature, Hertz, Rule, Time, Timing};
 use crate::pins::{Device, Drive, Event, Failure, Frame, Inputs, Outputs, Pin, Sample, Step, Target, Trace, Watch};
 use crate::sim::{Reference, Simulator};
 
-/// The reset pulse: eight cycles of the slowest clock.
-const RESET: Time = Time::us(250);
-/// When the first frame may come. A design may count out a reset of its own, or clear its RAM, until then.
-const READY: Time = Time::ms(8);
+/// The most chip time in one call of a device that is watched.
+const LONGEST_CALL: Time = Time::secs(1);
+/// The steps, and the chip time, that are worth a call.
+const BATCH: (usize, Time) = (2048, Time::ms(10));
+
+/// Which breaches come back as the failure of a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Raises {
+    Nothing,
+    Contention,
+    Everything,
+}
 
 /// A powered chip and the host that talks to it.
 ///
@@ -47,8 +53,10 @@ pub struct Bench {
     /// What the last flush saw.
     events: Vec<Event>,
     edges: bus::LastEdges,
-    guard: Guard,
-    listener: Listener,
+    board: Scoreboard,
+    raises: Raises,
+    /// While `Some`, steps gather until they are worth a call of the device: where the last call's steps would end.
+    deferred: Option<usize>,
     trace: Option<Trace>,
     /// Frames sent, while anybody wants them.
     frames: Option<Vec<Frame>>,
@@ -80,9 +88,10 @@ impl Bench {
             inputs: Inputs::IDLE,
             played: Event::default(),
             events: Vec::new(),
-            edges: bus::LastEdges::default(),
-            guard: Guard::default(),
-            listener: Listener::new(target.chip()),
+            edges: bus::LastEdges::new(target.chip()),
+            board: Scoreboard::new(Conditions { outputs: Watch::empty(), ..Conditions::of(target) }),
+            raises: Raises::Contention,
+            deferred: None,
             trace: None,
             frames: None,
         })
@@ -110,10 +119,8 @@ impl Bench {
         self.change(|pins| pins.rst_n = true);
         self.advance(RESET * 2);
         self.change(|pins| pins.osci_hz = 0);
-        self.advance(READY);
-        self.flush()?;
-        self.guard.arm();
-        Ok(())
+        self.advance(POWER_ON);
+        self.flush()
     }
 
     /// The chip in the socket.
@@ -147,6 +154,11 @@ impl Bench {
     }
 
     pub(crate) fn wait_until(&mut self, time: Time) -> Result<(), Failure> {
+        // Every change of a pin that is watched is held in memory until the device returns.
+        while time - self.now > LONGEST_CALL && !self.watched().difference(Watch::DATA).is_empty() {
+            self.advance(self.now + LONGEST_CALL);
+            self.flush()?;
+        }
         self.advance(time);
         self.flush()
     }
@@ -156,7 +168,8 @@ impl Bench {
         pin.level(&self.inputs, self.outputs())
     }
 
-    /// Sets /CS now. Like its three siblings, it heeds no timing, and ends the watch for bus contention.
+    /// Sets /CS now. Like its three siblings, it heeds no timing, and ends the watch for bus contention unless
+    /// [`Bench::judge_rules`] has been called.
     pub fn set_cs(&mut self, level: bool) -> Result<(), Failure> {
         self.set_pins([(self.now, Inputs { cs_n: level, ..self.inputs })])
     }
@@ -178,14 +191,11 @@ impl Bench {
 
     /// Takes each set of inputs at its time. Each keeps the contract of [`Step`] against the one before.
     pub(crate) fn set_pins(&mut self, changes: impl IntoIterator<Item = (Time, Inputs)>) -> Result<(), Failure> {
-        self.allow_contention();
+        if self.raises == Raises::Contention {
+            self.raises = Raises::Nothing;
+        }
         for (time, inputs) in changes {
             self.advance(time);
-            if inputs.cs_n {
-                self.listener.deselect();
-            } else if inputs.wr_n && !self.inputs.wr_n {
-                self.listener.take(inputs.data != Drive::Low);
-            }
             self.change(|pins| *pins = inputs);
         }
         self.flush()
@@ -210,7 +220,35 @@ impl Bench {
 
     /// Ends the watch for rule S8, for traffic that no datasheet describes.
     pub(crate) fn allow_contention(&mut self) {
-        self.guard.disarm();
+        self.board.allow_contention();
+    }
+
+    /// From now on, any call fails during which a pin breaks a must rule, as in the checks of `segbench verify`.
+    ///
+    /// On gn1621, CLR TIMER then counts as a command that may have acted or not, since a design may have it on either code.
+    pub fn judge_rules(&mut self) {
+        self.judge(Conditions::new(self.chip, &self.without, self.rc_tolerance));
+        self.raises = Raises::Everything;
+    }
+
+    /// From now on the scoreboard judges every output, and keeps what it finds for the caller.
+    pub(crate) fn judge(&mut self, conditions: Conditions) {
+        self.board.watch(self.played.time, conditions);
+        self.raises = Raises::Nothing;
+    }
+
+    pub(crate) fn board(&mut self) -> &mut Scoreboard {
+        &mut self.board
+    }
+
+    pub(crate) fn into_board(self) -> Scoreboard {
+        self.board
+    }
+
+    /// With `true`, a call may return before the device has played it, and reads give nothing. That saves round trips.
+    pub(crate) fn defer(&mut self, deferred: bool) -> Result<(), Failure> {
+        self.deferred = (deferred && self.trace.is_none()).then_some(0);
+        self.flush()
     }
 
     /// Records every pin from now on. A recording that is under way goes on.
@@ -218,23 +256,14 @@ impl Bench {
         if self.trace.is_none() {
             self.trace = Some(Trace::new(self.chip, self.sample()));
         }
-        self.log_frames();
+        self.frames.get_or_insert_default();
     }
 
     /// What was recorded so far. Without [`Bench::record`], only this instant.
     pub fn trace(&self) -> Trace {
         let mut trace = self.trace.clone().unwrap_or_else(|| Trace::new(self.chip, self.sample()));
-        trace.frames = self.frames().iter().filter(|frame| frame.end >= trace.start()).cloned().collect();
+        trace.frames = self.frames.iter().flatten().filter(|frame| frame.end >= trace.start()).cloned().collect();
         trace
-    }
-
-    /// Keeps the frames from now on, which costs far less than a recording.
-    pub(crate) fn log_frames(&mut self) {
-        self.frames.get_or_insert_default();
-    }
-
-    pub(crate) fn frames(&self) -> &[Frame] {
-        self.frames.as_deref().unwrap_or_default()
     }
 
     /// Ends a scenario that has run to its end.
@@ -254,7 +283,9 @@ impl Bench {
     /// Queues a change of the inputs.
     #[inline]
     fn change(&mut self, edit: impl FnOnce(&mut Inputs)) {
+        let before = self.inputs;
         edit(&mut self.inputs);
+        self.edges.follow(self.now, &before, &self.inputs);
         self.queue.push(Step { hold: Time::ZERO, inputs: self.inputs });
     }
 
@@ -265,7 +296,7 @@ impl Bench {
             return;
         }
         // An `inout` DATA is probed between steps, so one must end where the chip's leave to drive does.
-        if let Some(deadline) = self.guard.expire(time) {
+        if let Some(deadline) = self.edges.let_go.take_if(|deadline| *deadline < time) {
             self.hold_until(deadline);
             self.change(|_| ());
         }
@@ -275,7 +306,8 @@ impl Bench {
     #[inline]
     fn hold_until(&mut self, time: Time) {
         let hold = time - self.now;
-        match self.queue.last_mut() {
+        let is_new = self.deferred == Some(self.queue.len());
+        match self.queue.last_mut().filter(|_| !is_new) {
             Some(step) => step.hold += hold,
             None => self.queue.push(Step { hold, inputs: self.inputs }),
         }
@@ -283,21 +315,42 @@ impl Bench {
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
-        self.play(Watch::empty(), Watch::empty())
+        match &mut self.deferred {
+            Some(end) if self.queue.len() < BATCH.0 && self.now - self.played.time < BATCH.1 => {
+                *end = self.queue.len();
+                Ok(())
+            }
+            _ => self.play(Watch::empty(), Watch::empty()),
+        }
+    }
+
+    fn watched(&self) -> Watch {
+        if self.trace.is_some() { Watch::all() } else { self.board.conditions().outputs | Watch::DATA }
     }
 
     /// Plays the queue, and leaves in `events` at least the changes of DATA and of `watch`.
     fn play(&mut self, watch: Watch, stop: Watch) -> Result<(), Failure> {
-        let watch = if self.trace.is_some() { Watch::all() } else { watch | Watch::DATA };
         self.events.clear();
+        let watch = watch | self.watched();
         let end = self.device.play(&self.queue, watch, stop, &mut self.events);
-        if let (Ok(end), Some(trace)) = (&end, &mut self.trace) {
-            record(trace, &self.played, &self.queue, &self.events, end.time);
+        if let Ok(end) = &end {
+            merge(&self.played, &self.queue, &self.events, end.time, |sample| {
+                self.board.sample(&sample);
+                self.trace.iter_mut().for_each(|trace| trace.push(sample));
+            });
+            self.board.advance(end.time);
+            self.trace.iter_mut().for_each(|trace| trace.end = end.time);
         }
         self.queue.clear();
-        let before = std::mem::replace(&mut self.played, end?);
+        self.deferred = self.deferred.and(Some(0));
+        self.played = end?;
         self.now = self.played.time;
-        self.guard.check(&before, &self.events, self.now)
+        if self.raises == Raises::Nothing || self.board.ledger().breaches.is_empty() {
+            return Ok(());
+        }
+        let mut breaches = self.board.take_breaches().into_iter();
+        let first = breaches.find(|breach| self.raises == Raises::Everything || breach.rule == Rule::S8);
+        first.map_or(Ok(()), |breach| Err(breach.explained()))
     }
 }
 
@@ -309,19 +362,19 @@ impl Simulator {
 }
 
 /// Merges the host's steps and the chip's events, from `start` to `end`.
-fn record(trace: &mut Trace, start: &Event, steps: &[Step], events: &[Event], end: Time) {
+#[inline]
+fn merge(start: &Event, steps: &[Step], events: &[Event], end: Time, mut each: impl FnMut(Sample)) {
     let (mut time, mut outputs) = (start.time, start.outputs);
     let mut events = events.iter().peekable();
     for &Step { hold, inputs } in steps {
         if time > end {
             break;
         }
-        trace.push(Sample { time, inputs, outputs });
+        each(Sample { time, inputs, outputs });
         time += hold;
         while let Some(event) = events.next_if(|event| event.time <= time) {
             outputs = event.outputs;
-            trace.push(Sample { time: event.time, inputs, outputs });
+            each(Sample { time: event.time, inputs, outputs });
         }
     }
-    trace.end = end;
 }

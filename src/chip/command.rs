@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Chip, Family, Time};
+use super::{Chip, Family, Feature, Time};
 
 /// A command under ID 100.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,6 +86,18 @@ impl Command {
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         let plain = PLAIN.into_iter().map(|(command, ..)| command);
         plain.chain(Mode::SELECTABLE.map(Self::Bias)).chain(Rate::ALL.map(Self::Rate))
+    }
+
+    /// The part that it is for. A design without that part need not know it.
+    pub(crate) fn feature(self) -> Option<Feature> {
+        use Command::*;
+        Some(match self {
+            SysDis | SysEn | Normal | Test => return None,
+            Rc | Xtal | Ext => Feature::Osci,
+            LcdOff | LcdOn | Bias(_) => Feature::Lcd,
+            TimerDis | TimerEn | WdtDis | WdtEn | ClrTimer | ClrWdt | IrqDis | IrqEn | Rate(_) => Feature::Irq,
+            ToneOff | ToneOn | Tone4k | Tone2k => Feature::Tone,
+        })
     }
 
     /// A code that means this command on every chip that has it.

@@ -1,11 +1,16 @@
-//! The rules of `docs/rules.md`, as data.
+//! The rules, from `rules.toml`.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
 
 use super::{Chip, Family};
 
 /// The part of a datasheet that speaks of a rule.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
 enum Topic {
     Interface,
     Format,
@@ -19,63 +24,38 @@ enum Topic {
     Buzzer,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Wording {
+    topic: Topic,
+    title: String,
+    pub must: Option<String>,
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the manual's tables show it"))]
+    pub open: Option<String>,
+    counts: Option<String>,
+}
+
+static WORDING: LazyLock<HashMap<String, Wording>> =
+    LazyLock::new(|| toml::from_str(include_str!("../../rules.toml")).expect("a test reads rules.toml"));
+
 macro_rules! rules {
-    ($($id:ident $topic:ident $title:literal,)*) => {
+    ($($id:ident)*) => {
         /// A numbered rule.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) enum Rule { $($id,)* }
 
         impl Rule {
             pub const ALL: &[Self] = &[$(Self::$id,)*];
-
-            fn row(self) -> (Topic, &'static str) {
-                match self { $(Self::$id => (Topic::$topic, $title),)* }
-            }
         }
     };
 }
 
 rules! {
-    S1 Interface "CS high resets and silences the interface",
-    S2 Interface "DATA is taken as WR rises",
-    S3 Format "Three ID bits open a frame",
-    S4 Commands "Commands",
-    S5 Diagrams "Writing",
-    S6 Diagrams "Reading",
-    S7 Diagrams "Read-modify-write",
-    S8 Interface "The chip drives DATA only in a read",
-    S9 Interface "The interface needs no oscillator, and RAM outlasts commands",
-    S10 Timing "The fastest and the slowest bus",
-    S11 Format "A command cut after its eighth bit",
-    S12 Diagrams "A nibble cut by CS",
-    S13 Memory "Past the last address",
-    S14 Format "Traffic that the datasheet does not describe",
-    P1 Commands "Power-on defaults",
-    P2 Commands "Defaults that the datasheet leaves out",
-    P3 Oscillator "SYS DIS stops the clock",
-    P4 Oscillator "SYS DIS on an external clock",
-    P5 Oscillator "The selected source clocks everything",
-    P6 Oscillator "LCD ON and TONE ON across SYS DIS",
-    L1 Memory "RAM maps to pixels",
-    L2 Display "COM and SEG levels",
-    L3 Display "No pixel sees DC",
-    L4 Display "Scan rate",
-    L5 Display "LCD OFF",
-    L6 Memory "A write shows promptly and cleanly",
-    L7 Display "Bias and COM modes",
-    T1 Timers "IRQ DIS releases IRQ",
-    T2 Timers "The time base",
-    T3 Timers "The watchdog",
-    T4 Timers "A time-out holds IRQ low",
-    T5 Timers "Clearing the time base",
-    T6 Commands "The code of CLR TIMER",
-    T7 Timers "The later enable owns IRQ",
-    T8 Timers "Independent enables",
-    T9 Timers "Counting while disabled",
-    B1 Buzzer "Pitch, and opposite pins",
-    B2 Buzzer "Pitch and switch are separate commands",
-    B3 Buzzer "A pitch command starts the tone",
-    B4 Buzzer "A buzzer with no listed command",
+    S1 S2 S3 S4 S5 S6 S7 S8 S9 S10 S11 S12 S13 S14
+    P1 P2 P3 P4 P5 P6
+    L1 L2 L3 L4 L5 L6 L7 L8
+    T1 T2 T3 T4 T5 T6 T7 T8 T9
+    B1 B2 B3 B4
 }
 
 impl Rule {
@@ -86,7 +66,21 @@ impl Rule {
     }
 
     pub fn title(self) -> &'static str {
-        self.row().1
+        &self.wording().title
+    }
+
+    pub fn wording(self) -> &'static Wording {
+        &WORDING[&self.to_string()]
+    }
+
+    /// How much was judged, such as "read bits judged: 412".
+    pub fn extent(self, count: u64) -> String {
+        format!("{} judged: {count}", self.wording().counts.as_deref().unwrap_or("effects"))
+    }
+
+    /// Whether it says how traffic may be sent, and so can be why a nibble shows wrong.
+    pub fn is_about_traffic(self) -> bool {
+        self <= Self::S14 && !matches!(self, Self::S6 | Self::S8)
     }
 
     pub fn applies_to(self, chip: Chip) -> bool {
@@ -103,7 +97,7 @@ impl Rule {
 
     /// Where to look it up, such as "GN1621 datasheet, §4.3 time base and watchdog".
     pub fn source(self, chip: Chip) -> String {
-        let (numbered, hg1622b, others) = match self.row().0 {
+        let (numbered, hg1622b, others) = match self.wording().topic {
             Topic::Interface => ("§4.7 interface", "interface", "pin description"),
             Topic::Format => ("§4.6 command format", "command format", "command format"),
             Topic::Diagrams => ("§4.8 timing diagrams", "timing diagrams", "timing diagrams"),

@@ -77,6 +77,24 @@ impl Timing {
         Self::limits(chip, 3340, 6670)
     }
 
+    /// Whether none of its times is shorter than in `limits`.
+    pub(crate) fn keeps(&self, limits: &Self) -> bool {
+        let times = |it: &Self| {
+            [
+                it.wr_low,
+                it.wr_high,
+                it.rd_low,
+                it.rd_high,
+                it.cs_high,
+                it.cs_setup,
+                it.cs_hold,
+                it.data_setup,
+                it.data_hold,
+            ]
+        };
+        times(self).into_iter().zip(times(limits)).all(|(time, least)| time >= least)
+    }
+
     /// The widths of WR and RD depend on the supply on two of the chips only.
     fn limits(chip: Chip, wr_ns: u64, rd_ns: u64) -> Self {
         let (wr, rd, cs_high) = match chip.family() {

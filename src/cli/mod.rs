@@ -3,6 +3,7 @@
 mod config;
 mod design;
 mod init;
+mod judge;
 mod merge;
 mod mutate;
 mod replay;
@@ -40,6 +41,8 @@ enum Task {
     Snapshot(snapshot::Args),
     /// Decode a logic-analyser capture, and play it on your design
     Replay(replay::Args),
+    /// Judge a dump from any test bench, or a capture of a real board
+    Judge(judge::Args),
     /// Plant faults in a design, and see which checks catch them
     Mutate(mutate::Args),
     /// Join the JSON reports of shards into one
@@ -82,6 +85,7 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Run(args) => run::perform(args),
         Task::Snapshot(args) => snapshot::perform(args),
         Task::Replay(args) => replay::perform(args),
+        Task::Judge(args) => judge::perform(args),
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::chip::Time;
+use crate::pins::{Drive, Inputs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -42,4 +43,18 @@ pub(crate) struct Edge {
     pub high: bool,
     /// What DATA carries for this edge: the bit of a rise of WR or RD. `None` if the file has an `x` there.
     pub bit: Option<bool>,
+}
+
+impl Edge {
+    /// The edges that lead from one set of inputs to the next. The two keep the contract of a step.
+    #[inline]
+    pub fn between(time: Time, before: &Inputs, after: &Inputs, mut each: impl FnMut(&Self)) {
+        let levels = |pins: &Inputs| [pins.cs_n, pins.wr_n, pins.rd_n, pins.data != Drive::Low];
+        let (before, after) = (levels(before), levels(after));
+        for (at, pin) in [Role::Cs, Role::Wr, Role::Rd, Role::Data].into_iter().enumerate() {
+            if before[at] != after[at] {
+                each(&Self { time, pin, high: after[at], bit: Some(after[3]) });
+            }
+        }
+    }
 }

@@ -46,6 +46,15 @@ pub(crate) enum Stray {
     WrInRead,
 }
 
+/// A field of which some bits are in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Partial {
+    /// A command that lacks only its ninth bit.
+    Code(u8),
+    /// With its newest bit, and which of D0 to D2 that is.
+    Nibble { address: usize, bit: usize, level: bool },
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Field {
     Id,
@@ -84,6 +93,11 @@ pub(crate) struct Serial {
     /// The pulses on RD since reading became possible, and when the first began.
     reads: usize,
     first_read: Time,
+    /// Whether the nibbles of this frame are read before they are written.
+    modifies: Option<bool>,
+    was_read: bool,
+    /// The frame has left what the datasheets describe (S14).
+    pub undescribed: bool,
 }
 
 impl Serial {
@@ -101,6 +115,9 @@ impl Serial {
             rd_low: None,
             reads: 0,
             first_read: Time::ZERO,
+            modifies: None,
+            was_read: false,
+            undescribed: false,
         }
     }
 
@@ -119,6 +136,41 @@ impl Serial {
         if self.is_addressed_for_reading() { Rule::S6 } else { Rule::S7 }
     }
 
+    /// The field that is coming in, and how many of its bits are in.
+    pub fn field(&self) -> (Field, usize) {
+        (self.field, self.count)
+    }
+
+    /// How many pulses on RD the field has had.
+    pub fn reads(&self) -> usize {
+        self.reads
+    }
+
+    /// Whether this frame's nibbles are read before they are written.
+    pub fn modifies(&self) -> bool {
+        self.modifies == Some(true)
+    }
+
+    pub fn partial(&self) -> Option<Partial> {
+        match (self.field, self.count) {
+            (Field::Command, 8) => Some(Partial::Code(self.value as u8)),
+            (Field::Nibble(address), count @ 1..) => {
+                Some(Partial::Nibble { address, bit: count - 1, level: self.value & 1 == 1 })
+            }
+            _ => None,
+        }
+    }
+
+    /// The address and the bit that the present low level of RD asks for.
+    pub fn asked_for(&self) -> Option<(usize, usize)> {
+        match self.field {
+            _ if !self.rd_low.is_some_and(|low| low.reads) => None,
+            Field::Reading(start) => Some((start + self.reads / 4, self.reads % 4)),
+            Field::Nibble(address) => Some((address, self.reads % 4)),
+            _ => None,
+        }
+    }
+
     /// The bit that a rise of WR takes.
     #[inline]
     pub fn bit(&self, edge: &Edge) -> bool {
@@ -132,11 +184,27 @@ impl Serial {
 
     #[inline]
     pub fn step(&mut self, edge: &Edge) -> Option<Act> {
+        let is_fall = self.selected && !edge.high && matches!(edge.pin, Role::Wr | Role::Rd);
+        if is_fall && self.count == 0 && matches!(self.field, Field::Nibble(_)) && edge.pin == Role::Rd {
+            self.undescribed |= !*self.modifies.get_or_insert(true) || self.reads >= 4;
+        }
+        self.was_read |= is_fall && self.reads > 0;
+        let act = self.decode(edge);
+        self.undescribed |= self.selected
+            && (matches!(act, Some(Act::Stray { .. }))
+                || self.field == Field::Ignored
+                || self.intruding_rd().is_some());
+        act
+    }
+
+    #[inline]
+    fn decode(&mut self, edge: &Edge) -> Option<Act> {
         let time = edge.time;
         match (edge.pin, edge.high) {
             (Role::Data, high) => self.data = high,
             (Role::Cs, false) => {
                 (self.selected, self.shape, self.from) = (true, Shape::default(), time);
+                (self.modifies, self.was_read, self.undescribed) = (None, false, false);
                 return Some(Act::Open);
             }
             (Role::Cs, true) => return self.close(),
@@ -200,6 +268,10 @@ impl Serial {
         };
         if self.count == 0 {
             self.from = time;
+            if let Field::Nibble(_) = self.field {
+                let was_read = std::mem::take(&mut self.was_read);
+                self.undescribed |= *self.modifies.get_or_insert(was_read) != was_read;
+            }
         }
         (self.value, self.count) = (self.value << 1 | usize::from(bit), self.count + 1);
         if self.count < width {

@@ -9,7 +9,7 @@ use super::witness::Witness;
 use crate::chip::Time;
 use crate::pins::{Failure, Target};
 use crate::suite::runner::on_all_cores;
-use crate::suite::{Body, Check, Outcome, Verdict};
+use crate::suite::{Body, Check, Memo, Outcome, Verdict};
 use crate::{Design, Error};
 
 /// The most chip time that a quick check takes, as in `verify`.
@@ -28,6 +28,7 @@ pub(super) struct Jury<'a> {
 #[derive(Clone)]
 pub(super) struct Hearing {
     tried: Vec<usize>,
+    habits: Memo,
     /// Its pins have differed from the design's under a check of a must rule.
     pub differs_lawfully: bool,
     pub trial: Trial,
@@ -35,7 +36,12 @@ pub(super) struct Hearing {
 
 impl Hearing {
     pub fn new(fate: Fate) -> Self {
-        Self { tried: Vec::new(), differs_lawfully: false, trial: Trial { fate, ..Trial::default() } }
+        Self {
+            tried: Vec::new(),
+            habits: Memo::new(),
+            differs_lawfully: false,
+            trial: Trial { fate, ..Trial::default() },
+        }
     }
 }
 
@@ -55,7 +61,8 @@ impl<'a> Jury<'a> {
 
     /// Runs every check on the design as it is, and returns those that fail.
     pub fn calibrate(&mut self, unmutated: &dyn Target, threads: usize) -> Vec<(&'a Check, Failure)> {
-        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated));
+        let habits = Memo::new();
+        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated, &habits));
         self.norms = outcomes.iter().map(|(outcome, digest)| (outcome.clone().ok(), *digest)).collect();
         self.checks
             .iter()
@@ -83,9 +90,10 @@ impl<'a> Jury<'a> {
                 break;
             }
             hearing.tried.push(at);
-            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant))).map_err(|_| {
-                Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
-            })?;
+            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant, &hearing.habits)))
+                .map_err(|_| {
+                    Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
+                })?;
             let catch =
                 |text: &str| Catch { check: check.id.clone(), message: text.lines().next().unwrap_or("").into() };
             let (norm, usual_digest) = &self.norms[at];
@@ -101,7 +109,7 @@ impl<'a> Jury<'a> {
                     hearing.trial.differs_in.push(check.id.clone());
                     // A note, a random scenario or a capture may leave what must rules describe.
                     hearing.differs_lawfully |=
-                        matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::OnBench(_)));
+                        matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::Directed(..)));
                     if let (Verdict::Note(note), true) = (&verdict, norm.as_ref() != Some(&verdict)) {
                         hearing.trial.notes.push(catch(note));
                     }
@@ -132,9 +140,14 @@ impl<'a> Jury<'a> {
     }
 }
 
-fn run(check: &Check, target: &dyn Target) -> (Outcome, u64) {
+/// A note that meets a breach fails the design, as it does in `verify`.
+fn run(check: &Check, target: &dyn Target, habits: &Memo) -> (Outcome, u64) {
     let witness = Witness::new(target);
-    (check.run(&witness), witness.digest())
+    let outcome = match check.run(&witness, (target, habits)) {
+        Ok(Verdict::Untold(breach)) if breach.0.rule.is_some() => Err(breach),
+        outcome => outcome,
+    };
+    (outcome, witness.digest())
 }
 
 #[cfg(test)]
@@ -158,7 +171,7 @@ mod tests {
 
     #[test]
     fn trouble_with_the_machine_catches_no_mutant() {
-        let checks = [Check::new(Rule::S5, "test", "A test", |_| Ok(Verdict::Pass(String::new())))];
+        let checks = [Check::free(Rule::S5, "test", "A test", |_| Ok(Verdict::Pass(String::new())))];
         let mut jury = Jury::new(&checks, &Design::reference(Chip::Gn1621), false, 1);
         assert!(jury.calibrate(&Model(Chip::Gn1621), 1).is_empty());
         let hear = |failure| jury.hear(&Unopened(failure), None, &Hearing::new(Fate::Survived), f64::INFINITY, false);

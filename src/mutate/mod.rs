@@ -26,8 +26,8 @@ pub(crate) use report::{Report, Run, Settings};
 pub(crate) use yosys::Yosys;
 
 use crate::pins::Failure;
-use crate::suite::Check;
 use crate::suite::runner::{Shard, on_all_cores};
+use crate::suite::{Check, Memo};
 use crate::{Design, Error, Simulator};
 
 /// The most mutants of one draw.
@@ -162,7 +162,7 @@ impl Campaign<'_> {
         let mut list: String = failures.iter().take(5).map(line).collect();
         list.extend((failures.len() > 5).then(|| format!("\n  and {} more", failures.len() - 5)));
         let (top, chip) = (&self.design.top, self.design.chip);
-        Err(Error::new(if original.is_some_and(|original| check.run(original).is_ok()) {
+        Err(Error::new(if original.is_some_and(|original| check.run(original, (original, &Memo::new())).is_ok()) {
             format!(
                 "`{top}` passes {} as Verilator reads it, but fails as Yosys does:{list}\nLook for what simulates and \
                  synthesises differently: `ifdef SYNTHESIS, an x or z, $value$plusargs, a blocking assignment to a \

@@ -42,6 +42,9 @@ pub(crate) trait Device {
     }
 }
 
+/// How far a rate on RC may be off, unless the user widens it.
+pub(crate) const RC_TOLERANCE: f64 = 0.05;
+
 /// Something to judge: a source of fresh, identical devices.
 pub(crate) trait Target: Sync {
     fn chip(&self) -> Chip;
@@ -56,6 +59,6 @@ pub(crate) trait Target: Sync {
 
     /// How far its rates on RC may be off, as a fraction.
     fn rc_tolerance(&self) -> f64 {
-        0.05
+        RC_TOLERANCE
     }
 }

@@ -4,9 +4,9 @@ use super::Trace;
 use crate::chip::{Chip, Pixels, Time};
 use crate::pins::Outputs;
 
-/// How far from a change of the COM pins other pins may still be settling: a little over two base cycles.
-/// That leaves room for skew and for a break-before-make gap, which no datasheet rules on.
-const SETTLING: Time = Time::us(70);
+/// L2 leaves open what the pins do this near to a change of slot or polarity. That is room for skew, and for a
+/// break-before-make gap.
+pub(crate) const SETTLING: Time = Time::us(70);
 
 /// A span in which the LCD pins hold still, away from any change of COM.
 #[derive(Clone, Copy, Debug)]

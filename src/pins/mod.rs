@@ -7,11 +7,11 @@ mod glass;
 mod levels;
 mod trace;
 
-pub(crate) use device::{Device, Event, Step, Target};
+pub(crate) use device::{Device, Event, RC_TOLERANCE, Step, Target};
 pub use failure::Failure;
 pub use frame::Pulse;
 pub(crate) use frame::{Frame, Id};
-pub(crate) use glass::{Glass, Scan, State};
+pub(crate) use glass::{Glass, SETTLING, Scan};
 pub use levels::{Drive, Pin};
 pub(crate) use levels::{FLOATING, Inputs, Outputs, UNKNOWN, Vague, Watch};
 pub(crate) use trace::Sample;

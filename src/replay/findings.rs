@@ -1,5 +1,6 @@
 //! Remarks on a capture, with all that are alike folded into one.
 
+use crate::check::Breach;
 use crate::chip::{Rule, Time};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,8 +37,10 @@ impl Findings {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// Keeps the outputs apart, as the scoreboard does.
+    pub fn add_breach(&mut self, kind: &'static str, breach: &Breach, time: Time, preface: &str) {
+        let Breach { rule, failure, count, .. } = breach;
+        self.add_many(*rule, (kind, failure.0.pins.bits()), time, *count, || format!("{preface}{failure}"));
     }
 
     pub fn in_order(mut self) -> Vec<Finding> {

@@ -2,6 +2,7 @@
 
 mod decode;
 mod findings;
+mod recorded;
 pub(crate) mod report;
 #[cfg(test)]
 mod tests;
@@ -12,7 +13,7 @@ use std::path::Path;
 
 pub(crate) use decode::{Decoded, Picture};
 pub(crate) use findings::Finding;
-pub(crate) use trial::{PATIENCE, Trial};
+pub(crate) use trial::{NOTHING_COMPARED, PATIENCE, Trial};
 
 use crate::Error;
 use crate::chip::Chip;

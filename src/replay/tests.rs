@@ -139,7 +139,7 @@ proptest! {
     #[test]
     fn the_decoder_the_model_and_the_rtl_agree(samples in traffic(), chip in select(Chip::ALL)) {
         let capture = load(&vcd(&samples), chip).unwrap();
-        let trial = capture.try_on(&Reference(chip), "", PATIENCE, &|_, _, _| ());
+        let trial = capture.try_on(&Reference(chip), "", PATIENCE, &|_, _, _| ()).unwrap();
         prop_assert_eq!((trial.failures, trial.notes), (vec![], vec![]));
         let ram = &capture.decoded.pictures.last().unwrap().ram;
         if ram.iter().any(Option::is_some) {

@@ -334,7 +334,7 @@ impl Report {
     /// What was judged, such as "my_top as gn1621".
     pub(super) fn subject(&self) -> String {
         let chips = self.runs.iter().map(|run| run.chip.as_str()).collect::<Vec<_>>().join(", ");
-        match &self.setup.top {
+        match self.setup.top.as_ref().or(self.setup.dump.as_ref().map(|dump| &dump.path)) {
             Some(top) => format!("{top} as {chips}"),
             None => format!("built-in {chips}"),
         }

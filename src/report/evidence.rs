@@ -10,9 +10,10 @@ pub(super) const COLUMNS: usize = 960;
 pub(super) const BUSY: char = '*';
 /// How many of the frames that led to a failure are listed.
 const HISTORY: usize = 6;
+const LONGEST_SCRIPT: usize = 40;
 const LONGEST_FRAME_TEXT: usize = 160;
 
-/// The script that a random scenario shrank to.
+/// The script of a scenario that failed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Reproducer {
     pub path: String,
@@ -20,6 +21,17 @@ pub(crate) struct Reproducer {
     /// The command that plays it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<String>,
+}
+
+impl Reproducer {
+    /// With no more of its text than a report has room for.
+    pub fn abridged(self) -> Self {
+        let lines = self.text.lines().count();
+        if lines <= LONGEST_SCRIPT && self.text.len() <= LONGEST_SCRIPT * LONGEST_FRAME_TEXT {
+            return self;
+        }
+        Self { text: format!("# {lines} lines, which are in the file\n"), ..self }
+    }
 }
 
 /// The expected and the seen glass: a row for each COM, with `#` for a lit pixel and `.` for a dark one.

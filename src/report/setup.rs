@@ -1,6 +1,8 @@
 //! What was judged, and how.
 
 use std::fs;
+use std::io::Read;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -28,6 +30,29 @@ pub(crate) struct Setup {
     pub random: usize,
     /// The design was built with counters for line and toggle coverage.
     pub coverage: bool,
+    /// The file that was judged in place of a design.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dump: Option<Dump>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Dump {
+    pub path: String,
+    pub pins: Vec<Found>,
+    pub warnings: Vec<String>,
+}
+
+/// A pin, and the signal that was taken for it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Found {
+    pin: String,
+    signal: String,
+}
+
+impl Dump {
+    pub fn pins_text(&self) -> String {
+        self.pins.iter().map(|found| format!("{} = {}", found.pin, found.signal)).collect::<Vec<_>>().join(", ")
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,14 +75,38 @@ impl Setup {
             seed,
             random,
             coverage: false,
+            dump: None,
         })
+    }
+
+    pub fn of_dump(file: &Path, pins: &[(String, String)], warnings: Vec<String>) -> Result<Self, Error> {
+        let path = file.display().to_string();
+        // A pipe cannot be read again.
+        let hash = file.is_file().then(|| hash_of(file)).transpose().map_err(|cause| Error::io("read", file, cause))?;
+        let sources = hash.into_iter().map(|sha256| Source { path: path.clone(), sha256 }).collect();
+        let pins = pins.iter().cloned().map(|(pin, signal)| Found { pin, signal }).collect();
+        Ok(Self { sources, dump: Some(Dump { path, pins, warnings }), ..Self::new(None, &[], false, 0, 0)? })
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// In blocks, since a dump may be larger than the memory.
+fn hash_of(path: &Path) -> std::io::Result<String> {
+    let (mut file, mut hasher, mut block) = (fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut block)? {
+            0 => return Ok(hex(&hasher.finalize())),
+            length => hasher.update(&block[..length]),
+        }
     }
 }
 
 /// A hash of the files that are read and of the flags, and those files. The hash holds no path and no line ending, which
 /// differ between machines.
 fn identify(design: &Design) -> Result<(String, Vec<Source>), Error> {
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect();
     let (sources, mut hasher, mut files) = (design.sources()?, Sha256::new(), Vec::new());
     for path in design.files_read()? {
         let text = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;

@@ -41,7 +41,8 @@ impl Look {
 
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
-        let sections = [self.listing(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
+        let sections =
+            [self.origin(), self.listing(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
         let last = [self.unjudged(look), self.table(look)];
         let sections: Vec<_> = sections.chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
@@ -56,13 +57,25 @@ impl Report {
         format!("{}\n{} {last}\n", sections.join("\n"), look.paint(status, word))
     }
 
+    /// What was found in a dump.
+    fn origin(&self) -> String {
+        let Some(dump) = &self.setup.dump else { return String::new() };
+        let warnings: String = dump.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
+        printable(&format!("pins: {}\n{warnings}", dump.pins_text()))
+    }
+
+    /// A dump has one result for each rule, and what it leaves unjudged matters as much as what it breaks.
+    fn lists_all(&self, look: Look) -> bool {
+        look.verbose || self.setup.dump.is_some()
+    }
+
     /// The notes, and if verbose the passes. A line that several chips share stands once.
     fn listing(&self, look: Look) -> String {
         // For each id, each of its messages with the chips that gave it.
         let (mut lines, mut places) = (Vec::<Vec<(&CheckResult, Vec<&str>)>>::new(), HashMap::new());
         for run in &self.runs {
             let listed = |check: &&CheckResult| {
-                check.status == Status::Note || (look.verbose && !check.failed() && !check.internal_error)
+                check.status == Status::Note || (self.lists_all(look) && !check.failed() && !check.internal_error)
             };
             for check in run.checks.iter().filter(listed) {
                 let place = *places.entry(&check.id).or_insert(lines.len());
@@ -87,7 +100,7 @@ impl Report {
     /// One line for each reason.
     fn skips(&self, look: Look) -> String {
         let mut reasons = BTreeMap::<&str, usize>::new();
-        for check in self.checks().filter(|check| check.status == Status::Skip && !look.verbose) {
+        for check in self.checks().filter(|check| check.status == Status::Skip && !self.lists_all(look)) {
             *reasons.entry(&check.message).or_default() += 1;
         }
         let line = |(reason, number): (&str, usize)| {

@@ -5,11 +5,10 @@ use std::ops::RangeInclusive;
 use super::play::nibble_mismatch;
 use super::{Expectation, Pattern, Seen, When};
 use crate::bench::Bench;
+use crate::check::allowance;
 use crate::chip::{Hertz, Pixels, Time};
 use crate::pins::{Failure, Pin, Trace, Watch};
 
-/// How long a command may take to reach IRQ or the buzzer: a few base cycles, and a period of the lower tone.
-const SETTLING: Time = Time::ms(1);
 /// How long a silence must last.
 const SILENCE: Time = Time::ms(4);
 /// A rate is measured over this many periods, after up to two that lead to the first edge.
@@ -96,7 +95,7 @@ fn silence(bench: &mut Bench) -> Result<Seen, Failure> {
 }
 
 fn listen(bench: &mut Bench, pins: Watch, duration: Time) -> Result<Trace, Failure> {
-    bench.wait(SETTLING)?;
+    bench.wait(allowance::COMMAND)?;
     bench.observe(pins, duration)
 }
 

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::bench::Bench;
-use crate::chip::{Feature, Rule};
+use super::conformance::Host;
+use super::habits::{Habits, Memo};
+use super::session::Session;
+use crate::check::allowance::POWER_ON;
+use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Target};
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
@@ -12,20 +15,19 @@ pub(crate) enum Verdict {
     Pass(String),
     /// The device's choice where the rules leave one.
     Note(String),
+    /// That choice could not be told, since the device broke a must rule on the way.
+    Untold(Failure),
     Skip(String),
 }
 
 pub(crate) type Outcome = Result<Verdict, Failure>;
 
-type OnBench = dyn Fn(&mut Bench) -> Outcome + Send + Sync;
-type OnTarget = dyn Fn(&dyn Target) -> Outcome + Send + Sync;
-
 #[derive(Clone)]
 pub(crate) enum Body {
-    /// Runs on one bench, just after power-on. It is deterministic, so a second run can record its waveform.
-    OnBench(Arc<OnBench>),
-    /// Opens the devices that it needs.
-    OnTarget(Arc<OnTarget>),
+    /// Writes a scenario, which runs on so many fresh devices. Each has another random initial state.
+    Directed(Arc<dyn Fn(&mut Host) + Send + Sync>, usize),
+    /// Plays the scenarios that it needs.
+    Free(Arc<dyn Fn(&mut Session) -> Outcome + Send + Sync>),
 }
 
 #[derive(Clone)]
@@ -38,13 +40,21 @@ pub(crate) struct Check {
     /// It needs at least one feature of each group, and is skipped otherwise.
     pub needs: Vec<&'static [Feature]>,
     pub body: Body,
-    /// How many fresh devices an `OnBench` body runs on. Each has another random initial state.
-    pub power_ups: usize,
 }
 
 impl Check {
-    pub fn new(rule: Rule, id: &str, name: &str, body: impl Fn(&mut Bench) -> Outcome + Send + Sync + 'static) -> Self {
-        Self::with_body(rule, id, name, Body::OnBench(Arc::new(body)))
+    /// A scenario under the must rules. It passes only if the scoreboard has judged something under `rule`.
+    pub fn new(rule: Rule, id: &str, name: &str, build: impl Fn(&mut Host) + Send + Sync + 'static) -> Self {
+        Self::with_body(rule, id, name, Body::Directed(Arc::new(build), 1))
+    }
+
+    pub fn free(
+        rule: Rule,
+        id: &str,
+        name: &str,
+        body: impl Fn(&mut Session) -> Outcome + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_body(rule, id, name, Body::Free(Arc::new(body)))
     }
 
     pub fn on_target(
@@ -53,11 +63,11 @@ impl Check {
         name: &str,
         body: impl Fn(&dyn Target) -> Outcome + Send + Sync + 'static,
     ) -> Self {
-        Self::with_body(rule, id, name, Body::OnTarget(Arc::new(body)))
+        Self::free(rule, id, name, move |session| body(session.target))
     }
 
     fn with_body(rule: Rule, id: &str, name: &str, body: Body) -> Self {
-        Self { rule, id: format!("{rule}.{id}"), name: name.to_owned(), needs: Vec::new(), body, power_ups: 1 }
+        Self { rule, id: format!("{rule}.{id}"), name: name.to_owned(), needs: Vec::new(), body }
     }
 
     pub fn needs(mut self, any_of: &'static [Feature]) -> Self {
@@ -65,13 +75,11 @@ impl Check {
         self
     }
 
-    pub fn with_power_ups(self, power_ups: usize) -> Self {
-        Self { power_ups, ..self }
-    }
-
-    /// One label for each power-up. The first is the id.
-    pub fn labels(&self) -> Vec<String> {
-        [self.id.clone()].into_iter().chain((2..=self.power_ups).map(|count| format!("{}-{count}", self.id))).collect()
+    pub fn with_power_ups(mut self, count: usize) -> Self {
+        if let Body::Directed(_, power_ups) = &mut self.body {
+            *power_ups = count;
+        }
+        self
     }
 
     /// Why it cannot run on `target`, if so.
@@ -81,15 +89,40 @@ impl Check {
         Some(format!("the design is without {}", names.join(", ")))
     }
 
-    /// Runs it on a fresh device, for the outcome alone.
-    pub fn run(&self, target: &dyn Target) -> Outcome {
-        match (self.skip_reason(target), &self.body) {
-            (Some(reason), _) => Ok(Verdict::Skip(reason)),
-            (None, Body::OnBench(body)) => {
-                let run = |_, label: &String| body(&mut Bench::open(target, label)?);
-                self.labels().iter().try_fold(Verdict::Skip("no power-up".into()), run)
-            }
-            (None, Body::OnTarget(body)) => body(target),
+    /// About its chip time on a design like `target` that has the reference's habits, if that is known with no run.
+    pub fn duration(&self, target: &dyn Target) -> Option<Time> {
+        let Body::Directed(build, power_ups) = &self.body else { return None };
+        let scenario = || Host::build(target, Habits::of_reference(target.chip()), &**build);
+        let one =
+            if self.skip_reason(target).is_none() { POWER_ON + scenario().duration(target.chip()) } else { Time::ZERO };
+        Some(one * *power_ups as u64)
+    }
+
+    /// Runs it for the outcome alone. `habits` are those of `target`.
+    pub fn run(&self, target: &dyn Target, habits: (&dyn Target, &Memo)) -> Outcome {
+        self.run_in(&mut Session::new(target, habits, self.rule, &self.id))
+    }
+
+    pub fn run_in(&self, session: &mut Session) -> Outcome {
+        let (build, power_ups) = match (self.skip_reason(session.target), &self.body) {
+            (Some(reason), _) => return Ok(Verdict::Skip(reason)),
+            (None, Body::Free(body)) => return body(session),
+            (None, Body::Directed(build, power_ups)) => (build, *power_ups),
+        };
+        let (scenario, mut judged, mut figure) = (session.build(&**build)?, 0, None);
+        for number in 1..=power_ups {
+            let label = session.next_label();
+            let board = session.play(&label, &scenario).map_err(|failure| match number {
+                1 => failure,
+                _ => failure.during(format!("power-up {number} of {power_ups}")),
+            })?;
+            judged += board.ledger().count_of(self.rule);
+            figure = board.ledger().figures.get(&self.rule).cloned();
         }
+        Ok(match (judged, figure) {
+            (0, _) => Verdict::Skip(format!("nothing came of it that {} covers", self.rule)),
+            (_, None) => Verdict::Pass(self.rule.extent(judged)),
+            (_, Some(figure)) => Verdict::Pass(format!("{figure}; {}", self.rule.extent(judged))),
+        })
     }
 }

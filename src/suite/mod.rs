@@ -3,11 +3,18 @@
 mod check;
 pub(crate) mod conformance;
 pub(crate) mod coverage;
+mod habits;
 pub(crate) mod lockstep;
+mod look;
 pub(crate) mod random;
+mod referee;
 pub(crate) mod runner;
-pub(crate) mod scope;
-pub(crate) mod scoreboard;
+mod scenario;
+mod session;
+mod shrink;
 
 pub(crate) use check::{Body, Check, Outcome, Verdict};
+pub(crate) use habits::{Habits, Memo};
+pub(crate) use referee::Referee;
 pub use runner::Suite;
+pub(crate) use session::Session;

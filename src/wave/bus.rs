@@ -7,13 +7,12 @@ use super::channel::{self, Channel, Source};
 use super::edges::{self, Edges};
 use super::recorder::{Recorder, Selection};
 use super::recording::Recording;
-use super::resolution::Resolution;
 use super::survey::Survey;
 use super::wiring::{Given, Plan, Wire, Wiring};
-use super::{Progress, harmless, read};
+use super::{Progress, harmless, read, resolution};
 use crate::Error;
 use crate::chip::{Chip, Hertz, Supply, Time};
-use crate::monitor::Role;
+use crate::monitor::{Resolution, Role};
 
 /// Picks the signals for the lanes of the tape, and takes out those that are not to be searched for the bus.
 pub(super) type Lanes<'a> = &'a mut dyn FnMut(&mut Vec<Channel>) -> Result<Vec<Vec<Source>>, String>;
@@ -36,6 +35,8 @@ pub(crate) struct Bus {
     pub recording: Recording,
     pub wiring: Wiring,
     pub resolution: Resolution,
+    /// A stated sample period that cannot be, since edges are closer.
+    pub refuted_period: Option<Time>,
     pub osci: Option<bool>,
     pub survey: Survey,
 }
@@ -80,10 +81,11 @@ impl Bus {
         let wiring = plan.wire(&recording).map_err(|why| why + &warned)?;
 
         let stated = hints.sample_rate.map_or(Time::ZERO, |rate| rate.cycles(1)).max(recording.period);
-        let resolution = Resolution::of(stated, Edges::new(&recording, &wiring, chip));
+        let (resolution, refuted_period) = resolution::of(stated, Edges::new(&recording, &wiring, chip));
         let probed = wiring.wires.iter().find(|wire| wire.role == Role::Osci).map(|wire| wire.edges > 16);
         let (name, supply, osci) = (name.to_owned(), hints.supply, hints.osci.or(probed));
-        let mut capture = Self { name, chip, supply, recording, wiring, resolution, osci, survey: Survey::default() };
+        let mut capture =
+            Self { name, chip, supply, recording, wiring, resolution, refuted_period, osci, survey: Survey::default() };
         capture.survey = Survey::of(&capture);
         if capture.survey.first_bit.is_none() {
             let plan = Plan::new(&capture.recording.channels, &hints.channels)?;

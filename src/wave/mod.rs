@@ -22,6 +22,17 @@ pub(crate) use text::{Lane, chart, millis};
 /// Told the stage, how much of it is done, and of how much; the last is 0 where that is not known.
 pub(crate) type Progress<'a> = &'a dyn Fn(&'static str, u64, u64);
 
+/// In the words of `frame`, shows as `x` each nibble that has one of the read bits `unknown`.
+pub(crate) fn mark_unknown(text: &mut String, frame: &crate::pins::Frame, unknown: &[usize]) {
+    let Some(colon) = text.find(':') else { return };
+    for nibble in unknown.iter().map(|bit| bit / 4).filter(|&nibble| nibble < frame.read.len() / 4) {
+        let at = colon + 2 + 2 * nibble;
+        if text.as_bytes().get(at).is_some_and(u8::is_ascii_hexdigit) {
+            text.replace_range(at..=at, "x");
+        }
+    }
+}
+
 /// A file's own text, fit for a terminal.
 fn harmless(text: &str) -> String {
     text.chars().take(200).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()

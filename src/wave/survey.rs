@@ -81,7 +81,7 @@ impl Survey {
                  the file's times, and the sample rate"
             ));
         }
-        if let Some(stated) = bus.resolution.refuted {
+        if let Some(stated) = bus.refuted_period {
             warnings.push(format!("the sample rate gives a period of {stated}, but edges are closer; it is ignored"));
         }
         match self.opening {

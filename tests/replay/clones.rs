@@ -33,14 +33,14 @@ fn wild() -> String {
 #[rstest]
 #[case("l1_segs_swapped", "L1", "the design shows")]
 #[case("s5_bit_stuck_high", "S5", "address 19")]
-#[case("s6_no_increment", "S6", "D0 of address 11 reads 1 before RD rises, and 0 on the model")]
+#[case("s6_no_increment", "S6", "D0 of address 11 to read 0 before RD rises, saw 1")]
 #[case("s7_no_read", "S7", "of address 10")]
-#[case("s7_lets_go_on_wr_rise", "S8", "drives DATA against")]
-#[case("s12_cut_loses_frame", "S5", "address 4 reads 0, and 9 on the model")]
+#[case("s7_lets_go_on_wr_rise", "S8", "still driving it after the end of a read")]
+#[case("s12_cut_loses_frame", "S5", "address 4")]
 #[case("l5_scans_unlit", "L5", "expected no voltage on any pixel")]
 #[case("l7_bias_inverted", "L7", "expected 1/3 bias, 4 COM")]
 #[case("t2_rc_fast", "T2", "expected IRQ to pulse every")]
-#[case("t3_three_and_a_half", "T3", "early")]
+#[case("t3_three_and_a_half", "T3", "after 31.250 ms ± 5 %, saw 27.3")]
 #[case("t4_flag_lasts_a_period", "T4", "stay low after a time-out")]
 #[case("t1_watchdog_ignores_irq_dis", "T1", "expected IRQ to stay released")]
 fn a_broken_design_fails_with_or_without_liberties(#[case] quirk: &str, #[case] rule: &str, #[case] text: &str) {
@@ -97,7 +97,35 @@ fn a_design_is_held_to_the_recorded_chip_too() {
     ran.exits(0).says("D0 of address 32 reads 0, and 1 on the recorded chip");
     assert!(!on_zoo(&capture, "ok_address_stops").0.stdout.contains("on the recorded chip"));
     replay(with_recorded_irq(15_700_000), "--rtl --strict").0.exits(0);
-    replay(with_recorded_irq(19 * MS), "--rtl --strict").0.exits(1).says("the recorded chip pulses every 19.000 ms");
+    replay(with_recorded_irq(19 * MS), "--rtl --strict")
+        .0
+        .exits(1)
+        .says("the recorded chip does not keep to what the design is held to");
+}
+
+#[test]
+fn the_buzzer_is_judged() {
+    let beep = |bus: Bus, pitch| bus.commands(&[pitch, 0x09]).wait(50 * MS).commands(&[0x08]).wait(10 * MS);
+    let capture = beep(beep(Bus::started(), 0x40), 0x60).vcd();
+    on_zoo(&capture, "ok_rc_fast").0.exits(0);
+    assert!(rules(&on_zoo(&capture, "b1_pitches_swapped").1["failures"]).contains(&"B1"));
+}
+
+#[test]
+fn a_play_that_compares_nothing_is_no_pass() {
+    let flags = format!("{} --without read,tone,irq,lcd,osci", zoo("ok_rc_fast"));
+    let (ran, json) = replay(lawful().vcd(), &flags);
+    ran.exits(2).says("nothing was compared");
+    assert_eq!(json, Value::Null);
+}
+
+#[test]
+fn a_final_block_counts() {
+    let project = Project::new();
+    project
+        .write("a.vcd", lawful().vcd())
+        .write("end.sv", "module last; final $fatal(1, \"too late\"); endmodule\nbind zoo last last();\n");
+    project.run(&format!("replay a.vcd {} end.sv", zoo("ok_rc_fast"))).exits(1).says("too late");
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn without(code: u8) -> Bus {
 #[case::a_crystal(Bus::started().commands(&[0x14]), "--osci yes", &[], "none")]
 #[case::seven_bit_addresses(cleared(7, 64), "--chip sg1622", &["S12", "S5"], "fits sl6408 better")]
 #[case::eight_coms(cleared(6, 64), "", &["P2", "S13"], "fits sg1622 or pc1622 or hg1622b better")]
-#[case::wrong_answer(Bus::started().write(4, "3a").read(4, "3b"), "", &["S6"], "recorded chip reads 1 for D0 of address 5")]
+#[case::wrong_answer(Bus::started().write(4, "3a").read(4, "3b"), "", &["S6"], "recorded chip is unlike the model: expected D0 of address 5 to read 0")]
 #[case::right_answer(Bus::started().write(4, "3a").read(4, "3a"), "", &[], "read data (8 bits): it agrees")]
 #[case::no_answer(Bus::started().read(4, "ff"), "", &[], "no chip answered")]
 #[case::cs_low_from_power_on(Bus::started().from(101_000), "", &["P2"], "SYS EN, BIAS 1/3 4 COM")]

@@ -4,6 +4,7 @@ zoo_ram.sv
 zoo_commands.sv
 zoo_serial.sv
 zoo_latency.sv
+zoo_jitter.sv
 zoo_clock.sv
 zoo_display.sv
 zoo_timer.sv

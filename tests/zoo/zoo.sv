@@ -37,16 +37,21 @@ module zoo
     if (KIND == SG1622 && CHIP != "sg1622" && CHIP != "pc1622")
       $fatal(1, "unknown CHIP '%s': use gn1621, sg1622, pc1622, hg1622b or sl6408", CHIP);
     if (!$value$plusargs("quirk=%s", name)) name = "none";
-    quirk = quirk_named(name);
+    choose_quirk(name);
   end
 
-  modes_t commanded, modes;
+  modes_t commanded, modes, lagged;
+  traffic_t traffic;
+  time display_changed_at, cleared_at;
+  logic [31:0] noise;
+  logic rc_jittered;
   ram_t ram;
   logic writing;
   logic [3:0] wants_rc;
 
   zoo_serial #(KIND) serial (.*, .modes(commanded));
   zoo_latency #(KIND) latency (.*, .wants_rc(wants_rc[0]));
+  zoo_jitter #(KIND) jitter (.*);
   zoo_display #(KIND) display (.*, .wants_rc(wants_rc[1]));
   zoo_timer #(KIND) timer (.*, .wants_rc(wants_rc[2]));
   zoo_buzzer #(KIND) buzzer (.*, .wants_rc(wants_rc[3]));

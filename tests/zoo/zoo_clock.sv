@@ -9,6 +9,7 @@ module zoo_clock
     parameter user_e USER = DISPLAY
 ) (
     input  logic   rc_clk,
+    input  logic   rc_jittered,
     input  logic   osci,
     input  modes_t modes,
     output logic   osc,       // the chosen oscillator
@@ -25,7 +26,7 @@ module zoo_clock
     if (USER == TIMER && has(p5_timer_on_rc)) source = RC;
     if (USER == BUZZER && has(p5_tone_on_rc)) source = RC;
 
-    running = modes.sys_en || modes.source == EXT;
+    running = clock_runs(modes);
     lossy   = 0;
     case (source)
       RC: cycle = 1000 * rc_divider_of(CHIP);
@@ -38,7 +39,10 @@ module zoo_clock
       p3_timer_runs: running |= USER == TIMER && modes.timer_en;
       p3_watchdog_runs: running |= USER == TIMER && modes.wdt_en;
       p3_tone_runs: running |= USER == BUZZER;
-      p3_xtal_runs: running |= source == XTAL;
+      ok_ext_needs_sys_en: running = modes.sys_en || modes.source == EXT && modes.had_sys_en;
+      ok_ext_sys_dis_mutes: if (USER == BUZZER) running = modes.sys_en;
+      ok_rc_jitter: if (source == RC) cycle = 1000;
+      ok_xtal_runs: running |= source == XTAL;
       p4_ext_stops, ok_ext_obeys_sys_dis: running = modes.sys_en;
       p4_ext_stops_watchdog: if (USER == TIMER && modes.wdt_en) running = modes.sys_en;
       ok_ext_sys_dis_blanks: if (USER == DISPLAY) running = modes.sys_en;
@@ -59,6 +63,7 @@ module zoo_clock
   logic [7:0] pulses_q;
   always @(negedge osci) pulses_q <= pulses_q >= 249 ? 0 : pulses_q + 1;
 
-  assign osc = source == RC ? rc_clk : osci && !(lossy && pulses_q == 0);
+  wire rc = has(ok_rc_jitter) ? rc_jittered : rc_clk;
+  assign osc = !modes.starting && (source == RC ? rc : osci && !(lossy && pulses_q == 0));
   assign wants_rc = source == RC && running;
 endmodule

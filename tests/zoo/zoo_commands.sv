@@ -8,7 +8,9 @@ module zoo_commands
     parameter chip_e CHIP = GN1621
 ) (
     input  logic   osci,
-    output modes_t modes
+    output modes_t modes,
+    output time    display_changed_at,  // it came on, or its mode or source changed
+    output time    cleared_at
 );
   localparam logic GN = CHIP == GN1621;
   localparam logic HG = CHIP == HG1622B;
@@ -23,7 +25,9 @@ module zoo_commands
   logic [7:0] noise;
   logic halted;
   command_e previous;
-  time osci_rose;
+  time osci_rose, previous_at;
+  logic timer_asked, wdt_asked;  // enabled, though the other may own IRQ
+  clears_t clears_before;  // as they were before the previous command
 
   always @(posedge osci) osci_rose <= $time;
 
@@ -33,6 +37,11 @@ module zoo_commands
 
   function automatic logic osci_stopped();
     return modes.source != RC && $time - osci_rose > 200 * US;
+  endfunction
+
+  // Only the fastest timing brings two commands so close.
+  function automatic logic follows_closely();
+    return $time - previous_at < (GN || HG ? 35 : 8) * US;
   endfunction
 
   function automatic command_e listed(logic [7:0] code);
@@ -100,7 +109,8 @@ module zoo_commands
   endfunction
 
   task automatic power_on();
-    halted = 0;
+    {halted, timer_asked, wdt_asked, display_changed_at, cleared_at, previous_at} = '0;
+    previous = UNLISTED;
     modes = '0;
     modes.source = has(p1_ext) ? EXT : RC;
     modes.sys_en = has(p1_sys_en);
@@ -169,7 +179,7 @@ module zoo_commands
         halted |= modes.sys_en;
         modes.sys_en = 0;
       end
-      SYS_EN: modes.sys_en = 1;
+      SYS_EN: {modes.sys_en, modes.had_sys_en} = 2'b11;
       LCD_OFF, LCD_ON: modes.lcd_on = command == LCD_ON;
       TIMER_DIS: modes.timer_en = 0;
       WDT_DIS: begin
@@ -210,6 +220,11 @@ module zoo_commands
       t7_timer_en_needs_irq_en: return command == TIMER_EN && modes.wdt_en && !modes.irq_en;
       b1_pitch_needs_clock: return command == TONE_2K && rc_stopped();
       b2_tone_off_needs_clock, b3_tone_off_needs_clock: return command == TONE_OFF && rc_stopped();
+      s4_lcd_on_lost_after_bias: return command == LCD_ON && previous == BIAS_COM;
+      s4_lcd_off_lost_after_wdt_dis: return command == LCD_OFF && previous == WDT_DIS;
+      s4_irq_dis_lost_after_rate: return command == IRQ_DIS && previous == RATE;
+      s4_tone_off_lost_after_clear: return command == TONE_OFF && previous == CLR_TIMER;
+      s4_timer_en_lost_after_source: return command == TIMER_EN && previous == USE_RC && follows_closely();
       default: return 0;
     endcase
   endfunction
@@ -253,6 +268,18 @@ module zoo_commands
       b3_lcd_on_starts_tone: if (command == LCD_ON) modes.tone_on = 1;
       ok_sys_dis_forgets: if (command == SYS_DIS) {modes.lcd_on, modes.tone_on} = 0;
       ok_irq_dis_clears_flag: if (command == IRQ_DIS) modes.clears.flag += 1;
+      p6_bias_lost: if (command == SYS_DIS) {modes.bias, modes.coms} = {3'd2, 4'd2};
+      ok_test_wild: if (command inside {TEST, NORMAL}) modes.wild = command == TEST;
+      t1_test_outlasts_normal: if (command == TEST) modes.wild = 1;
+      ok_unlisted_wild: if (command == UNLISTED) modes.wild = 1;
+      ok_watchdog_returns: begin
+        if (command inside {WDT_EN, WDT_DIS}) wdt_asked = command == WDT_EN;
+        if (command == TIMER_DIS) modes.wdt_en = wdt_asked;
+      end
+      ok_timer_returns: begin
+        if (command inside {TIMER_EN, TIMER_DIS}) timer_asked = command == TIMER_EN;
+        if (command == WDT_DIS) modes.timer_en = timer_asked;
+      end
       ok_test_resets: if (command == TEST) restore_defaults();
       ok_unlisted_harms:
       if (command == UNLISTED) begin
@@ -263,12 +290,63 @@ module zoo_commands
     endcase
   endtask
 
+  // What a command does that repeats the setting in force.
+  task automatic repeated(command_e command);
+    logic is_source = command inside {USE_XTAL, USE_RC, USE_EXT};
+    case (quirk)
+      l2_lcd_on_restarts_scan: if (command == LCD_ON) modes.scan_restarts += 1;
+      l2_bias_restarts_scan: if (command == BIAS_COM) modes.scan_restarts += 1;
+      l2_sys_en_restarts_scan: if (command == SYS_EN) modes.scan_restarts += 1;
+      l2_source_restarts_scan: if (is_source) modes.scan_restarts += 1;
+      t2_sys_en_clears: if (command == SYS_EN) modes.clears.time_base += 1;
+      t2_source_clears: if (is_source) modes.clears.time_base += 1;
+      t2_rate_clears: if (command == RATE) modes.clears.time_base += 1;
+      t2_timer_en_clears: if (command == TIMER_EN) modes.clears.time_base += 1;
+      t3_wdt_en_clears: if (command == WDT_EN) modes.clears.stages += 1;
+      t3_irq_en_clears: if (command == IRQ_EN) modes.clears.stages += 1;
+      b1_tone_on_restarts: if (command == TONE_ON) modes.tone_restarts += 1;
+      b1_pitch_restarts: if (command inside {TONE_4K, TONE_2K}) modes.tone_restarts += 1;
+      default: ;
+    endcase
+  endtask
+
+  // What a command does that changes a setting, or clears.
+  task automatic changed(modes_t was);
+    logic new_source = was.source != modes.source;
+    logic came_on = modes.lcd_on && clock_runs(modes) && !(was.lcd_on && clock_runs(was));
+    logic cleared = was.clears.time_base != modes.clears.time_base;
+    if (came_on || new_source || {was.bias, was.coms} != {modes.bias, modes.coms}) display_changed_at = $time;
+    if (was.clears != modes.clears) cleared_at = $time;
+    case (quirk)
+      t4_source_releases: if (new_source) modes.clears.flag += 1;
+      b1_clear_detunes: if (cleared) modes.tone_restarts += 1;
+      ok_tone_cut: if (cleared || new_source || was.tone_2k != modes.tone_2k) modes.tone_restarts += 1;
+      default: ;
+    endcase
+  endtask
+
+  // Whether a clear takes back the one before it, as a toggle that crosses clock domains would.
+  function automatic logic cancels(command_e command);
+    if (!(command inside {CLR_TIMER, CLR_WDT}) || command != previous) return 0;
+    return has(s9_two_clears_cancel) && (rc_stopped() || osci_stopped()) ||
+           has(s4_two_clears_cancel) && follows_closely();
+  endfunction
+
   task automatic execute(logic [7:0] code, inout ram_t ram);
     command_e command = decoded(code);
+    modes_t was = modes;
     if (!is_lost(command)) act(command, code);
     if (has(p3_ext_starts_clock) && code == 8'h1F) modes.sys_en = 1;
+    if (modes == was) repeated(command);
+    else changed(was);
     side_effects(command, ram);
+    if (cancels(command)) begin
+      modes.clears = clears_before;
+      command = UNLISTED;
+    end
+    clears_before = was.clears;
     previous = command;
+    previous_at = $time;
   endtask
 
   task automatic ram_was_written();

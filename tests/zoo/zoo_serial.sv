@@ -7,17 +7,20 @@ module zoo_serial
 #(
     parameter chip_e CHIP = GN1621
 ) (
-    input  logic   rst_n,
-    input  logic   osci,
-    input  logic   cs_n,
-    input  logic   wr_n,
-    input  logic   rd_n,
-    input  logic   data_i,
-    output logic   data_o,
-    output logic   data_oe,
-    output logic   writing,
-    output ram_t   ram,
-    output modes_t modes
+    input  logic     rst_n,
+    input  logic     osci,
+    input  logic     cs_n,
+    input  logic     wr_n,
+    input  logic     rd_n,
+    input  logic     data_i,
+    output logic     data_o,
+    output logic     data_oe,
+    output logic     writing,
+    output traffic_t traffic,
+    output time      display_changed_at,
+    output time      cleared_at,
+    output ram_t     ram,
+    output modes_t   modes
 );
   localparam int NIBBLES = nibbles_of(CHIP);
   localparam int ADDRESS_BITS = CHIP == SL6408 ? 7 : 6;
@@ -49,13 +52,14 @@ module zoo_serial
     int done;  // whole commands or nibbles so far
     logic in_read_pulse;
     logic was_read;  // the read half of S7 is over
+    logic began_with_read;  // the first nibble was a read-modify-write
   } frame_t;
 
   frame_t frame;
   logic [2:0] last_id;
   logic cs_was, wr_was, rd_was, data_was;
   logic data_at_wr_fall, data_fell, pulse_lost, bit_spoiled, letting_go;
-  time cs_rose, cs_fell, wr_rose, wr_fell, rd_rose, rd_fell, data_moved;
+  time cs_rose, cs_fell, wr_rose, wr_fell, rd_rose, rd_fell, data_moved, clocked_at;
 
   // A command that is whole and has yet to act.
   logic command_due;
@@ -67,7 +71,7 @@ module zoo_serial
   ram_t ram_before_bit, ram_before_frame;
 
   zoo_ram #(CHIP) memory (.cells(ram));
-  zoo_commands #(CHIP) commands (.osci, .modes);
+  zoo_commands #(CHIP) commands (.osci, .modes, .display_changed_at, .cleared_at);
 
   function automatic logic within_last(time span_of_time, time moment);
     return $time - moment < span_of_time;
@@ -90,6 +94,8 @@ module zoo_serial
     logic [3:0] nibble = memory.read(frame.address);
     logic [1:0] place = frame.read_bits[1:0];
     if (has(s9_read_needs_clock) && commands.rc_stopped()) return 0;
+    if (modes.wild && !has(t1_test_outlasts_normal)) nibble = ~nibble;
+    if (has(ok_mixed_writes_wrong) && frame.done != 0 && !frame.began_with_read) nibble = ~nibble;
     return nibble[has(s5_d3_first) || has(s6_d3_first) ? ~place : place];
   endfunction
 
@@ -170,6 +176,8 @@ module zoo_serial
     if (place == 0) frame.nibble = has(ok_bits_one_by_one) ? old : 0;
     frame.nibble[has(s5_d3_first) ? ~place : place] = value;
     if (has(s7_write_ors) && frame.was_read && old[1]) frame.nibble[1] = 1;
+    if (frame.done == 0) frame.began_with_read = frame.was_read;
+    if (has(ok_mixed_writes_wrong) && frame.was_read != frame.began_with_read) frame.nibble[place] = !value;
     if ((place == 3 || has(ok_bits_one_by_one)) && !lost) memory.write(frame.address, frame.nibble);
     frame.write_bits += 1;
     frame.read_bits = 0;
@@ -221,6 +229,7 @@ module zoo_serial
     data_at_wr_fall = data_i;
     data_fell = 0;
     if (has(s10_wr_high) && within_last(WR_NEEDS, wr_rose)) pulse_lost = 1;
+    if (has(ok_short_wr_high_lost) && wr_rose > cs_fell && within_last(1500 * NS, wr_rose)) pulse_lost = 1;
     if (has(s10_cs_setup) && within_last(CS_TO_CLOCK_NEEDS, cs_fell)) pulse_lost = 1;
     if (has(s7_lets_go_late)) letting_go = data_oe;
     else if (!has(s7_lets_go_on_wr_rise)) let_go();
@@ -235,6 +244,7 @@ module zoo_serial
     if (has(s10_wr_low) && within_last(WR_NEEDS, wr_fell)) pulse_lost = 1;
     if (has(s10_cs_setup) && within_last(CS_TO_CLOCK_NEEDS, cs_fell)) pulse_lost = 1;
     if (has(s10_slow_wr) && started && !within_last(230 * US, wr_rose)) frame.field = IGNORE;
+    if (has(ok_rd_low_spoils) && !started && !rd_n && rd_fell <= cs_fell) frame.field = IGNORE;
     if (!pulse_lost) take_bit(value);
     pulse_lost = 0;
   endtask
@@ -363,14 +373,33 @@ module zoo_serial
     {frame_before_bit, last_id, command_due, data_o, data_oe, writing} = '0;
     data_oe = has(s8_drives_after_reset);
     {data_at_wr_fall, data_fell, pulse_lost, bit_spoiled, letting_go} = '0;
-    {cs_rose, cs_fell, wr_rose, wr_fell, rd_rose, rd_fell, data_moved} = '0;
+    {cs_rose, cs_fell, wr_rose, wr_fell, rd_rose, rd_fell, data_moved, clocked_at} = '0;
     ram_before_frame = ram;
+  endtask
+
+  // What a wait since the last edge of WR or RD does to the frame.
+  task automatic after_pause();
+    time limit = (has(s10_pause_resets) ? 96 : has(s4_rest_ends_frame) ? 1000 : 138) * US;
+    logic in_field = frame.field == ID && frame.id_bits != 0 || frame.command_bits != 0 ||
+                     frame.field == ADDRESS && frame.address_bits != 0 ||
+                     frame.write_bits != 0 || frame.read_bits != 0;
+    if (!within_last(limit, clocked_at)) begin
+      if (has(s4_rest_ends_frame)) begin
+        if (frame.field == COMMAND && frame.done != 0 && !in_field) frame.field = IGNORE;
+      end else if (in_field) begin
+        frame   = '0;
+        data_oe = 0;
+        if (has(ok_pause_ends_frame)) frame.field = IGNORE;
+      end
+    end
+    clocked_at = $time;
   endtask
 
   task automatic on_edges();
     logic hears_wr = !cs_n || has(s1_clocked_while_deselected) || has(s1_reset_on_cs_fall);
     if (letting_go && !within_last(1500 * NS, wr_fell)) let_go();
     if (cs_was && !cs_n) on_cs_fall();
+    if (quirk_times_pauses && !cs_n && (wr_was != wr_n || rd_was != rd_n)) after_pause();
     if (data_was != data_i) on_data_change();
     if (rd_was != rd_n) begin
       if (cs_n) on_deselected_rd_edge();
@@ -393,5 +422,6 @@ module zoo_serial
     if (!rst_n) power_on();
     else on_edges();
     {cs_was, wr_was, rd_was, data_was} = {cs_n, wr_n, rd_n, data_i};
+    traffic = {frame.command_bits == 5, frame.write_bits != 0, frame.address[6:0], frame.nibble};
   end
 endmodule

@@ -30,10 +30,36 @@ package zoo_types;
     logic wdt_en;
     logic tone_on;
     logic tone_2k;
+    logic had_sys_en;
+    logic wild;  // the outputs show noise
+    logic starting;  // the new source gives no clock yet
+    logic [3:0] scan_restarts;  // counts of requests, like the clears
+    logic [3:0] tone_restarts;
   } modes_t;
+
+  // What the bus is in the middle of, for the bugs that let it through to an output.
+  typedef struct packed {
+    logic in_command;  // between a command's fifth bit and its sixth
+    logic in_nibble;  // some bits of `nibble` are in, and the rest are 0
+    logic [6:0] address;
+    logic [3:0] nibble;
+  } traffic_t;
 
   localparam time NS = 1000;
   localparam time US = 1000 * NS;
+  localparam time MS = 1000 * US;
+  localparam time BASE_CYCLE = 30_517_578;
+
+  function automatic logic clock_runs(modes_t modes);
+    return modes.sys_en || modes.source == EXT;
+  endfunction
+
+  // Bits that look random, and are the same in every run with the same traffic.
+  function automatic logic [31:0] dice();
+    logic [63:0] mixed = $time * 64'h9e37_79b9_7f4a_7c15;
+    mixed = (mixed ^ mixed >> 29) * 64'hbf58_476d_1ce4_e5b9;
+    return mixed[63:32] ^ mixed[31:0];
+  endfunction
 
   function automatic int segs_of(chip_e chip);
     return chip == SL6408 ? 64 : 32;

@@ -8,7 +8,7 @@ use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::cli::config::{self, Config};
 use crate::pins::{Failure, Target};
-use crate::replay::{Capture, Finding, PATIENCE};
+use crate::replay::{Capture, Finding, NOTHING_COMPARED, PATIENCE};
 use crate::suite::{Check, Outcome, Verdict};
 use crate::wave::Hints;
 
@@ -26,7 +26,7 @@ pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, 
 }
 
 /// What the settings say of the capture at `path`.
-pub(super) fn hints_for(path: &Path, config: &Config) -> Hints {
+pub(in crate::cli) fn hints_for(path: &Path, config: &Config) -> Hints {
     let real = fs::canonicalize(path).ok();
     let entry = config.captures.iter().find(|entry| real.is_some() && fs::canonicalize(&entry.path).ok() == real);
     entry.map(hints).unwrap_or_default()
@@ -39,13 +39,14 @@ fn hints(entry: &config::Capture) -> Hints {
 }
 
 fn judge(capture: &Capture, target: &dyn Target, label: &str) -> Outcome {
-    let trial = capture.try_on(target, label, PATIENCE, &|_, _, _| ());
+    let trial = capture.try_on(target, label, PATIENCE, &|_, _, _| ())?;
     let line = |found: &Finding| {
         let repeats = if found.count > 1 { format!(" ({} times)", found.count) } else { String::new() };
         format!("{} at {} of the capture: {}{repeats}", found.rule, capture.stamp(found.time), found.message)
     };
     let lines = |findings: &[Finding]| findings.iter().map(line).collect::<Vec<_>>().join("\n");
     match (trial.failures.first(), trial.notes.is_empty()) {
+        _ if trial.is_empty() => Ok(Verdict::Skip(NOTHING_COMPARED.to_owned())),
         (None, true) => Ok(Verdict::Pass(trial.extent())),
         (None, false) => Ok(Verdict::Note(lines(&trial.notes))),
         (Some(first), _) => {

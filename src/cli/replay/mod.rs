@@ -6,9 +6,9 @@ mod progress;
 
 use std::path::{Path, PathBuf};
 
-pub(super) use listed::checks;
+pub(super) use listed::{checks, hints_for};
 use load::load;
-use progress::Bar;
+pub(super) use progress::Bar;
 
 use super::config::{self, Answer};
 use super::design::{DesignArgs, Selection};
@@ -19,7 +19,7 @@ use crate::chip::{Chip, Hertz, Time};
 use crate::files::{self, Mark, identity};
 use crate::pins::Target;
 use crate::replay::report::Replay;
-use crate::replay::{Capture, PATIENCE, Trial};
+use crate::replay::{Capture, NOTHING_COMPARED, PATIENCE, Trial};
 use crate::report::{Look, Status};
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
@@ -31,7 +31,10 @@ pub(super) struct Args {
     /// VCD, FST, a sigrok session (.sr), or the CSV of Saleae Logic or PulseView
     capture: PathBuf,
     #[command(flatten)]
-    hints: HintArgs,
+    bus: BusArgs,
+    /// Whether the board has a crystal or a clock at OSCI
+    #[arg(long, value_name = "yes|no", help_heading = "Capture")]
+    osci: Option<Answer>,
     #[command(flatten)]
     outputs: OutputArgs,
     #[command(flatten)]
@@ -49,7 +52,7 @@ pub(super) struct Args {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Capture")]
-struct HintArgs {
+pub(super) struct BusArgs {
     /// The channel of CS, by name or by number [default: found by name, or by behaviour]
     #[arg(long, value_name = "CHANNEL")]
     cs: Option<String>,
@@ -71,9 +74,6 @@ struct HintArgs {
     /// The analyser's rate, such as 4MHz, where the file does not give it
     #[arg(long, value_name = "FREQUENCY")]
     sample_rate: Option<Hertz>,
-    /// Whether the board has a crystal or a clock at OSCI
-    #[arg(long, value_name = "yes|no")]
-    osci: Option<Answer>,
 }
 
 #[derive(clap::Args)]
@@ -93,15 +93,15 @@ struct OutputArgs {
     verbose: bool,
 }
 
-impl HintArgs {
-    fn over(self, stored: Hints) -> Hints {
+impl BusArgs {
+    pub fn over(self, stored: Hints) -> Hints {
         let mut channels = [self.cs, self.wr, self.data, self.rd, self.irq, None];
         channels.iter_mut().zip(stored.channels).for_each(|(given, stored)| *given = given.take().or(stored));
         Hints {
             channels,
             sample_rate: self.sample_rate.or(stored.sample_rate),
             supply: self.supply.unwrap_or(stored.supply),
-            osci: self.osci.map(|answer| answer.0).or(stored.osci),
+            osci: stored.osci,
         }
     }
 }
@@ -119,7 +119,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let selection = selection?;
     let chip = selection.chip()?;
-    let hints = args.hints.over(listed::hints_for(&args.capture, &selection.config));
+    let hints = args.bus.over(hints_for(&args.capture, &selection.config));
+    let hints = Hints { osci: args.osci.map(|answer| answer.0).or(hints.osci), ..hints };
     let named = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
     let inputs = [targets::inputs(&args.design, &selection)?, vec![args.capture.clone()]].concat();
     targets::check(&Vec::from_iter(named.into_iter().flatten()), &inputs)?;
@@ -177,7 +178,11 @@ impl Subject {
     fn play(&self, capture: &Capture, label: &str, patience: Time) -> Result<(Trial, Option<PathBuf>), Error> {
         let (simulator, reference) = (self.design.as_ref().map(Design::build).transpose()?, Reference(capture.chip));
         let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
-        let trial = Bar::during(|progress| capture.try_on(target, label, patience, progress));
+        let trial =
+            Bar::during(|progress| capture.try_on(target, label, patience, progress)).map_err(Error::trouble)?;
+        if trial.is_empty() {
+            return Err(Error::new(format!("{}: {NOTHING_COMPARED}", capture.name)));
+        }
         let label = if trial.tidied { format!("{label}-tidied") } else { label.to_owned() };
         Ok((trial, simulator.filter(|_| self.waves).and_then(|simulator| simulator.output_path(&label))))
     }

@@ -9,7 +9,7 @@ use crate::wave::Progress;
 
 const QUIET: Duration = Duration::from_millis(100);
 
-pub(super) struct Bar {
+pub(in crate::cli) struct Bar {
     start: Instant,
     stage: Cell<&'static str>,
     shown: OnceCell<ProgressBar>,

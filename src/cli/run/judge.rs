@@ -5,8 +5,7 @@ use std::path::Path;
 use crate::Error;
 use crate::pins::Target;
 use crate::script::{Judge, Player, Source, Transcript};
-use crate::suite::lockstep;
-use crate::suite::scoreboard::Referee;
+use crate::suite::{Referee, lockstep};
 
 /// `label` takes part in choosing a design's random state. A difference from the model leaves the waves of both in `out`, if given.
 pub(in crate::cli) fn play<'a>(
@@ -18,7 +17,7 @@ pub(in crate::cli) fn play<'a>(
     let script = &source.script;
     let mut player: Box<Player> = match script.judge {
         Some(Judge::Rules) => {
-            let mut referee = Referee::default();
+            let mut referee = Referee::new(target);
             Box::new(move |bench, action| referee.play(bench, action))
         }
         Some(Judge::Model) | None => Box::new(|bench, action| action.play(bench)),

@@ -1,7 +1,7 @@
 //! The display over time, in a bounded number of pictures.
 
-use super::state::State;
-use crate::chip::{Chip, Pixels, Time};
+use crate::check::Predictor;
+use crate::chip::{Chip, Command, Pixels, Time};
 
 const MOST_PICTURES: usize = 240;
 
@@ -17,13 +17,15 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    pub(super) fn of(state: &State, start: Time) -> Self {
-        let blank = match (state.running().value, state.lcd.value) {
+    /// `osci` says whether OSCI has a clock.
+    pub(super) fn of(predictor: &Predictor, osci: bool, start: Time) -> Self {
+        let modes = &predictor.modes;
+        let blank = match (modes.running().value, modes.lcd.value) {
             (false, _) => Some("SYS DIS"),
             (_, false) => Some("LCD OFF"),
-            _ => (!state.is_clocked()).then_some("no clock"),
+            _ => (modes.source.value != Command::Rc && !osci).then_some("no clock"),
         };
-        Self { start, end: start, ram: state.contents(), coms: state.mode.value.coms(), blank }
+        Self { start, end: start, ram: predictor.memory.contents(), coms: modes.mode.value.coms(), blank }
     }
 
     /// The RAM's bit for a pixel, if it was written.

@@ -3,6 +3,7 @@
 use crate::chip::{Chip, Time};
 use crate::monitor::{Grade, Shape};
 use crate::pins::{Frame, Id, Pulse};
+use crate::wave::mark_unknown;
 
 /// One string holds them all, since there may be millions.
 #[derive(Default)]
@@ -33,13 +34,10 @@ impl FrameLog {
     }
 }
 
-/// `unknown` are the bits read that were `x`, by their number in the frame. Their nibbles are shown as `x`.
+/// `unknown` are the bits read that were `x`, by their number in the frame.
 pub(super) fn describe(chip: Chip, frame: &Frame, shape: Shape, unknown: &[usize]) -> String {
     let mut text = frame.describe(chip);
-    if let Some(colon) = text.find(':') {
-        let digits = unknown.iter().map(|bit| bit / 4).filter(|&nibble| nibble < frame.read.len() / 4);
-        digits.map(|nibble| colon + 2 + 2 * nibble).for_each(|at| text.replace_range(at..=at, "x"));
-    }
+    mark_unknown(&mut text, frame, unknown);
     match shape.bits.saturating_sub(3 + chip.spec().address_bits) {
         strays @ 1.. if shape.id() == Some(Id::Read) => format!("{text} ({strays} more on WR)"),
         _ => text,

@@ -27,6 +27,11 @@ impl Liberties {
         self.0.iter().map(|entry| entry.0)
     }
 
+    /// Whether an edge of `pin` rests on `rule`.
+    pub fn involves(&self, rule: Rule, pin: Role) -> bool {
+        self.0.iter().any(|entry| (entry.0, entry.1) == (rule, pin))
+    }
+
     /// Whether the edge rests on one of `rules`.
     pub fn covers(&self, rules: &[Rule], edge: &Edge) -> bool {
         let acts = edge.high == (edge.pin == Role::Wr);

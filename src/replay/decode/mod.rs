@@ -3,24 +3,21 @@
 mod film;
 mod fit;
 mod frames;
-pub(super) mod irq;
 mod liberties;
-pub(super) mod state;
+mod reliance;
 mod summary;
-mod timing;
 
 use film::Film;
 pub(crate) use film::Picture;
 use fit::Misfits;
 use frames::{FrameLog, Runt};
-use irq::{Spell, Wave};
 use liberties::Liberties;
-use state::{Meaning, State};
-use timing::Stopwatch;
+use reliance::Reliance;
 
 use super::findings::{Finding, Findings};
+use crate::check::{Conditions, Meaning, Predictor, allowance};
 use crate::chip::{Chip, Command, Rule, Time};
-use crate::monitor::{Act, Edge, Field, Role, Serial, Stray};
+use crate::monitor::{Act, Edge, Field, Role, Stray};
 use crate::pins::{Frame, Pulse};
 use crate::wave::{Bus, Progress};
 
@@ -49,25 +46,14 @@ pub(crate) struct Decoded {
     pub(super) liberties: Liberties,
     /// DATA carries a chip's answers.
     pub(super) answers: bool,
-    /// A real chip's IRQ, and what was expected of it.
-    pub(super) irq: Option<(Wave, Vec<Spell>)>,
-}
-
-/// The bits that RD clocked, as DATA has them.
-#[derive(Default)]
-struct Reads {
-    zeros: usize,
-    ones: usize,
-    compared: usize,
-    /// Findings only if a chip turns out to have answered.
-    unlike_model: Findings,
+    /// The rules that the recorded chip breaks in its reads.
+    pub(super) misreads: Vec<Rule>,
 }
 
 struct Decoder<'a> {
     capture: &'a Bus,
-    serial: Serial,
-    state: State,
-    stopwatch: Stopwatch,
+    predictor: Predictor,
+    reliance: Reliance,
     frame: Frame,
     runt: Runt,
     last_wr: Time,
@@ -75,42 +61,45 @@ struct Decoder<'a> {
     /// When the last frame that had a bit ended.
     last_frame: Time,
     film: Film,
-    /// The versions of the state that the film has, and that was last judged at a pause.
-    filmed: u64,
-    judged: u64,
+    /// A command or a write has come since the film's last picture.
+    is_stale: bool,
     misfits: Misfits,
     unlisted: Vec<u8>,
     /// When each of these last came: SYS DIS, LCD OFF, and a choice of source.
     last_commands: [Option<Time>; 3],
-    reads: Reads,
-    irq: Wave,
+    /// Whether DATA has been low in a read, and high.
+    read_levels: [bool; 2],
     /// The bits read in this frame that were `x`.
     unknown_reads: Vec<usize>,
     findings: Findings,
     out: Decoded,
 }
 
+/// Those of a real chip on the capture's bus, from power-on.
+pub(super) fn conditions(capture: &Bus) -> Conditions {
+    let (supply, resolution) = (capture.supply, capture.resolution);
+    let real = Conditions::new(capture.chip, &[], allowance::REAL_RC);
+    Conditions { supply, resolution, is_real: true, osci: false, misprint: Some(false), ..real }
+}
+
 pub(super) fn decode(capture: &Bus, progress: Progress) -> Decoded {
     let (chip, size) = (capture.chip, capture.recording.size());
-    let state = State::new(chip, capture.osci != Some(false));
+    let predictor = Predictor::new(&conditions(capture));
     let mut decoder = Decoder {
         capture,
-        serial: Serial::new(chip),
-        film: Film::new(Picture::of(&state, Time::ZERO)),
-        state,
-        stopwatch: Stopwatch::new(capture.supply.limits(chip), capture.resolution),
+        film: Film::new(Picture::of(&predictor, true, Time::ZERO)),
+        predictor,
+        reliance: Reliance::new(chip, !capture.misses_traffic() && !capture.recording.untimed),
         frame: Frame::default(),
         runt: Runt::NONE,
         last_wr: Time::ZERO,
         last_bit: Time::ZERO,
         last_frame: Time::ZERO,
-        filmed: 0,
-        judged: 0,
+        is_stale: false,
         misfits: Misfits::new(),
         unlisted: Vec::new(),
         last_commands: [None; 3],
-        reads: Reads::default(),
-        irq: Wave::default(),
+        read_levels: [false; 2],
         unknown_reads: Vec::new(),
         findings: Findings::default(),
         out: Decoded::default(),
@@ -129,17 +118,18 @@ impl Decoder<'_> {
     #[inline]
     fn step(&mut self, edge: &Edge) {
         self.out.edges += u64::from(edge.time > Time::ZERO);
-        if self.capture.wiring.gaps.cover(edge.time) {
-            self.stopwatch.forget();
-        } else {
-            self.stopwatch.step(edge);
+        if edge.pin == Role::Wr && self.predictor.serial.selected {
+            self.clock(edge);
         }
-        match edge.pin {
-            Role::Irq => self.irq.set(edge.time, edge.high),
-            Role::Wr if self.serial.selected => self.clock(edge),
-            _ => {}
+        let in_gap = self.capture.wiring.gaps.cover(edge.time);
+        if in_gap {
+            self.predictor.stopwatch.forget();
         }
-        if let Some(act) = self.serial.step(edge) {
+        let act = self.predictor.follow(edge);
+        if in_gap {
+            self.predictor.stopwatch.forget();
+        }
+        if let Some(act) = act {
             self.act(act, edge.time, edge.bit);
         }
     }
@@ -152,7 +142,7 @@ impl Decoder<'_> {
             self.runt.see(since, edge.time, count - usize::from(!edge.high));
         }
         if edge.high {
-            self.frame.pulses.push(Pulse::Write(self.serial.bit(edge)));
+            self.frame.pulses.push(Pulse::Write(self.predictor.serial.bit(edge)));
             self.last_bit = edge.time;
         }
     }
@@ -165,7 +155,7 @@ impl Decoder<'_> {
                 self.unknown_reads.clear();
                 (self.frame.start, self.runt) = (now, Runt::NONE);
                 if now - self.last_frame >= PAUSE {
-                    self.judge_picture();
+                    self.reliance.pause(self.last_frame, &mut self.findings);
                 }
             }
             Act::Command { code, from } => self.command(code, from, now),
@@ -177,17 +167,21 @@ impl Decoder<'_> {
                 self.close(now);
             }
         }
-        self.state.follow(act, now);
-        if self.state.version != self.filmed && !matches!(act, Act::Store { .. }) {
-            self.filmed = self.state.version;
-            self.film.show(Picture::of(&self.state, now));
+        self.is_stale |= matches!(act, Act::Command { .. } | Act::Store { .. });
+        if matches!(act, Act::Command { .. } | Act::Close { .. }) && std::mem::take(&mut self.is_stale) {
+            self.take_picture(now);
         }
+    }
+
+    fn take_picture(&mut self, now: Time) {
+        self.film.show(Picture::of(&self.predictor, self.capture.osci != Some(false), now));
     }
 
     fn command(&mut self, code: u8, from: Time, now: Time) {
         self.out.commands.push(code);
         self.misfits.command(code);
-        let (chip, meaning) = (self.capture.chip, self.state.meaning(code));
+        let meaning = self.predictor.meaning(code);
+        self.reliance.command(meaning, from, now, &mut self.findings);
         match meaning {
             Meaning::Listed(Command::Test) => {
                 self.findings
@@ -210,7 +204,7 @@ impl Decoder<'_> {
                     || format!("relies on code {code:02X} to be {command}, as it is on the model and on sl6408");
                 self.findings.add(rule, "tone", from, message);
             }
-            Meaning::Nothing if Rule::T6.applies_to(chip) && code & !1 == 0x0a => {
+            Meaning::Misprint => {
                 let message = || {
                     format!("code {code:02X} is CLR TIMER only in the datasheet's misprint; the model has 0C and 0D")
                 };
@@ -220,7 +214,7 @@ impl Decoder<'_> {
         }
         self.out.liberties.mark(Rule::S14, Role::Wr, from, now);
         if meaning != Meaning::Listed(Command::Test) {
-            self.unlisted(code, from, meaning == Meaning::Nothing);
+            self.unlisted(code, from, matches!(meaning, Meaning::Nothing | Meaning::Misprint));
         }
     }
 
@@ -244,7 +238,7 @@ impl Decoder<'_> {
     }
 
     fn access(&mut self, verb: &'static str, address: usize, pin: Role, from: Time, to: Time) {
-        let count = self.state.ram.len();
+        let count = self.capture.chip.nibbles();
         if address >= count {
             self.out.liberties.mark(Rule::S13, pin, from, to);
             let (last, wrapped) = (count - 1, address % count);
@@ -255,7 +249,7 @@ impl Decoder<'_> {
     }
 
     fn read(&mut self, address: usize, index: usize, again: bool, from: Time, seen: Option<bool>) {
-        let nibble = self.state.ram[address % self.state.ram.len()];
+        let nibble = self.predictor.memory.cells[self.predictor.memory.index(address)];
         let expected = nibble.value >> index & 1 == 1;
         if again {
             self.out.liberties.mark(Rule::S14, Role::Rd, from, from);
@@ -268,32 +262,17 @@ impl Decoder<'_> {
         }
         if index == 0 {
             self.access("read", address, Role::Rd, from, from);
-            if let Some(rule) = nibble.open {
+            let unwritten = (!nibble.written).then_some(Rule::P2);
+            if let Some(rule) = nibble.open.filter(|&rule| rule == Rule::S12).or(unwritten) {
                 let why =
                     if rule == Rule::P2 { "which the capture has not written" } else { "after a cut write of it" };
                 self.findings.add(rule, "read", from, || format!("relies on what address {address} reads, {why}"));
             }
-        } else if address >= self.state.ram.len() {
+        } else if address >= self.capture.chip.nibbles() {
             self.out.liberties.mark(Rule::S13, Role::Rd, from, from);
         }
 
-        let Some(seen) = seen else { return };
-        *(if seen { &mut self.reads.ones } else { &mut self.reads.zeros }) += 1;
-        // The RAM may have been written before the capture began, or in a gap.
-        let after_gap = self.capture.wiring.gaps.spans.first().is_some_and(|gap| gap.start < from);
-        if nibble.open != Some(Rule::P2) && !after_gap {
-            self.reads.compared += 1;
-            if seen != expected {
-                let past_the_end = (address >= self.state.ram.len()).then_some(Rule::S13);
-                let rule =
-                    past_the_end.or(nibble.open).or(again.then_some(Rule::S14)).unwrap_or(self.serial.read_rule());
-                let (seen, expected) = (u8::from(seen), u8::from(expected));
-                let message = || {
-                    format!("the recorded chip reads {seen} for D{index} of address {address}, the model {expected}")
-                };
-                self.reads.unlike_model.add(rule, "recorded", from, message);
-            }
-        }
+        seen.into_iter().for_each(|seen| self.read_levels[usize::from(seen)] = true);
     }
 
     fn stray(&mut self, what: Stray, from: Time, now: Time) {
@@ -312,12 +291,12 @@ impl Decoder<'_> {
         match (field, bits) {
             (Field::Ignored, _) => {
                 self.out.liberties.mark(Rule::S14, Role::Wr, from, last);
-                let id = self.serial.shape.head;
+                let id = self.predictor.serial.shape.head;
                 let message = || format!("ID {id:03b} is not in the datasheet; the model ignores the frame");
                 return self.findings.add(Rule::S14, "id", self.frame.start, message);
             }
             (Field::Command, 8) => self.out.liberties.mark(Rule::S11, Role::Wr, last, last),
-            (Field::Nibble(address), 1..) if address >= self.state.ram.len() => {
+            (Field::Nibble(address), 1..) if address >= self.capture.chip.nibbles() => {
                 self.out.liberties.mark(Rule::S13, Role::Wr, from, last);
             }
             _ => {}
@@ -329,7 +308,7 @@ impl Decoder<'_> {
             (Field::Nibble(_), 1..) => (Rule::S12, "a nibble", "which the model drops and another chip may store"),
             _ => return,
         };
-        let bits = if rule == Rule::S1 { self.serial.shape.bits } else { bits };
+        let bits = if rule == Rule::S1 { self.predictor.serial.shape.bits } else { bits };
         let plural = if bits == 1 { "" } else { "s" };
         if now == Time::MAX {
             self.out.warnings.push(format!("the capture ends inside {kind}, so it may be truncated"));
@@ -339,11 +318,11 @@ impl Decoder<'_> {
     }
 
     fn close(&mut self, now: Time) {
-        let (chip, shape) = (self.capture.chip, self.serial.shape);
+        let (chip, shape) = (self.capture.chip, self.predictor.serial.shape);
         if shape.bits == 0 {
             return;
         }
-        if let Some(since) = self.serial.intruding_rd() {
+        if let Some(since) = self.predictor.serial.intruding_rd() {
             self.stray(Stray::Rd, since, now);
         }
         let text = frames::describe(chip, &self.frame, shape, &self.unknown_reads);

@@ -1,15 +1,12 @@
-//! What can be said of a capture only at a pause, or at its end.
+//! What can be said of a capture only at its end.
 
-use super::irq::Expect;
-use super::{Decoded, Decoder, PAUSE, Picture};
+use super::{Decoded, Decoder};
+use crate::check::{Breach, Modes, allowance};
 use crate::chip::{Command, Rule, Time};
-use crate::monitor::Act;
-use crate::monitor::Role;
-use crate::suite::scope::SETTLE;
+use crate::monitor::{Act, Role};
+use crate::pins::Watch;
+use crate::replay::recorded;
 use crate::wave::edges::{Edges, Opening};
-
-/// Of a real chip's RC oscillator: hg1622b's datasheet allows 22 to 40 kHz.
-const REAL_TOLERANCE: f64 = 0.35;
 
 impl Decoder<'_> {
     pub(super) fn finish(mut self, edges: &Edges) -> Decoded {
@@ -25,18 +22,20 @@ impl Decoder<'_> {
                 "the first frame has no pulse on CS before it; not every chip takes such a frame after power-on";
             self.findings.add(Rule::P2, "first frame", capture.wiring.gaps.start, || message.into());
         }
-        if let Some(Act::Close { field, bits, from }) = self.serial.close() {
+        if let Some(Act::Close { field, bits, from }) = self.predictor.serial.close() {
             self.cut(field, bits, from, Time::MAX);
             self.close(end);
-            self.film.show(Picture::of(&self.state, self.last_bit));
+            self.take_picture(self.last_bit);
         }
         if !capture.recording.untimed {
-            self.stopwatch.report(capture.chip, capture.supply, &mut self.findings);
-            self.judge_irq();
+            self.predictor.stopwatch.report(capture.chip, capture.supply, |what, first, count, message| {
+                self.findings.add_many(Rule::S10, (what, 0), first, count, || message);
+            });
         }
-        self.judge_picture();
+        self.reliance.finish(&mut self.findings);
+        self.reliance.pause(self.last_frame, &mut self.findings);
         self.judge_blankness();
-        self.judge_reads();
+        self.judge_recorded();
         if let Some((rule, chips, why)) = self.misfits.better(capture.chip) {
             let names = chips.iter().map(|chip| chip.name()).collect::<Vec<_>>().join(" or ");
             let width = chips[0].spec().address_bits;
@@ -46,7 +45,7 @@ impl Decoder<'_> {
             self.out.fits_better = chips;
         }
         Decoded {
-            modes: self.state.modes(),
+            modes: in_words(&self.predictor.modes),
             picture_count: self.film.total,
             pictures: self.film.finish(end),
             findings: self.findings.in_order(),
@@ -54,28 +53,8 @@ impl Decoder<'_> {
         }
     }
 
-    /// Says where the picture that stands now rests on an open rule.
-    pub(super) fn judge_picture(&mut self) {
-        let (state, time) = (&self.state, self.last_frame);
-        if std::mem::replace(&mut self.judged, state.version) == state.version {
-            return;
-        }
-        let mut rely = |rule, kind, what: &str| self.findings.add(rule, kind, time, || format!("relies on {what}"));
-        if state.running().value && state.tone.value && state.tone.open.is_some() {
-            rely(Rule::P6, "tone", "a tone that was started before the last SYS EN to outlast it");
-        }
-        if !state.lit().value {
-            return;
-        }
-        if state.running().open.is_some() {
-            rely(Rule::P4, "display", "the display to run on EXT without SYS EN");
-        } else if state.lcd.open.is_some() {
-            rely(Rule::P6, "display", "an LCD ON from before the last SYS EN to outlast it");
-        }
-    }
-
     fn judge_blankness(&mut self) {
-        let (state, last) = (&self.state, self.last_frame);
+        let (modes, last) = (&self.predictor.modes, self.last_frame);
         let [stopped, switched_off, source_chosen] = self.last_commands;
         let sent = |command: Command| self.out.commands.contains(&command.code());
         let mut blank = |rule, on: Command, off: Command, switched_off: Option<Time>| match switched_off
@@ -87,14 +66,14 @@ impl Decoder<'_> {
             None if self.capture.misses_traffic() => {}
             None => self.findings.add(rule, "blank", last, || format!("the display is blank: the capture has no {on}")),
         };
-        if !state.running().value {
+        if !modes.running().value {
             blank(Rule::P3, Command::SysEn, Command::SysDis, stopped);
         }
-        if !state.lcd.value {
+        if !modes.lcd.value {
             blank(Rule::L5, Command::LcdOn, Command::LcdOff, switched_off);
         }
-        if state.mode.open == Some(Rule::P2) && !self.capture.misses_traffic() {
-            let mode = state.mode.value;
+        if modes.mode.is_default && self.capture.chip.modes().len() > 1 && !self.capture.misses_traffic() {
+            let mode = modes.mode.value;
             let message = || {
                 format!(
                     "the display may be blank or partial: the capture has no BIAS command; the model starts with {mode}"
@@ -102,8 +81,8 @@ impl Decoder<'_> {
             };
             self.findings.add(Rule::P2, "bias", last, message);
         }
-        if state.source != Command::Rc && self.capture.osci != Some(true) {
-            let source = state.source;
+        if modes.source.value != Command::Rc && self.capture.osci != Some(true) {
+            let source = modes.source.value;
             self.findings.add(Rule::P5, "blank", source_chosen.unwrap_or(last), || match self.capture.osci {
                 Some(_) => format!("the display is blank: {source} is selected, and OSCI has no clock"),
                 None => format!(
@@ -111,65 +90,77 @@ impl Decoder<'_> {
                 ),
             });
         }
-        let unwritten = state.written.iter().filter(|written| !**written).count();
-        if state.lit().value && unwritten > 0 {
-            let all = state.written.len();
+        let cells = &self.predictor.memory.cells;
+        let unwritten = cells.iter().filter(|cell| !cell.written).count();
+        if modes.lit().value && unwritten > 0 {
+            let all = cells.len();
             let message =
                 || format!("the display shows RAM that the capture never writes: {unwritten} of {all} addresses");
             self.findings.add(Rule::P2, "ram", last, message);
         }
     }
 
-    /// With no chip on the bus, or a probe on the host's side of a buffer, DATA holds one level through all reads.
-    fn judge_reads(&mut self) {
-        let reads = std::mem::take(&mut self.reads);
-        self.out.answers = reads.zeros > 0 && (reads.ones > 0 || reads.unlike_model.is_empty());
-        if self.out.answers {
-            self.out.recorded.extend((reads.compared > 0).then(|| format!("read data ({} bits)", reads.compared)));
-            self.out.recorded_differs |= !reads.unlike_model.is_empty();
-            for found in reads.unlike_model.in_order() {
-                self.findings.add_many(found.rule, ("recorded", 0), found.time, found.count, || found.message);
-            }
-        } else if !reads.unlike_model.is_empty() {
-            let level = if reads.ones > 0 { "high" } else { "low" };
+    /// Compares the chip that is in the capture, if one is.
+    fn judge_recorded(&mut self) {
+        let irq = self.capture.wire(Role::Irq).filter(|_| !self.capture.recording.untimed);
+        let mut outputs = Watch::empty();
+        outputs.set(Watch::DATA, self.read_levels != [false; 2]);
+        outputs.set(Watch::IRQ, irq.is_some_and(|wire| !wire.always_low));
+        if irq.is_some_and(|wire| wire.always_low) {
+            self.out.warnings.push("IRQ is low throughout, as it is with no pull-up, so it is not compared".into());
+        }
+        if outputs.is_empty() {
+            return;
+        }
+        let board = recorded::judge(self.capture, outputs, allowance::REAL_RC);
+        // The RAM may have been written before the capture began.
+        let differences = board.differences().iter().filter(|difference| difference.rule != Rule::P2);
+        let mut unlike: Vec<_> = board.ledger().breaches.iter().chain(differences).collect();
+        let is_read = |breach: &&Breach| breach.failure.0.pins == Watch::DATA;
+
+        // With no chip on the bus, or a probe on the host's side of a buffer, DATA holds one level through all reads.
+        let ([low, high], misreads) = (self.read_levels, unlike.iter().any(is_read));
+        self.out.answers = low && (high || !misreads);
+        if !self.out.answers && misreads {
+            let level = if high { "high" } else { "low" };
             let warning = format!("DATA is {level} in every read, unlike the model's: it seems that no chip answered");
             self.out.warnings.push(warning);
+            unlike.retain(|breach| !is_read(breach));
         }
-    }
+        self.out.misreads = unlike.iter().copied().filter(is_read).map(|breach| breach.rule).collect();
+        let wrong: usize = unlike.iter().copied().filter(is_read).map(|breach| breach.count).sum();
+        let bits = wrong as u64 + board.ledger().count_of(Rule::S6) + board.ledger().count_of(Rule::S7);
+        self.out.recorded.extend((self.out.answers && bits > 0).then(|| format!("read data ({bits} bits)")));
 
-    fn judge_irq(&mut self) {
-        if self.capture.starts_in_mid_run() || !self.capture.wiring.gaps.spans.is_empty() {
-            let warning = "IRQ is not compared, since the capture may lack the commands that set it";
-            return self.out.warnings.extend(self.capture.wire(Role::Irq).map(|_| warning.into()));
+        let is_about_irq = |rule: &&Rule| (Rule::T1..=Rule::T9).contains(rule) || **rule == Rule::P1;
+        let has_judged_irq = Rule::ALL.iter().filter(is_about_irq).any(|&rule| board.observed().count_of(rule) > 0);
+        if outputs.contains(Watch::IRQ) && (has_judged_irq || !unlike.iter().all(is_read)) {
+            self.out.recorded.push("IRQ".into());
+        } else if outputs.contains(Watch::IRQ) {
+            self.out.warnings.push("IRQ is not compared, since no setting of it is known for long enough".into());
         }
-        let spells: Vec<_> = self.state.timers.spells.iter().map(|spell| spell.until(self.capture.length())).collect();
-        for (index, spell) in spells.iter().enumerate() {
-            let lasts = spell.end - spell.start >= PAUSE.min(spell.rate.period()) + SETTLE || index + 1 == spells.len();
-            let what = match spell.expect {
-                Expect::Open(Rule::P2) => "a mode that no command has set",
-                Expect::Open(Rule::P4) => "the time base to run on EXT without SYS EN",
-                Expect::Open(Rule::T4) => "WDT DIS to end a time-out, with no CLR WDT",
-                Expect::Open(Rule::T8) => "both TIMER EN and WDT EN at once",
-                Expect::Open(Rule::T9) => "a watchdog that was never cleared",
-                Expect::Open(_) => "one of time base and watchdog to outlast the other's disable",
-                _ => continue,
-            };
-            if lasts {
-                self.findings.add(spell.rule(), "irq", spell.start, || format!("IRQ relies on {what}"));
-            }
+        self.out.recorded_differs = !unlike.is_empty();
+        for breach in unlike {
+            let time = breach.failure.0.time.unwrap_or_default();
+            self.findings.add_breach("recorded", breach, time, "the recorded chip is unlike the model: ");
         }
-        let Some(wire) = self.capture.wire(Role::Irq) else { return };
-        if wire.always_low {
-            return self
-                .out
-                .warnings
-                .push("IRQ is low throughout, as it is with no pull-up, so it is not compared".into());
-        }
-        for (rule, time, how) in spells.iter().filter_map(|spell| spell.breach(&self.irq, REAL_TOLERANCE)) {
-            self.out.recorded_differs = true;
-            self.findings.add(rule, "recorded", time, || format!("the recorded chip is unlike the model: {how}"));
-        }
-        self.out.recorded.push("IRQ".into());
-        self.out.irq = Some((std::mem::take(&mut self.irq), spells));
     }
+}
+
+/// Each mode by its name, in the words of the command that sets it.
+fn in_words(modes: &Modes) -> Vec<(&'static str, String)> {
+    use Command::*;
+    let either = |flag: bool, on: Command, off: Command| if flag { on } else { off }.to_string();
+    vec![
+        ("system", either(modes.sys.value, SysEn, SysDis)),
+        ("clock", modes.source.value.to_string()),
+        ("lcd", either(modes.lcd.value, LcdOn, LcdOff)),
+        ("drive", modes.mode.value.to_string()),
+        ("irq", either(modes.irq.value, IrqEn, IrqDis)),
+        ("timer", either(modes.timer.value, TimerEn, TimerDis)),
+        ("watchdog", either(modes.watchdog.value, WdtEn, WdtDis)),
+        ("rate", modes.rate.value.to_string()),
+        ("tone", either(modes.tone.value, ToneOn, ToneOff)),
+        ("pitch", modes.pitch.value.to_string()),
+    ]
 }

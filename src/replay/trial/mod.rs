@@ -1,25 +1,30 @@
-//! A capture played on a design and on the model, side by side.
+//! A capture played on a design, under the scoreboard.
 //!
 //! After some liberties, such as an unlisted code or timing under the limits, a correct chip may do anything. To excuse
 //! all that follows one would pass a broken design. So a design that differs is played again with the liberties taken
 //! out, and fails only if it differs then too.
 
-mod compare;
+mod idle;
 mod pacer;
 mod play;
 mod spill;
-mod tap;
+mod verdict;
 
 use play::Play;
 
-use super::Capture;
-use super::findings::Finding;
+use super::findings::{Finding, Findings};
+use super::{Capture, Decoded, recorded};
+use crate::check::Conditions;
 use crate::chip::{Pixels, Rule, Time};
-use crate::pins::Target;
+use crate::monitor::Role;
+use crate::pins::{Failure, Target, Watch};
+use crate::suite::Habits;
 use crate::wave::Progress;
 
 /// How much idle time is simulated unless the user says otherwise: enough for the slowest watchdog.
 pub(crate) const PATIENCE: Time = Time::secs(8);
+pub(crate) const NOTHING_COMPARED: &str = "nothing was compared: the capture shows on no output that the design has; \
+                                           drop --without, or play a capture that writes the RAM or sets a mode";
 /// A play that is longer than this is not repeated just to tell which liberty is to blame.
 const BRIEF: Time = Time::secs(1);
 
@@ -30,7 +35,7 @@ pub(crate) struct Trial {
     pub failures: Vec<Finding>,
     /// Where it differs and may.
     pub notes: Vec<Finding>,
-    /// The model's glass and the design's, at the first failure that has them.
+    /// The model's glass and the design's, at the first failure or difference that has them.
     pub pixels: Option<(Pixels, Pixels)>,
     /// At the end, as read back or as displayed, where the capture wrote.
     pub model_ram: Vec<Option<u8>>,
@@ -46,42 +51,97 @@ pub(crate) struct Trial {
     pub tidied: bool,
     /// What the design printed.
     pub printed: String,
+    /// The scoreboard has seen an output keep a rule.
+    has_judged: bool,
+    /// The rules of the liberties that the capture takes.
+    liberties: Vec<Rule>,
+    /// Where its reads are not those of the recorded chip.
+    unlike_recorded: Vec<Finding>,
 }
 
-impl Capture {
-    /// `patience` bounds the idle time that is simulated.
-    pub fn try_on(&self, target: &dyn Target, label: &str, patience: Time, progress: Progress) -> Trial {
-        let play = |label: &str, removed: &[Rule]| Play::run(self, target, label, removed, patience, progress);
-        let (first, liberties) = play(label, &[]);
-        if first.failures.is_empty() || liberties.is_empty() {
-            return first;
-        }
-        let (tidy, _) = play(&format!("{label}-tidied"), &liberties);
-        if !tidy.failures.is_empty() {
-            return Trial { tidied: true, ..tidy };
-        }
-        let suffices = |rule: &Rule| {
-            let others: Vec<_> = liberties.iter().copied().filter(|other| other != rule).collect();
-            !play(&format!("{label}-{rule}"), &others).0.failures.is_empty()
-        };
-        let searched = liberties.len() > 1 && first.chip_time < BRIEF;
-        let blamed: Vec<_> = liberties.iter().copied().filter(|rule| searched && suffices(rule)).collect();
-        let blamed = if blamed.is_empty() { &liberties } else { &blamed };
-        let causes = blamed.iter().map(|&rule| liberty(rule)).collect::<Vec<_>>().join(" and ");
+impl Trial {
+    /// Whether it says nothing of the design.
+    pub fn is_empty(&self) -> bool {
+        !self.has_judged && self.failures.is_empty() && self.notes.is_empty()
+    }
 
-        let mut note = first.failures[0].clone();
-        note.message = format!("the design differs only through {causes}: {}", note.message);
-        (note.rule, note.count) = (blamed[0], first.failures.iter().map(|failure| failure.count).sum());
-        Trial { failures: Vec::new(), notes: [vec![note], first.notes].concat(), ..first }
+    /// Its failures, and its differences from the model that `other` does not have.
+    fn beyond<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Finding> {
+        let is_new = |note: &&Finding| other.notes.iter().all(|known| known.message != note.message);
+        self.failures.iter().chain(self.notes.iter().filter(is_new))
     }
 }
 
-fn liberty(rule: Rule) -> String {
+impl Capture {
+    /// `patience` bounds the idle time that is simulated. It fails only through trouble with the machine.
+    pub fn try_on(
+        &self,
+        target: &dyn Target,
+        label: &str,
+        patience: Time,
+        progress: Progress,
+    ) -> Result<Trial, Failure> {
+        let conditions = Habits::measure(target)?.conditions(target);
+        let play =
+            |label: &str, removed: &[Rule]| Play::run(self, (target, conditions), label, removed, patience, progress);
+        let mut trial = self.without_liberties(label, play)?;
+        trial.notes.append(&mut trial.unlike_recorded);
+        trial.notes.extend(self.irq_off_rate(&conditions));
+        Ok(trial)
+    }
+
+    fn without_liberties(
+        &self,
+        label: &str,
+        play: impl Fn(&str, &[Rule]) -> Result<Trial, Failure>,
+    ) -> Result<Trial, Failure> {
+        let first = play(label, &[])?;
+        let liberties = &first.liberties;
+        if liberties.is_empty() || first.failures.is_empty() && first.notes.is_empty() {
+            return Ok(first);
+        }
+        let tidy = play(&format!("{label}-tidied"), liberties)?;
+        if !tidy.failures.is_empty() {
+            return Ok(Trial { tidied: true, ..tidy });
+        }
+        let Some(mut note) = first.beyond(&tidy).next().cloned() else {
+            return Ok(Trial { notes: tidy.notes, ..first });
+        };
+        let mut blamed = Vec::new();
+        for &rule in liberties.iter().filter(|_| liberties.len() > 1 && first.chip_time < BRIEF) {
+            let others: Vec<_> = liberties.iter().copied().filter(|&other| other != rule).collect();
+            blamed.extend(play(&format!("{label}-{rule}"), &others)?.beyond(&tidy).next().map(|_| rule));
+        }
+        let blamed = if blamed.is_empty() { liberties } else { &blamed };
+        let causes = blamed.iter().map(|&rule| liberty(rule, &self.decoded)).collect::<Vec<_>>().join(" and ");
+        note.message = format!("the design differs only through {causes}: {}", note.message);
+        (note.rule, note.count) = (blamed[0], first.beyond(&tidy).map(|found| found.count).sum());
+        Ok(Trial { failures: Vec::new(), notes: [vec![note], tidy.notes].concat(), ..first })
+    }
+
+    /// Where the recorded chip's IRQ is outside the rates that the design is held to.
+    fn irq_off_rate(&self, conditions: &Conditions) -> Vec<Finding> {
+        let mut notes = Findings::default();
+        if conditions.outputs.contains(Watch::IRQ) && self.decoded.recorded.iter().any(|part| part == "IRQ") {
+            for breach in &recorded::judge(self, Watch::IRQ, conditions.rc_tolerance).ledger().breaches {
+                let preface = "the recorded chip does not keep to what the design is held to: ";
+                notes.add_breach("recorded", breach, breach.failure.0.time.unwrap_or_default(), preface);
+            }
+        }
+        notes.in_order()
+    }
+}
+
+fn liberty(rule: Rule, decoded: &Decoded) -> String {
     let what = match rule {
         Rule::S10 => "timing outside the limits",
         Rule::S11 => "a command cut after its eighth bit",
         Rule::S13 => "addresses past the end",
         Rule::P2 => "a first frame with no pulse on CS before it",
+        _ if !decoded.liberties.involves(rule, Role::Wr) => "RD low where the datasheet has no read",
+        _ if decoded.liberties.involves(rule, Role::Rd) => {
+            "RD low outside a read, or other traffic that the datasheet does not describe"
+        }
         _ => "traffic that the datasheet does not describe",
     };
     format!("{what} ({rule})")

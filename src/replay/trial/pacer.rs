@@ -1,9 +1,10 @@
 //! When each edge is played. Sampling may have shortened an interval, so a device gets the benefit of that doubt.
 
+use crate::check::allowance;
 use crate::chip::{Time, Timing};
 use crate::monitor::Edge;
+use crate::monitor::Resolution;
 use crate::monitor::Role;
-use crate::wave::resolution::Resolution;
 
 #[derive(Clone, Copy, Default)]
 struct Mark {
@@ -29,12 +30,9 @@ impl Pacer {
         Self { limits, resolution, lawful, strained: false, selected: false, marks: [None; 4], bit: None }
     }
 
-    /// How long to wait for `edge`, where the capture waits `gap`. S10 promises nothing under 4 kHz.
-    pub fn gap_in_frame(&mut self, edge: &Edge, gap: Time) -> Time {
-        let level = self.marks[Role::Wr as usize].map_or(Time::ZERO, |mark| edge.time - mark.captured);
-        let slowest = Timing::SLOWEST.wr_low;
-        self.strained |= edge.pin == Role::Wr && level > slowest;
-        if self.lawful && level > slowest { gap.min(slowest / 4) } else { gap }
+    /// How long to wait inside a field, where the capture waits `gap`. DATA may part one pause into several gaps.
+    pub fn gap_in_field(&self, gap: Time) -> Time {
+        if self.lawful { gap.min(allowance::PAUSE / 8) } else { gap }
     }
 
     /// `earliest`, or as much later as the limits ask.

@@ -1,136 +1,97 @@
-//! One play: the capture's edges go to both benches, with idle time cut down to what can show a difference.
+//! One play: the capture's edges go to a bench, with idle time cut down to what can show a difference.
 
 use super::Trial;
-use super::compare::Probe;
+use super::idle::Idle;
 use super::pacer::Pacer;
 use super::spill::Spill;
-use super::tap::{Tap, Tapped};
 use crate::bench::Bench;
-use crate::chip::{Feature, Rule, Time, Timing};
-use crate::model::Model;
-use crate::monitor::Edge;
-use crate::monitor::Role;
-use crate::monitor::{Act, Serial};
+use crate::check::{Conditions, Meaning, Predictor};
+use crate::chip::{Command, Feature, Rule, Time, Timing};
+use crate::monitor::{Act, Edge, Field, Role};
 use crate::pins::{Drive, Failure, Inputs, Target};
 use crate::replay::Capture;
 use crate::replay::decode::PAUSE;
-use crate::replay::decode::irq::Expect;
-use crate::replay::decode::state::State;
 use crate::replay::findings::Findings;
 use crate::wave::Progress;
 use crate::wave::edges::Opening;
 
 /// A gap up to this long is played as it is.
 const SHORT_GAP: Time = Time::us(500);
-/// The most that a look at the display takes: five of the slowest scans.
-const LOOK: Time = Time::ms(170);
 /// How many steps go to a device at once.
 const BATCH: usize = 4096;
 
-pub(super) struct Side {
-    pub bench: Bench,
-    pub tap: Tap,
-}
-
 pub(super) struct Play<'a> {
     pub capture: &'a Capture,
-    pub model: Side,
-    pub design: Side,
-    /// Both follow the edges as they are played, in the benches' time.
-    pub serial: Serial,
-    pub state: State,
+    pub bench: Bench,
+    /// Follows the edges as they are queued, and so is ahead of the scoreboard's.
+    pub predictor: Predictor,
     pacer: Pacer,
+    pub idle: Idle,
     /// The capture's levels of CS, WR, DATA and RD, and what the host makes of them.
     levels: [bool; 4],
     pub pins: Inputs,
     queue: Vec<(Time, Inputs)>,
-    pub probes: Vec<Probe>,
-    /// A read bit that is sampled just before the next edge of a clock or of CS.
-    pending: Option<Probe>,
-    /// The same instant in the benches and in the capture: now, and at each earlier jump between the two.
+    /// The same instant in the bench and in the capture: now, and at each earlier jump between the two.
     pub now: (Time, Time),
     anchors: Vec<(Time, Time)>,
-    /// The idle time that is left, and the part of it that pictures may take.
-    patience: (Time, Time),
-    /// The version of the state at the last look.
-    pub looked_at: u64,
-    pub failures: Findings,
-    pub notes: Findings,
+    /// The bits that the recorded chip gave in this frame, each with its time and address.
+    pub answers: Vec<(Time, usize, Option<bool>)>,
+    pub unlike_recorded: Findings,
     pub trial: Trial,
 }
 
 impl<'a> Play<'a> {
-    /// Plays without the liberties of the rules in `removed`. Also returns the rules of all that the capture takes.
+    /// Plays without the liberties of the rules in `removed`. It fails only through trouble with the machine.
     pub fn run(
         capture: &'a Capture,
-        target: &dyn Target,
+        (target, conditions): (&dyn Target, Conditions),
         label: &str,
         removed: &[Rule],
         patience: Time,
         progress: Progress,
-    ) -> (Trial, Vec<Rule>) {
+    ) -> Result<Trial, Failure> {
         let starts_selected = capture.edges().opening == Opening::Counted;
-        let mut liberties: Vec<_> =
-            capture.decoded.liberties.rules().chain(starts_selected.then_some(Rule::P2)).collect();
         let deselect = !starts_selected || removed.contains(&Rule::P2);
-        let trial = match Self::new(capture, target, label, deselect, removed.contains(&Rule::S10), patience) {
-            Ok(mut play) => {
-                if let Err(failure) = play.all(removed, progress) {
-                    let (rule, time) = (failure.0.rule.unwrap_or(Rule::S5), play.now.1);
-                    play.failures.add(rule, "stopped", time, || failure.to_string());
-                }
-                liberties.extend(play.pacer.strained.then_some(Rule::S10));
-                play.finish()
-            }
+        let bench = match Bench::unpowered(target, label).and_then(|mut it| it.power_on(deselect).map(|()| it)) {
+            Ok(bench) => bench,
+            Err(failure) if failure.0.trouble => return Err(failure),
             Err(failure) => {
                 let mut failures = Findings::default();
                 failures.add(Rule::P1, "stopped", Time::ZERO, || format!("at power-on: {failure}"));
-                Trial { failures: failures.in_order(), ..Trial::default() }
+                return Ok(Trial { failures: failures.in_order(), ..Trial::default() });
             }
         };
+        let mut play = Self::new(capture, bench, conditions, removed.contains(&Rule::S10), patience);
+        let stopped = match play.all(removed, progress) {
+            Err(failure) if failure.0.trouble => return Err(failure),
+            ended => ended.err(),
+        };
+        let more = [starts_selected.then_some(Rule::P2), play.pacer.strained.then_some(Rule::S10)];
+        let mut liberties: Vec<_> = capture.decoded.liberties.rules().chain(more.into_iter().flatten()).collect();
         liberties.sort();
         liberties.dedup();
-        (trial, liberties)
+        Ok(Trial { liberties, ..play.finish(stopped) })
     }
 
-    fn new(
-        capture: &'a Capture,
-        target: &dyn Target,
-        label: &str,
-        deselect: bool,
-        lawful: bool,
-        patience: Time,
-    ) -> Result<Self, Failure> {
-        let open = |target: &dyn Target| {
-            let tap = Tap::default();
-            let mut bench = Bench::unpowered(&Tapped(target, tap.clone()), label)?;
-            bench.power_on(deselect)?;
-            Ok(Side { bench, tap })
-        };
-        let (chip, model, design) = (capture.chip, open(&Model(capture.chip))?, open(target)?);
-        let now = (design.bench.now(), Time::ZERO);
-        let mut state = State::new(chip, capture.osci != Some(false) && design.bench.has(Feature::Osci));
-        state.timers.spells[0].start = now.0;
-        Ok(Self {
+    fn new(capture: &'a Capture, mut bench: Bench, conditions: Conditions, lawful: bool, patience: Time) -> Self {
+        let now = (bench.now(), Time::ZERO);
+        bench.judge(conditions);
+        bench.board().compare_with_reference(now.0);
+        Self {
             capture,
-            serial: Serial::new(chip),
-            state,
-            pacer: Pacer::new(Timing::fastest(chip), capture.resolution, lawful),
+            predictor: Predictor::new(&conditions),
+            pacer: Pacer::new(Timing::fastest(capture.chip), capture.resolution, lawful),
+            idle: Idle::new(conditions, patience, now.0),
             levels: [true; 4],
-            pins: design.bench.inputs(),
-            model,
-            design,
+            pins: bench.inputs(),
+            bench,
             queue: Vec::new(),
-            probes: Vec::new(),
-            pending: None,
             now,
             anchors: vec![now],
-            patience: (patience, patience / 4),
-            looked_at: 0,
-            failures: Findings::default(),
-            notes: Findings::default(),
+            answers: Vec::new(),
+            unlike_recorded: Findings::default(),
             trial: Trial::default(),
-        })
+        }
     }
 
     fn all(&mut self, removed: &[Rule], progress: Progress) -> Result<(), Failure> {
@@ -163,36 +124,34 @@ impl<'a> Play<'a> {
         }
         spill.map_or(Ok(()), |mut spill| spill.settle(self))?;
         self.now = (self.now.0 + SHORT_GAP, end);
-        self.pins.data = Drive::Released;
+        self.set(Inputs { data: Drive::Released, ..self.pins });
         self.flush()?;
         self.conclude()
     }
 
-    fn finish(self) -> Trial {
-        let (failures, notes, chip_time) = (self.failures.in_order(), self.notes.in_order(), self.design.bench.now());
-        Trial { failures, notes, chip_time, printed: self.design.bench.finish(), ..self.trial }
-    }
-
     fn edge(&mut self, edge: &Edge) -> Result<(), Failure> {
+        let serial = &self.predictor.serial;
+        let may_rest = match serial.field() {
+            (Field::Id, 0) => true,
+            (Field::Command, 0) => serial.shape.bits > 3,
+            _ => false,
+        };
         let gap = match edge.time - self.now.1 {
             _ if edge.time == Time::ZERO => Time::us(10),
-            gap if self.serial.selected && self.serial.shape.bits > 0 => self.pacer.gap_in_frame(edge, gap),
+            gap if !may_rest => self.pacer.gap_in_field(gap),
             gap => gap,
         };
         self.pass(edge.time, gap)?;
         let time = self.pacer.place(edge, self.now.0 + if edge.time == Time::ZERO { gap } else { Time::ZERO });
         self.now.0 = time;
         self.levels[edge.pin as usize] = edge.high;
-        if edge.pin != Role::Data {
-            self.probes.extend(self.pending.take().map(|probe| Probe { time, ..probe }));
-        }
-        if edge.pin == Role::Wr && edge.high && self.serial.selected && !self.serial.is_addressed_for_reading() {
-            self.probes.push(Probe { time, read: None });
-        }
-        let act = self.serial.step(&Edge { time, bit: edge.bit.filter(|_| edge.pin == Role::Rd), ..*edge });
+        let written = self.written();
+        let act = self.predictor.follow(&Edge { time, bit: edge.bit.filter(|_| edge.pin == Role::Rd), ..*edge });
+        self.pacer.strained |= matches!(self.predictor.spoiled, Some((Rule::S10, _)));
 
         // The host lets go of DATA before RD falls, and takes it back after WR or CS has moved.
-        let data = if self.serial.is_reading() { Drive::Released } else { self.levels[Role::Data as usize].into() };
+        let is_reading = self.predictor.serial.is_reading();
+        let data = if is_reading { Drive::Released } else { self.levels[Role::Data as usize].into() };
         if data == Drive::Released {
             self.set(Inputs { data, ..self.pins });
         }
@@ -203,27 +162,41 @@ impl<'a> Play<'a> {
             _ => {}
         }
         self.set(Inputs { data, ..self.pins });
-        act.into_iter().for_each(|act| self.act(act, edge));
+        match act {
+            Some(Act::Open) => self.anchors.push(self.now),
+            Some(Act::Store { nibble, .. }) if written != Some(nibble) => self.idle.redraw(time),
+            Some(Act::Command { code, .. }) => self.command(code),
+            Some(Act::Read { address, .. }) if self.bench.has(Feature::Read) => {
+                self.trial.read_bits += 1;
+                let is_compared = self.capture.decoded.answers && !self.predictor.is_blind();
+                self.answers.extend(is_compared.then_some((edge.time, address, edge.bit)));
+            }
+            Some(Act::Close { .. }) if !self.answers.is_empty() => {
+                self.flush()?;
+                self.compare_with_recorded();
+            }
+            _ => {}
+        }
         Ok(())
     }
 
-    fn act(&mut self, act: Act, edge: &Edge) {
-        let time = self.now.0;
-        self.state.follow(act, time);
-        match act {
-            Act::Open => self.anchors.push(self.now),
-            Act::Read { address, bit, .. } if self.design.bench.has(Feature::Read) => {
-                let probe = self.read_probe(address, bit, edge.bit);
-                self.probes.extend(self.capture.chip.spec().reads_on_fall.then_some(probe.early()));
-                self.pending = Some(probe);
-            }
-            Act::Command { .. } if self.state.is_clocked() => {
-                let mut sources = self.capture.chip.osci_sources().into_iter();
-                if let Some((_, clock)) = sources.find(|source| source.0 == self.state.source) {
-                    self.set(Inputs { osci_hz: clock.get(), ..self.pins });
-                }
-            }
-            _ => {}
+    /// What an earlier write has left in the cell that this frame has come to.
+    fn written(&self) -> Option<u8> {
+        let (Field::Nibble(address), _) = self.predictor.serial.field() else { return None };
+        let cell = self.predictor.memory.cells[self.predictor.memory.index(address)];
+        cell.written.then_some(cell.value)
+    }
+
+    fn command(&mut self, code: u8) {
+        let clears = matches!(
+            self.predictor.meaning(code),
+            Meaning::Listed(Command::ClrTimer | Command::ClrWdt) | Meaning::Misprint
+        );
+        self.idle.command(self.predictor.modes, clears, self.now.0);
+        let has_clock = self.capture.osci != Some(false) && self.bench.has(Feature::Osci);
+        let mut sources = self.capture.chip.osci_sources().into_iter().filter(|_| has_clock);
+        if let Some((_, clock)) = sources.find(|source| source.0 == self.predictor.modes.source.value) {
+            self.set(Inputs { osci_hz: clock.get(), ..self.pins });
         }
     }
 
@@ -233,61 +206,39 @@ impl<'a> Play<'a> {
         }
     }
 
-    /// Lets `time` pass in the benches alone, and then sets the pins.
+    /// Lets `time` pass in the bench alone, and then sets the pins.
     pub fn hold(&mut self, time: Time, pins: Inputs) {
         self.now.0 += time;
         self.anchors.push(self.now);
         self.set(pins);
     }
 
-    /// Lets the capture's time run on to `until`, and the benches' by `gap` or as much of it as can show something.
+    /// Lets the capture's time run on to `until`, and the bench's by `gap` or as much of it as can show something.
     fn pass(&mut self, until: Time, gap: Time) -> Result<(), Failure> {
-        let start = self.now.0;
         if gap <= SHORT_GAP {
-            self.now = (start + gap, until);
+            self.now = (self.now.0 + gap, until);
             return Ok(());
         }
         self.anchors.push(self.now);
-        let spell = self.state.timers.spell();
-        // A look may outlast the gap, which a watchdog would notice.
-        let has_time = gap >= if matches!(spell.expect, Expect::Released(_)) { PAUSE } else { LOOK };
-        if has_time && !self.serial.selected && self.looked_at != self.state.version {
-            if self.patience.1 > Time::ZERO {
-                self.flush()?;
-                self.look()?;
-                let spent = self.now.0 - start;
-                self.patience = (self.patience.0 - spent, self.patience.1 - spent);
-            } else {
-                self.trial.impatient = true;
-            }
-        }
-        let telling = if self.design.bench.has(Feature::Irq) { spell.start + spell.span() } else { start };
-        let wanted = telling.min(start + gap) - self.now.0;
-        let granted = wanted.min(self.patience.0);
-        self.trial.impatient |= granted < wanted;
-        self.patience.0 = self.patience.0 - granted;
-        self.now = ((self.now.0 + granted).max(start + SHORT_GAP), until);
+        let granted = self.idle.grant(self.now.0, gap, !self.predictor.serial.selected);
+        self.now = (self.now.0 + granted.max(SHORT_GAP), until);
         self.anchors.push(self.now);
         if granted > PAUSE { self.flush() } else { Ok(()) }
     }
 
-    /// Brings both benches up to now.
+    /// Brings the bench up to now.
     pub fn flush(&mut self) -> Result<(), Failure> {
-        self.queue.push((self.now.0, self.pins));
-        let played = [&mut self.model, &mut self.design].map(|side| side.bench.set_pins(self.queue.iter().copied()));
-        self.queue.clear();
-        played.into_iter().collect::<Result<(), _>>()?;
-        self.compare_probes();
-        Ok(())
+        // The bench plays a long wait in parts, which bounds the changes that it holds.
+        self.bench.set_pins(self.queue.drain(..))?;
+        self.bench.wait_until(self.now.0)
     }
 
-    /// After the benches have been used directly, brings the earlier up to the later.
-    pub fn rejoin(&mut self) -> Result<(), Failure> {
-        (self.now.0, self.pins) = (self.model.bench.now().max(self.design.bench.now()), self.design.bench.inputs());
-        self.flush()
+    /// Goes on from where direct use has left the bench.
+    pub fn rejoin(&mut self) {
+        (self.now.0, self.pins) = (self.bench.now(), self.bench.inputs());
     }
 
-    /// The capture's time at an instant of the benches'.
+    /// The capture's time at an instant of the bench's.
     pub fn captured(&self, played: Time) -> Time {
         let next = self.anchors.partition_point(|anchor| anchor.0 <= played).max(1);
         let (anchor, limit) = (self.anchors[next - 1], self.anchors.get(next).map_or(self.capture.length(), |it| it.1));

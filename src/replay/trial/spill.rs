@@ -36,7 +36,7 @@ impl Spill {
 
     /// Writes what is owed, if CS is high.
     pub fn settle(&mut self, play: &mut Play) -> Result<(), Failure> {
-        if self.owed.is_empty() || play.serial.selected {
+        if self.owed.is_empty() || play.predictor.serial.selected {
             return Ok(());
         }
         let (owed, pins) = (std::mem::take(&mut self.owed), play.pins);
@@ -46,15 +46,13 @@ impl Spill {
         let mut start = 0;
         for run in owed.split(Option::is_none) {
             let nibbles: Vec<_> = run.iter().flatten().copied().collect();
-            for side in [&mut play.model, &mut play.design].into_iter().filter(|_| !run.is_empty()) {
-                side.bench.write(start, &nibbles)?;
-            }
-            for (address, nibble) in (start..).zip(nibbles) {
-                play.state.follow(Act::Store { address, nibble, from: play.now.0 }, play.now.0);
+            if !run.is_empty() {
+                play.bench.write(start, &nibbles)?;
             }
             start += run.len() + 1;
         }
-        play.rejoin()?;
+        play.rejoin();
+        play.idle.redraw(play.now.0);
         play.hold(MARGIN, pins);
         play.hold(MARGIN, pins);
         Ok(())

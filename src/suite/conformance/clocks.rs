@@ -2,11 +2,9 @@
 
 use super::kit::*;
 use crate::chip::Hertz;
-use crate::suite::scope;
-use Rule::*;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
-    let parts = Witness::parts(chip);
+    let parts = switched(chip);
     let on_osci = |check: Check| check.needs(OSCI).needs(parts);
     let mut checks = vec![
         Check::new(P5, "rc", "the RC oscillator clocks display, time base and tone", on_rc).needs(parts),
@@ -14,280 +12,220 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         on_osci(Check::new(P5, "idle_osci", "with OSCI selected and idle, nothing moves", idle_osci)),
         on_osci(Check::new(P5, "dead_source", "a new source takes over from one with no clock", dead_source)),
         on_osci(Check::new(P5, "switch", "each source takes over from each other while the chip runs", switch)),
+        on_osci(Check::new(P5, "phases", "a source takes over at any phase of the two clocks", switch_at_phases)),
         on_osci(Check::new(P5, "stays", "other commands leave the source as it is", source_stays)),
         Check::new(P3, "stops", "SYS DIS stops display, time base and tone, and SYS EN starts them", stops)
             .needs(parts),
+        Check::new(P3, "time_base", "the time base goes on from where SYS DIS stopped it", time_base_pauses).needs(IRQ),
         Check::new(P3, "watchdog", "the watchdog stands still under SYS DIS", watchdog_pauses).needs(IRQ),
         Check::new(P3, "stays", "only SYS EN starts the clock", stays_stopped).needs(parts),
-        on_osci(note(P4, "open", "what SYS DIS does on EXT", sys_dis_on_ext)),
-        note(P6, "outlasts", "whether LCD ON and TONE ON outlast SYS DIS", outlasts)
-            .needs(&[Feature::Lcd, Feature::Tone]),
     ];
     if chip.spec().ext_ignores_sys_dis {
         let name = "on EXT, SYS DIS does not stop time base and watchdog";
         checks.push(Check::new(P4, "ext", name, ext_runs_on).needs(OSCI).needs(IRQ));
     }
+    if chip.modes().len() > 1 {
+        checks.push(Check::new(P6, "mode", "BIAS and COM outlasts SYS DIS and SYS EN", mode_outlasts).needs(LCD));
+    }
     checks
 }
 
-/// Every part runs at `pace`. Returns the length of a scan, if there is a display.
-fn all_run_at(bench: &mut Bench, pace: Pace) -> Result<Option<Time>, Failure> {
-    let (mode, since) = (bench.chip().full_mode(), bench.now() + SETTLE);
-    let (has_lcd, has_irq, has_tone) = (bench.has(Feature::Lcd), bench.has(Feature::Irq), has_tone(bench));
-    let mut scope = Scope::new(bench, Watch::LCD | Watch::IRQ | Watch::TONE)?;
-    if has_irq {
-        scope.pulses(F128, pace, 1).when("time base at F128")?;
-    }
-    if has_tone {
-        scope.tone(Some(Pitch::K4), pace, 16)?;
-    }
-    if !has_lcd {
-        return Ok(None);
-    }
-    let mut scan = scope.scan(since, 0, 1)?;
-    if scope::scan_rate(&scan, mode, pace).is_err() || scan.slots.len() != mode.coms() {
-        scan = scope.scan(since, 2, 1)?;
-    }
-    scope::scan_rate(&scan, mode, pace)?;
-    Ok(Some(scan.period))
-}
-
-/// Time base and tone stand still, and the display is blank, or with `frozen` merely still.
-fn all_stand_still(bench: &mut Bench, frozen: bool) -> Tried {
-    let (coms, duration) = (bench.chip().coms(), Pace::rc(bench).latest(F128.period()));
-    let (has_lcd, has_irq, has_tone) = (bench.has(Feature::Lcd), bench.has(Feature::Irq), has_tone(bench));
-    let mut scope = Scope::new(bench, Watch::LCD | Watch::IRQ | Watch::TONE)?;
-    if has_irq {
-        scope.irq_steady(None, duration)?;
-    }
-    if has_tone {
-        scope.silence(None)?;
-    }
-    match (has_lcd, frozen) {
-        (true, true) => scope.no_scan(),
-        (true, false) => scope.blank(coms, duration),
-        (false, _) => Ok(()),
+impl Host {
+    /// Takes the clock away: by SYS DIS, or by choosing a source at OSCI and leaving that idle.
+    pub(super) fn stop_by(&mut self, command: Command) {
+        let eighths = std::mem::replace(&mut self.osci_eighths, 0);
+        self.send([command]);
+        self.osci_eighths = eighths;
+        self.wait(if command == SysDis { COMMAND } else { START });
     }
 }
 
-fn on_rc(bench: &mut Bench) -> Outcome {
-    // A clock at OSCI must make no difference.
-    if let Some(&source) = sources(bench).first() {
-        bench.set_osci(Hertz::new(source.1.get() / 3))?;
+/// A clock at OSCI must make no difference.
+fn on_rc(host: &mut Host) {
+    host.osci(Hertz::new(host.chip.spec().ext.get() / 3));
+    host.send([Rc]);
+    host.scene(Scene::Busy);
+}
+
+/// Where the datasheet gives no scan rate, only the change of pace shows which clock the display has.
+fn follows_osci(host: &mut Host) {
+    for (source, eighths) in host.osci_sources().into_iter().flat_map(|source| [(source, 8), (source, 7)]) {
+        host.about(format_args!("on {source} at {eighths}/8 of its rate"));
+        host.osci_eighths = eighths;
+        host.start_on(source);
+        host.scene(Scene::Busy);
     }
-    let pace = start(bench)?;
-    start_all(bench)?;
-    all_run_at(bench, pace).when("on RC")?;
-    pass("each keeps its rate")
 }
 
-fn follows_osci(bench: &mut Bench) -> Outcome {
-    let sources = sources(bench);
-    for &source in &sources {
-        let pace = start_on(bench, source)?;
-        start_all(bench)?;
-        let usual = all_run_at(bench, pace).when(format!("on {} at {}", source.0, source.1))?;
-        let pace = detune(bench, source)?;
-        let context = format!("on {} at 7/8 of {}", source.0, source.1);
-        // Where the datasheet gives no scan rate, only the change shows which clock the display has.
-        if let (Some(usual), Some(slower)) = (usual, all_run_at(bench, pace).when(&context)?)
-            && !pace.after_command().admits(usual, slower)
-        {
-            let failure = Failure::mismatch(format!("a scan to take {}", pace.show(usual)), slower);
-            return Err(failure.during(context).at(bench.now(), Watch::LCD));
-        }
+fn idle_osci(host: &mut Host) {
+    for source in host.osci_sources() {
+        host.about(format_args!("on {source} with OSCI idle"));
+        host.start();
+        host.all_on(F128);
+        host.wait(host.tone_time(1));
+        host.stop_by(source);
+        host.wait(host.pulses_time(1));
+        host.about(format_args!("on {source}, once OSCI has started"));
+        host.start_on(source);
+        host.clear();
+        host.watch();
+        host.about(format_args!("on {source}, once OSCI has stopped"));
+        host.osci(None);
+        host.wait(START + host.pulses_time(1));
     }
-    pass(format!("every rate follows OSCI on {}", names(&sources)))
 }
 
-fn names(sources: &[Source]) -> String {
-    sources.iter().map(|source| source.0.to_string()).collect::<Vec<_>>().join(" and ")
-}
+fn dead_source(host: &mut Host) {
+    host.osci_eighths = 7;
+    for source in host.osci_sources() {
+        host.about(format_args!("from RC under SYS DIS to {source}"));
+        host.arm(&[SysEn]);
+        host.send([source, SysEn]);
+        host.show(&[source]);
 
-fn idle_osci(bench: &mut Bench) -> Outcome {
-    let sources = sources(bench);
-    for source in &sources {
-        start(bench)?;
-        start_all(bench)?;
-        bench.command(source.0)?;
-        bench.wait(SWITCH)?;
-        all_stand_still(bench, true).when(format!("on {} with OSCI idle", source.0))?;
+        host.about(format_args!("from {source}, whose clock has stopped, to RC"));
+        host.osci(None);
+        host.wait(COMMAND);
+        host.send([Rc]);
+        host.show(&[Rc]);
+
+        host.about(format_args!("from {source}, which never had a clock, to RC"));
+        host.stop_by(source);
+        host.send([Rc]);
+        host.show(&[Rc]);
+
+        // The bench stops OSCI only low, so this slows it to 16 Hz and waits for a high half, which lasts 31 ms. Each clock
+        // rises half a period after a whole number of periods since power-on.
+        host.about(format_args!("from {source}, whose clock has stopped high, to RC"));
+        host.start_on(source);
+        host.osci(Hertz::new(16));
+        let (period, power_on) = (Time::secs(1) / 16, crate::check::allowance::POWER_ON);
+        let whole = (power_on + host.now + period / 2).as_ps() / period.as_ps();
+        host.wait_until(period * whole + period / 2 + COMMAND * 3 - power_on);
+        host.send([Rc]);
+        host.show(&[Rc]);
     }
-    pass(format!("on {}", names(&sources)))
 }
 
-fn dead_source(bench: &mut Bench) -> Outcome {
-    let witness = Witness::find(bench)?;
-    let running = |bench: &mut Bench, pace: Pace| {
-        bench.wait(SWITCH)?;
-        bench.command(witness.on)?;
-        witness.expect_at(bench, pace)
-    };
-    for source in sources(bench) {
-        let name = source.0;
-        send(bench, [Rc, SysDis])?;
-        bench.wait(SETTLE)?;
-        let pace = detune(bench, source)?;
-        send(bench, [name, SysEn])?;
-        running(bench, pace).when(format!("from RC under SYS DIS to {name}"))?;
-
-        bench.set_osci(None)?;
-        bench.wait(SETTLE)?;
-        bench.command(Rc)?;
-        running(bench, Pace::rc(bench)).when(format!("from {name}, whose clock has stopped, to RC"))?;
-
-        bench.command(name)?;
-        bench.wait(SETTLE)?;
-        bench.command(Rc)?;
-        running(bench, Pace::rc(bench)).when(format!("from {name}, which never had a clock, to RC"))?;
-
-        start_on(bench, source)?;
-        stall_high(bench)?;
-        bench.command(Rc)?;
-        running(bench, Pace::rc(bench)).when(format!("from {name}, whose clock has stopped high, to RC"))?;
-    }
-    pass("from a stopped RC oscillator, and from an OSCI that is idle at either level")
-}
-
-/// The bench stops OSCI only low, so this slows it to 16 Hz and waits for a high half, which lasts 31 ms.
-fn stall_high(bench: &mut Bench) -> Tried {
-    let period = Time::secs(1) / 16;
-    bench.set_osci(Hertz::new(16))?;
-    // Each clock rises half a period after a whole number of periods since power-on.
-    let whole = (bench.now() + period / 2).as_ps() / period.as_ps();
-    bench.wait_until(period * whole + period / 2 + SETTLE)
-}
-
-fn switch(bench: &mut Bench) -> Outcome {
-    let sources = sources(bench);
-    start(bench)?;
-    start_all(bench)?;
-    // Forth and back, so that each source follows each other one.
-    let forth = sources.iter().map(Some).chain([None]);
-    let back = sources.iter().rev().map(Some).chain([None]).filter(|_| sources.len() > 1);
-    let mut old = Rc;
-    for source in forth.chain(back) {
-        let (new, pace) = match source {
-            Some(&source) => (source.0, detune(bench, source)?),
-            None => (Rc, Pace::rc(bench)),
-        };
-        bench.command(new)?;
-        bench.wait(SWITCH)?;
-        all_run_at(bench, pace).when(format!("from {old} to {new}"))?;
+/// Forth and back, so that each source follows each other one.
+fn switch(host: &mut Host) {
+    let (sources, mut old) = (host.sources(), Rc);
+    host.osci_eighths = 7;
+    host.start();
+    host.fill(62);
+    host.all_on(F128);
+    for &new in sources[1..].iter().chain([&Rc]).chain(sources.iter().rev().filter(|_| sources.len() > 2)) {
+        host.about(format_args!("from {old} to {new}"));
+        host.start_on(new);
+        host.clear();
+        host.watch();
         old = new;
     }
-    pass("display, time base and tone go on at the new rate")
 }
 
-fn source_stays(bench: &mut Bench) -> Outcome {
-    let codes = [bystanders(bench.chip(), |command| command == Rc), vec![SysDis.code()]].concat();
-    let witness = Witness::find(bench)?;
-    for source in sources(bench) {
-        let pace = detune(bench, source)?;
-        unmoved_by(bench, &codes, |bench, codes| {
-            bench.command(source.0)?;
-            send_codes(bench, codes)?;
-            bench.command(SysEn)?;
-            bench.wait(SWITCH)?;
-            witness.switch_on(bench)?;
-            witness.expect_at(bench, pace).when(format!("on {}", source.0))
-        })?;
+fn switch_at_phases(host: &mut Host) {
+    host.osci_eighths = 7;
+    host.start();
+    host.witness_on();
+    let rounds = if host.has(Feature::Tone) { 30 } else { 8 };
+    for (round, source) in (0..rounds).zip(host.osci_sources().into_iter().flat_map(|source| [source, Rc]).cycle()) {
+        host.wait(Time::ns(2300) * round);
+        // Some go back before the first switch can have ended.
+        if round % 5 == 4 {
+            host.chain([source, host.modes.source.value]);
+        }
+        host.send([source]);
+        host.show(&[source]);
     }
-    pass(format!("{} other codes", codes.len()))
 }
 
-fn stops(bench: &mut Bench) -> Outcome {
-    let crystal = sources(bench).into_iter().find(|source| source.0 == Xtal);
-    for source in [None].into_iter().chain(crystal.map(Some)) {
-        let pace = match source {
-            Some(source) => start_on(bench, source)?,
-            None => start(bench)?,
-        };
-        let name = source.map_or(Rc, |source| source.0);
-        start_all(bench)?;
-        bench.wait(Time::ms(5))?;
-        bench.command(SysDis)?;
-        all_stand_still(bench, false).when(format!("under SYS DIS on {name}"))?;
-        bench.command(SysEn)?;
-        bench.wait(SETTLE)?;
-        // P6 leaves it open whether these two are still on.
-        start_display_and_tone(bench)?;
-        all_run_at(bench, pace).when(format!("after SYS DIS and SYS EN on {name}"))?;
+fn source_stays(host: &mut Host) {
+    host.osci_eighths = 7;
+    for source in host.osci_sources() {
+        host.start_on(source);
+        host.every_other_code(|command| matches!(command, Rc | Xtal | Ext));
+        host.witness_on();
+        host.show(&[source]);
     }
-    pass(if crystal.is_some() { "on RC and on XTAL" } else { "on RC" })
 }
 
-fn watchdog_pauses(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    let cleared = start_watchdog(bench, F64)?;
-    bench.wait(pace.earliest(F64.period() * 5 / 2))?;
-    bench.command(SysDis)?;
-    let stopped = bench.last_bit();
-    irq(bench)?.irq_steady(Some(true), pace.latest(F64.period() * 3)).when("under SYS DIS")?;
-    bench.command(SysEn)?;
-    let pause = bench.last_bit() - stopped;
-    let time = irq(bench)?.time_out(cleared + pause, F64.time_out(), pace);
-    pass(format!("IRQ low after {} of running", time.when("at F64, not counting the time under SYS DIS")?))
-}
-
-fn stays_stopped(bench: &mut Bench) -> Outcome {
-    let witness = Witness::find(bench)?;
-    let expect = |bench: &mut Bench| {
-        witness.switch_on(bench)?;
-        witness.expect_still(bench).when("under SYS DIS")
-    };
-    let count = outlasts_all(bench, |command| matches!(command, SysEn | SysDis), |it| it.command(SysDis), expect)?;
-    pass(format!("{count} other codes"))
-}
-
-fn start_on_ext(bench: &mut Bench) -> Result<Pace, Failure> {
-    start_on(bench, (Ext, bench.chip().spec().ext))
-}
-
-fn ext_runs_on(bench: &mut Bench) -> Outcome {
-    let pace = start_on_ext(bench)?;
-    start_time_base(bench, F128)?;
-    bench.command(SysDis)?;
-    irq(bench)?.pulses(F128, pace, 2).when("time base on EXT under SYS DIS")?;
-    let cleared = start_watchdog(bench, F128)?;
-    irq(bench)?.time_out(cleared, F128.time_out(), pace).when("watchdog on EXT under SYS DIS")?;
-    pass("both run on")
-}
-
-fn sys_dis_on_ext(bench: &mut Bench) -> Result<String, Failure> {
-    let pace = start_on_ext(bench)?;
-    start_all(bench)?;
-    bench.command(SysDis)?;
-    let mut seen = Vec::new();
-    if bench.has(Feature::Lcd) {
-        let blank = blank_for(bench, Time::ms(8)).holds()?;
-        seen.push(if blank {
-            "the display is blank".into()
-        } else {
-            bench.scan(0, 1).either("the display scans on", "the display freezes")?
-        });
+fn stops(host: &mut Host) {
+    host.scene(Scene::Busy);
+    host.about("under SYS DIS");
+    host.send([SysDis]);
+    host.wait(host.blank_time() + host.pulses_time(1));
+    host.traffic(COMMAND * 3);
+    // P3 leaves open what SYS DIS does on XTAL, but SYS EN must bring back whatever it has stopped.
+    for source in host.sources() {
+        host.about(format_args!("after SYS DIS and SYS EN on {source}"));
+        host.send([source, SysDis]);
+        host.wait(START);
+        host.send([SysEn]);
+        host.relight();
+        host.wait(START);
+        host.clear();
+        host.watch();
     }
-    if bench.has(Feature::Irq) {
-        seen.push(next_pulse(bench, F128, pace).either("the time base runs on", "the time base stops")?);
-    }
-    if has_tone(bench) {
-        seen.push(buzzer(bench)?.silence(None).either("the tone ends", "the tone sounds on")?);
-    }
-    Ok(seen.join("; "))
 }
 
-fn outlasts(bench: &mut Bench) -> Result<String, Failure> {
-    start(bench)?;
-    start_display_and_tone(bench)?;
-    bench.command(SysDis)?;
-    bench.wait(SETTLE)?;
-    bench.command(SysEn)?;
-    let mut seen = Vec::new();
-    if bench.has(Feature::Lcd) {
-        seen.push(blank_for(bench, Time::ms(8)).either("LCD ON is lost", "LCD ON lasts")?);
+fn time_base_pauses(host: &mut Host) {
+    host.start();
+    host.time_base(F32);
+    host.wait(host.pulses_time(1));
+    for step in 0..5 {
+        host.wait(host.period() * step / 7);
+        host.send([SysDis]);
+        host.wait(host.period() * (step % 2 * 5 + 3) / 7);
+        host.send([SysEn]);
+        host.wait(START + host.pulses_time(0));
     }
-    if has_tone(bench) {
-        seen.push(buzzer(bench)?.silence(None).either("the tone is lost", "the tone comes back")?);
+}
+
+fn watchdog_pauses(host: &mut Host) {
+    for halves in [5, 3] {
+        host.start();
+        host.watchdog(F64);
+        host.wait(host.fast(F64.period() * halves / 2) + F64.period() / 3);
+        host.send([SysDis]);
+        host.wait(host.period() * 3);
+        host.send([SysEn]);
+        host.wait(START + host.time_out_time() - F64.period() * halves / 2);
     }
-    Ok(if seen.is_empty() { "the design has neither".to_owned() } else { seen.join("; ") })
+}
+
+fn stays_stopped(host: &mut Host) {
+    host.start();
+    host.send([SysDis]);
+    host.every_other_code(|command| matches!(command, SysEn | SysDis));
+    host.all_on(F128);
+    host.wait(host.blank_time());
+    host.traffic(host.pulses_time(0));
+}
+
+fn ext_runs_on(host: &mut Host) {
+    host.start_on(Ext);
+    host.time_base(F128);
+    for switch in [SysDis, SysEn, SysDis] {
+        host.wait(host.pulses_time(1));
+        host.send([switch]);
+    }
+    host.wait(host.pulses_time(2));
+    host.time_out();
+    host.send([SysEn]);
+    host.watchdog(F128);
+    host.send([SysDis]);
+    host.wait(host.time_out_time());
+}
+
+fn mode_outlasts(host: &mut Host) {
+    host.fill(61);
+    for (&mode, source) in host.chip.modes().iter().zip(host.sources().into_iter().cycle()) {
+        host.start_on(source);
+        host.display(mode);
+        host.wait(host.scan());
+        host.send([SysDis]);
+        host.wait(START);
+        host.send([SysEn]);
+        host.show(&[SysEn, Bias(mode)]);
+    }
 }

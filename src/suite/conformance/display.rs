@@ -1,15 +1,7 @@
-//! The waveforms on COM and SEG: levels, DC, rate, modes and blanking.
+//! COM and SEG: levels, pixels, DC, rate, modes and blanking.
 
 use super::kit::*;
-use crate::chip::{Hertz, Mode, Pixels};
-use crate::pins::{Glass, Scan, State};
-use crate::suite::scope;
-use Rule::*;
-
-/// The most that two slots may differ by: one base cycle, which a divider may leave over, and some jitter.
-const SLOT_SPREAD: Time = Time::ps(Hertz::K32.cycles(3).as_ps() / 2);
-/// The mean voltage that counts as none, as a fraction of VLCD. One base cycle of imbalance in each slot gives more.
-const NO_DC: f64 = 0.003;
+use crate::chip::{Mode, Pixels};
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
     let full = chip.full_mode();
@@ -21,304 +13,279 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     ];
     for &mode in chip.modes().iter().filter(|&&mode| mode != full) {
         let (id, name) = (format!("bias_{}_com_{}", mode.bias(), mode.coms()), format!("the levels with {mode}"));
-        checks.push(Check::new(L2, &id, &name, move |bench| levels(bench, mode)));
+        checks.push(Check::new(L2, &id, &name, move |host| levels(host, mode)));
     }
     checks.extend([
-        Check::new(L2, "steady", "traffic on the bus does not hold up the scan", undisturbed),
+        Check::new(L2, "steady", "traffic on the bus does not hold up the scan", |host| under_traffic(host, 1)),
         Check::new(L3, "no_dc", "no pixel sees DC", no_dc),
-        Check::new(L3, "steady", "traffic on the bus puts no DC on a pixel", no_dc_under_traffic),
-        Check::new(L4, "rate", "the display scans at the datasheet's rate", rate),
-        Check::new(L4, "on_osci", "the scan rate on OSCI", rate_on_osci).needs(OSCI),
+        Check::new(L3, "steady", "traffic on the bus puts no DC on a pixel", |host| under_traffic(host, 3)),
+        Check::new(L4, "rate", "the display scans at the datasheet's rate", |host| rates(host, Rc)),
+        Check::new(L4, "on_osci", "the scan rate on OSCI", rates_on_osci).needs(OSCI),
         Check::new(L5, "blank", "after LCD OFF no pixel sees a voltage", lcd_off),
+        Check::new(L5, "phases", "LCD OFF blanks the display at any phase of the scan", |host| {
+            off_at_phases(host, LcdOff)
+        }),
+        Check::new(P3, "phases", "SYS DIS blanks the display at any phase of the scan", |host| {
+            off_at_phases(host, SysDis)
+        }),
         Check::new(L5, "stays", "only LCD ON and LCD OFF switch the display", only_its_commands),
         Check::new(L7, "stays", "only BIAS and COM changes the mode", mode_stays),
-        note(L3, "waveform", "the type of waveform, and the order of the scan", waveform),
-        note(L5, "level", "the level of the pins after LCD OFF", blank_level),
-        note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms),
+        Check::new(L7, "changes", "each mode follows each other, at any phase of the scan", mode_changes),
+        Check::new(L1, "map", "each RAM bit lights its own pixel", map),
+        Check::new(L1, "columns", "each SEG shows each value of its addresses", columns),
+        Check::new(L6, "prompt", "a write shows within two scans", prompt),
+        Check::new(L6, "clean", "a write lights or darkens no other pixel", clean),
+        Check::new(L6, "single", "a lone write to each address shows, and disturbs no other", lone_writes),
     ]);
+    if chip.modes().len() > 1 {
+        checks.push(Check::new(L1, "modes", "with fewer COMs, bit n is still COMn", map_in_each_mode));
+    }
     checks.into_iter().map(|check| check.needs(LCD)).collect()
 }
 
+fn picture(host: &mut Host, lit: impl FnMut(usize, usize) -> bool) {
+    host.write(0, &Pixels::from_fn(host.chip, lit).to_ram());
+}
+
+fn show(host: &mut Host, mode: Mode, scans: u64) {
+    host.display(mode);
+    host.wait(host.picture_time(scans));
+}
+
 /// Every SEG has lit and dark pixels on the first two COMs.
-fn chequers(chip: Chip) -> Vec<u8> {
-    Pixels::from_fn(chip, |com, seg| (com + seg) % 2 == 0).to_ram()
-}
-
-pub(super) fn show(bench: &mut Bench, mode: Mode, ram: &[u8]) -> Result<Memory, Failure> {
-    let memory = Memory::holding(bench, ram)?;
-    choose_mode(bench, mode)?;
-    bench.command(LcdOn)?;
-    Ok(memory)
-}
-
-/// The table of rule L2, for one polarity.
-struct Levels {
-    waiting: u8,
-    lit: u8,
-    dark: u8,
-}
-
-impl Levels {
-    /// `selected` is the level of the selected COM.
-    fn new(mode: Mode, selected: u8) -> Self {
-        let level = |steps: u8| (steps * 12 / mode.bias()).abs_diff(12 - selected);
-        Self { waiting: level(1), lit: level(0), dark: level(2) }
+fn levels(host: &mut Host, mode: Mode) {
+    host.start();
+    for first in [0, 1] {
+        picture(host, |com, seg| (com + seg) % 2 == first);
+        show(host, mode, 2);
     }
-}
-
-fn levels_of(state: &State, glass: &Glass, mode: Mode) -> Tried {
-    let fail = |expected: String, seen: String| Err(Failure::mismatch(expected, seen).at(state.start, Watch::LCD));
-    let Some(selected) = state.selected(mode.coms()) else {
-        let levels: Vec<_> = (0..mode.coms()).map(|com| state.pins.com(com).to_string()).collect();
-        return fail("exactly one COM at 0 or 12".into(), format!("the COMs at {}", levels.join(" ")));
-    };
-    let Levels { waiting, lit, dark } = Levels::new(mode, state.pins.com(selected));
-    let slot = format!("while COM{selected} is at {}", state.pins.com(selected));
-    if let Some(com) = (0..mode.coms()).find(|&com| com != selected && state.pins.com(com) != waiting) {
-        return fail(format!("COM{com} at {waiting} {slot}"), state.pins.com(com).to_string());
-    }
-    match (0..glass.chip.segs()).find(|&seg| ![lit, dark].contains(&state.pins.seg(seg))) {
-        Some(seg) => fail(format!("SEG{seg} at {lit} (lit) or {dark} (dark) {slot}"), state.pins.seg(seg).to_string()),
-        None => Ok(()),
-    }
-}
-
-fn equal_slots(scan: &Scan, mode: Mode) -> Tried {
-    let fail = |expected: &str, seen: String| Err(Failure::mismatch(expected, seen).at(scan.trace.end(), Watch::LCD));
-    if scan.slots.len() != 2 * mode.coms() || scan.scanned_coms() != mode.coms() {
-        let order: Vec<_> = scan.slots.iter().map(|slot| slot.0.to_string()).collect();
-        return fail(&format!("each of {} COMs once in a scan", mode.coms()), format!("the order {}", order.join(" ")));
-    }
-    let by_length = |slot: &&(usize, Time)| slot.1;
-    match (scan.slots.iter().min_by_key(by_length), scan.slots.iter().max_by_key(by_length)) {
-        (Some((a, short)), Some((b, long))) if *long - *short > SLOT_SPREAD => {
-            fail("slots of equal length", format!("{short} for COM{a} and {long} for COM{b}"))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Each pixel has the RMS voltage of a lit one or of a dark one, and not something in between.
-fn two_shades(scan: &Scan, mode: Mode) -> Tried {
-    let (lit, dark) = Glass::shades(mode.bias(), mode.coms());
-    let off = |rms: f64| (rms - lit).abs().min((rms - dark).abs()) > (lit - dark) / 8.0;
-    match scan.glass.places().find(|&(com, seg)| off(scan.glass.rms(com, seg))) {
-        None => Ok(()),
-        Some((com, seg)) => {
-            let expected = format!("an RMS of {lit:.3} or {dark:.3} VLCD on COM{com} × SEG{seg}");
-            Err(Failure::mismatch(expected, format!("{:.3}", scan.glass.rms(com, seg)))
-                .at(scan.trace.end(), Watch::LCD))
-        }
-    }
-}
-
-fn levels(bench: &mut Bench, mode: Mode) -> Outcome {
-    let chip = bench.chip();
-    start(bench)?;
-    for ram in [chequers(chip), inverse(&chequers(chip))] {
-        show(bench, mode, &ram)?;
-        let scan = settled_scans(bench, 2).when(mode)?;
-        scan.glass.states.iter().try_for_each(|state| levels_of(state, &scan.glass, mode)).when(mode)?;
-        equal_slots(&scan, mode).and_then(|()| two_shades(&scan, mode)).when(mode)?;
-    }
-    let (lit, dark) = Glass::shades(mode.bias(), mode.coms());
-    pass(format!("{mode}: an RMS of {lit:.3} VLCD when lit and {dark:.3} when dark"))
 }
 
 /// With the display on, and so from each mode to one that differs in both ways.
-fn modes(bench: &mut Bench) -> Outcome {
-    let modes = bench.chip().modes();
-    start(bench)?;
-    show(bench, modes[0], &chequers(bench.chip()))?;
-    for mode in [0, 5, 1, 3, 2, 4].map(|index| modes[index]) {
-        choose_mode(bench, mode)?;
-        let context = format!("after {}", named(bench.chip(), Bias(mode).code()));
-        settled_scans(bench, 1).and_then(|scan| scope::scan_mode(&scan, mode)).when(context)?;
-    }
-    pass(format!("{} modes", modes.len()))
+fn modes(host: &mut Host) {
+    host.start();
+    host.fill(69);
+    [0, 5, 1, 3, 2, 4].into_iter().for_each(|index| show(host, host.chip.modes()[index], 1));
 }
 
-/// No pixel has more DC than `limit` over the two scans. Returns the most that one has.
-fn balanced(scan: &Scan, limit: f64) -> Result<f64, Failure> {
-    scan.glass.places().try_fold(0.0, |worst: f64, (com, seg)| match scan.dc(com, seg) {
-        dc if dc.abs() <= limit => Ok(worst.max(dc.abs())),
-        dc => {
-            let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
-            Err(Failure::mismatch(expected, format!("{:+.1} % of VLCD", dc * 100.0)).at(scan.trace.end(), Watch::LCD))
+fn mode_changes(host: &mut Host) {
+    let modes = host.chip.modes();
+    host.start();
+    host.fill(68);
+    // A walk that takes each step between two modes once.
+    let mut steps: Vec<_> = (1..modes.len())
+        .flat_map(|stride| (0..modes.len()).map(move |from| (from, (from + stride) % modes.len())))
+        .collect();
+    let mut at = 0;
+    show(host, modes[at], 1);
+    while !steps.is_empty() {
+        let (from, to) = steps.remove(steps.iter().position(|step| step.0 == at).unwrap_or(0));
+        if from != at {
+            show(host, modes[from], 0);
         }
-    })
-}
-
-fn no_dc(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    // A SEG that is lit throughout, or dark throughout, makes the most of an imbalance. Each is both once.
-    let stripes = Pixels::from_fn(chip, |_, seg| seg % 2 == 0).to_ram();
-    let pictures =
-        chip.modes().iter().map(|&mode| (mode, stripes.clone())).chain([(chip.full_mode(), inverse(&stripes))]);
-    start(bench)?;
-    let mut worst: f64 = 0.0;
-    for (mode, ram) in pictures {
-        show(bench, mode, &ram)?;
-        let scan = settled_scans(bench, 2).when(mode)?;
-        worst = worst.max(balanced(&scan, NO_DC).when(mode)?);
+        host.wait(host.scan() * (steps.len() as u64 * 5 % 13) / 13);
+        show(host, modes[to], 1);
+        at = to;
     }
-    pass(format!("at most {:.2} % of VLCD", worst * 100.0))
-}
-
-fn no_dc_under_traffic(bench: &mut Bench) -> Outcome {
-    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
-    start(bench)?;
-    show(bench, mode, &traffic_pattern(chip))?;
-    let period = settled_scans(bench, 1)?.period;
-    during_traffic(bench, period * 11 / 4, |trace| {
-        // A scan that is held up is for L2 to tell of.
-        let Some((from, to)) = Glass::new(trace, mode.coms()).last_scans(2) else { return Ok(()) };
-        // The flashes that L6 allows during writes may add some.
-        balanced(&Scan::new(trace.between(from, to), mode.coms(), 2), NO_DC * 10.0).map(drop)
-    })?;
-    pass("the polarity goes on flipping")
-}
-
-fn rate_in(bench: &mut Bench, mode: Mode, pace: Pace) -> Result<String, Failure> {
-    choose_mode(bench, mode)?;
-    bench.command(LcdOn)?;
-    // The first scans of a new mode may be odd ones; but if they are right already, so are the later ones.
-    let mut scan = bench.scan(0, 1)?;
-    if scope::scan_rate(&scan, mode, pace).is_err() || scan.slots.len() != mode.coms() {
-        scan = settled_scans(bench, 1)?;
-    }
-    scope::scan_rate(&scan, mode, pace).when(mode)?;
-    Ok(format!("{:.1} Hz with {} COM", 1.0 / scan.period.as_secs_f64(), mode.coms()))
-}
-
-fn rate(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    let rates = bench.chip().modes().iter().map(|&mode| rate_in(bench, mode, pace));
-    let rates: std::collections::BTreeSet<_> = rates.collect::<Result<_, _>>()?;
-    pass(Vec::from_iter(rates).join(", "))
-}
-
-fn rate_on_osci(bench: &mut Bench) -> Outcome {
-    let mut rates = Vec::new();
-    for source in sources(bench) {
-        let pace = start_on(bench, source)?;
-        let full = bench.chip().full_mode();
-        for &mode in bench.chip().modes().iter().filter(|mode| mode.bias() == full.bias() && **mode != full) {
-            rate_in(bench, mode, pace).when(format!("on {}", source.0))?;
+    // The scan may be on a COM that the new mode lacks, in either polarity.
+    for (from, to) in [(5, 3), (5, 4), (1, 0)].map(|(from, to)| (modes[from], modes[to])) {
+        for half in 0..2 * from.coms() as u64 {
+            host.send([LcdOff, Bias(from), LcdOn]);
+            host.wait(host.scan() * (2 * half + 1) / (4 * from.coms() as u64));
+            show(host, to, 1);
         }
-        let rate = rate_in(bench, full, pace).when(format!("on {}", source.0))?;
-        rates.push(format!("{rate} on {}", source.0));
     }
-    pass(rates.join(", "))
 }
 
-fn lcd_off(bench: &mut Bench) -> Outcome {
-    let (chip, mode) = (bench.chip(), bench.chip().full_mode());
-    start(bench)?;
-    let mut memory = show(bench, mode, &chequers(chip))?;
-    // In either half of a slot, and long enough once for any scan to come round.
-    for (delay, duration) in [(0, bench.slowest_scan()), (1, Time::ms(4))] {
-        let scan = bench.scan(0, 1).when("after LCD ON")?;
-        bench.wait(scan.period / mode.coms() as u64 * delay / 2)?;
-        bench.command(LcdOff)?;
-        lcd(bench)?.blank(mode.coms(), duration).when("after LCD OFF")?;
-        memory.flip(bench, 0, chip.nibbles())?;
-        lcd(bench)?.blank(mode.coms(), Time::ms(4)).when("after LCD OFF and a write")?;
-        bench.command(LcdOn)?;
-    }
-    memory.expect_on_display(bench).when("after LCD OFF and LCD ON")?;
-    for &other in chip.modes().iter().filter(|&&other| other != mode) {
-        choose_mode(bench, other)?;
-        bench.command(LcdOn)?;
-        bench.wait(Time::ms(3))?;
-        bench.command(LcdOff)?;
-        lcd(bench)?.blank(other.coms(), Time::ms(4)).when(format!("after LCD OFF with {other}"))?;
-    }
-    pass("blank until LCD ON")
+/// A SEG that is lit throughout, or dark throughout, makes the most of an imbalance. Each is both once.
+fn no_dc(host: &mut Host) {
+    host.start();
+    picture(host, |_, seg| seg % 2 == 0);
+    host.chip.modes().iter().for_each(|&mode| show(host, mode, 2));
+    picture(host, |_, seg| seg % 2 == 1);
+    show(host, host.chip.full_mode(), 3);
 }
 
-fn only_its_commands(bench: &mut Bench) -> Outcome {
-    let own = |command| matches!(command, LcdOn | LcdOff);
-    let scans = |bench: &mut Bench| bench.scan(0, 1).map(drop);
+fn under_traffic(host: &mut Host, scans: u64) {
+    host.start();
+    host.fill(90);
+    show(host, host.chip.full_mode(), 0);
+    host.each_traffic(host.scan() * scans);
+    host.wait(host.scan());
+}
+
+fn rates(host: &mut Host, source: Command) {
+    host.start_on(source);
+    host.fill(67);
+    host.chip.modes().iter().for_each(|&mode| show(host, mode, 2));
+}
+
+fn rates_on_osci(host: &mut Host) {
+    host.osci_sources().into_iter().for_each(|source| rates(host, source));
+}
+
+fn lcd_off(host: &mut Host) {
+    let (size, full) = (host.chip.nibbles(), host.chip.full_mode());
+    host.start();
+    host.fill(66);
+    show(host, full, 1);
+    host.about("after LCD OFF");
+    host.send([LcdOff]);
+    host.wait(host.blank_time() + host.scan());
+    host.flip(0, size);
+    host.each_traffic(COMMAND * 2);
+    host.about("after LCD OFF and LCD ON");
+    show(host, full, 1);
+}
+
+/// In each mode, and on each COM.
+fn off_at_phases(host: &mut Host, off: Command) {
+    host.fill(65);
+    for (step, &mode) in (0..9).zip(host.chip.modes().iter().rev().cycle()) {
+        host.start();
+        host.relight();
+        host.display(mode);
+        host.wait(if step % 3 == 0 { host.picture_time(1) } else { host.scan() } + host.scan() * (2 * step + 1) / 17);
+        host.send([off]);
+        host.wait(host.blank_time());
+    }
+}
+
+fn only_its_commands(host: &mut Host) {
+    host.start();
+    host.fill(64);
+    host.about("under LCD OFF");
+    host.every_other_code(|command| matches!(command, LcdOn | LcdOff));
+    host.wait(host.scan());
+    host.about("under LCD ON");
+    show(host, host.chip.full_mode(), 0);
+    host.every_code(|command| !matches!(command, LcdOff | Bias(_) | SysDis | Xtal | Ext));
     // P6: LCD ON may not outlast SYS DIS.
-    outlasts_all(bench, |command| own(command) || command == SysDis, start_display, scans).when("under LCD ON")?;
-    let blank = |bench: &mut Bench| blank_for(bench, Time::ms(8));
-    let count = outlasts_all(bench, own, |bench| bench.command(LcdOff), blank).when("under LCD OFF")?;
-    pass(format!("{count} other codes leave it off, and all but SYS DIS leave it on"))
+    host.every_other_code(|command| matches!(command, LcdOn | LcdOff | SysDis));
+    host.wait(host.picture_time(1));
 }
 
-fn mode_stays(bench: &mut Bench) -> Outcome {
-    let (modes, mut count) = (bench.chip().modes(), 0);
-    for mode in [modes[1], modes[5]] {
-        let expect = |bench: &mut Bench| {
-            bench.command(LcdOn)?;
-            scope::scan_mode(&settled_scans(bench, 1)?, mode)
-        };
-        count = outlasts_all(bench, |command| matches!(command, Bias(_)), |bench| choose_mode(bench, mode), expect)?;
+fn mode_stays(host: &mut Host) {
+    host.fill(63);
+    for mode in [1, 3, 5].map(|index| host.chip.modes()[index]) {
+        host.start();
+        host.send([Bias(mode)]);
+        host.every_other_code(|command| matches!(command, Bias(_)));
+        show(host, mode, 1);
     }
-    pass(format!("{count} other codes"))
 }
 
-fn undisturbed(bench: &mut Bench) -> Outcome {
-    let coms = bench.chip().coms();
-    start(bench)?;
-    start_display(bench)?;
-    let period = settled_scans(bench, 1)?.period;
-    during_traffic(bench, period, |trace| {
-        keeps_pace(trace, "slots", period / coms as u64, Glass::new(trace, coms).slots().len(), Watch::LCD)
-    })?;
-    pass("the COMs go on taking turns")
+/// Pictures in which no two pixels have the same history. Each is lit in equally many, so of any two pixels, each is lit
+/// once while the other is dark.
+fn telling_pictures(chip: Chip) -> impl Iterator<Item = Vec<u8>> {
+    let pictures = (chip.coms() * chip.segs()).ilog2() + 3;
+    let mut histories: Vec<_> = (0u32..1 << pictures).filter(|history| history.count_ones() == pictures / 2).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut histories);
+    (0..pictures)
+        .map(move |at| Pixels::from_fn(chip, |com, seg| histories[seg * chip.coms() + com] >> at & 1 == 1).to_ram())
 }
 
-fn waveform(bench: &mut Bench) -> Result<String, Failure> {
-    start(bench)?;
-    start_display(bench)?;
-    let scan = settled_scans(bench, 2)?;
-    let order = scan.slots.iter().map(|slot| slot.0).skip_while(|&com| com != 0).take(scan.scanned_coms());
-    let order: Vec<_> = order.map(|com| com.to_string()).collect();
-    let kind =
-        if scan.is_type_b() { "type B: polarity flips once a scan" } else { "type A: polarity flips in each slot" };
-    Ok(format!("{kind}; COMs in the order {}", order.join(" ")))
+fn map(host: &mut Host) {
+    host.start();
+    for ram in telling_pictures(host.chip).take(QUICK_PICTURES) {
+        host.write(0, &ram);
+        show(host, host.chip.full_mode(), 1);
+    }
 }
 
-fn blank_level(bench: &mut Bench) -> Result<String, Failure> {
-    start(bench)?;
-    start_display(bench)?;
-    bench.scan(0, 1)?;
-    bench.command(LcdOff)?;
-    blank_for(bench, SETTLE)?;
-    Ok(match bench.glass(Time::ms(10))?.states[..] {
-        [only] => format!("all pins rest at {} twelfths of VLCD", only.pins.com(0)),
-        _ => "all pins move together".to_owned(),
-    })
+/// The rest of the pictures that tell pixels apart, and then each value in each cell.
+fn columns(host: &mut Host) {
+    let (chip, full) = (host.chip, host.chip.full_mode());
+    host.start();
+    let values = (0..16).map(|value| (0..chip.nibbles()).map(|at| ((value + at * (at + 1) / 2) % 16) as u8).collect());
+    // A whole SEG, a whole COM or the whole glass that is lit must not light or darken another.
+    let bars = [0, 1].into_iter().flat_map(|first| {
+        [
+            Pixels::from_fn(chip, |_, seg| seg % 2 == first),
+            Pixels::from_fn(chip, |com, _| com % 2 == first),
+            Pixels::from_fn(chip, |_, _| first == 1),
+        ]
+    });
+    for ram in telling_pictures(chip).skip(QUICK_PICTURES).chain(values).chain(bars.map(|pixels| pixels.to_ram())) {
+        host.write(0, &ram);
+        show(host, full, 1);
+    }
 }
 
-fn spare_coms(bench: &mut Bench) -> Result<String, Failure> {
-    let chip = bench.chip();
-    start(bench)?;
-    show(bench, chip.modes()[3], &chequers(chip))?;
-    let states = settled_scans(bench, 2)?.glass.states;
-    let last = chip.coms() - 1;
-    let unused = if states.iter().all(|state| state.pins.com(last) == states[0].pins.com(last)) {
-        format!("rest at {}", states[0].pins.com(last))
-    } else if states.iter().all(|state| !matches!(state.pins.com(last), 0 | 12)) {
-        "are never selected".to_owned()
-    } else {
-        "are selected along with others".to_owned()
-    };
+/// As many as a quick check has time for.
+const QUICK_PICTURES: usize = 8;
 
-    bench.codes([0b0010_1101])?;
-    Ok(format!("ab = 11 gives {}; unused COMs {unused}", scanned_mode(bench)?))
+fn map_in_each_mode(host: &mut Host) {
+    host.start();
+    for (seed, &mode) in (70..).zip(host.chip.modes()) {
+        host.fill(seed);
+        show(host, mode, 1);
+        host.flip(0, host.chip.nibbles());
+        host.wait(host.scan() * 3 + COMMAND * 2);
+    }
 }
 
-/// In words, the mode of a display that no listed command has chosen one for.
-pub(super) fn scanned_mode(bench: &mut Bench) -> Result<String, Failure> {
-    bench.wait(bench.slowest_scan())?;
-    let trace = bench.observe(Watch::LCD, bench.slowest_scan())?;
-    let scanning = |glass: &Glass| {
-        glass.idle_share() < 0.1 && (0..glass.coms).all(|com| glass.slots().iter().any(|slot| slot.1 == com))
-    };
-    let glass = (2..=bench.chip().coms()).map(|coms| Glass::new(&trace, coms)).find(scanning);
-    Ok(glass
-        .map_or("no steady scan".into(), |glass| format!("1/{} bias, {} COM", glass.bias().unwrap_or(0), glass.coms)))
+fn prompt(host: &mut Host) {
+    let (size, full) = (host.chip.nibbles(), host.chip.full_mode());
+    host.start();
+    host.fill(80);
+    show(host, full, 1);
+    for fifth in 0..4 {
+        host.wait(host.scan() * fifth / 5);
+        host.flip(0, size);
+        show(host, full, 1);
+    }
+    host.about("after a write, with CS still low");
+    host.select();
+    let frame = host.write_frame(0, &host.flipped(0, size));
+    host.pulses(frame);
+    show(host, full, 1);
+}
+
+/// One bit of each of two nibbles keeps changing, and the rest is written as it is.
+fn clean(host: &mut Host) {
+    let size = host.chip.nibbles();
+    host.start();
+    host.fill(81);
+    show(host, host.chip.full_mode(), 1);
+    host.about("during writes");
+    for round in 0..4 {
+        let mut ram = host.ram.clone();
+        [(5, 1), (size - 2, 2)].into_iter().for_each(|(address, bit)| ram[address] ^= 1 << bit);
+        let until = host.now + host.scan();
+        while host.now < until {
+            if round == 2 {
+                host.modify_to(0, &ram)
+            } else {
+                host.write(0, &ram)
+            }
+            host.read(0, 8 * (round % 2));
+        }
+        host.wait(host.scan() / 3);
+    }
+    // Slow bits leave a nibble half written for long enough to be seen in any slot.
+    host.set_timing(Timing::SLOWEST);
+    (0..host.chip.coms() * 2).for_each(|step| host.write(step % 5, &host.ram[step % 5..][..6].to_vec()));
+    host.wait(host.scan() * 3);
+}
+
+/// A design may refresh its picture only when a certain address, or a long frame, is written.
+fn lone_writes(host: &mut Host) {
+    let (size, full) = (host.chip.nibbles(), host.chip.full_mode());
+    host.start();
+    host.fill(82);
+    show(host, full, 1);
+    for (round, address) in [0, size - 1, size / 2, 7, size - 6].into_iter().enumerate() {
+        if round % 2 == 1 && host.has(Feature::Read) {
+            host.modify(address, 1)
+        } else {
+            host.flip(address, 1)
+        }
+        show(host, full, 1);
+    }
+    for address in (0..size).map(|step| step * 13 % size) {
+        host.write(address, &[host.ram[address] ^ 1 << (address % 4)]);
+        host.wait(host.scan() * 3 / size as u64);
+    }
+    show(host, full, 1);
 }

@@ -1,29 +1,27 @@
-//! S10: the limits of the bus timing. No other check of a must rule comes near them.
+//! S10: the limits of the bus timing.
 
 use super::kit::*;
-use super::ram::expect_valid;
-use crate::chip::Timing;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
-    let witness = Witness::parts(chip);
-    let check = |id: &str, name: &str, body: fn(&mut Bench) -> Outcome| Check::new(Rule::S10, id, name, body);
+    let witness = switched(chip);
     vec![
-        check("fastest", "the RAM works at the fastest timing", |bench| fastest(bench, ram_traffic)).needs(RAM),
-        check("fastest_commands", "commands work at the fastest timing", |bench| fastest(bench, commands))
+        Check::new(S10, "fastest", "the RAM works at the fastest timing", |host| each_limit(host, ram_traffic))
+            .needs(RAM),
+        Check::new(S10, "fastest_commands", "commands work at the fastest timing", |host| each_limit(host, commands))
             .needs(witness),
-        check("fastest_clears", "clears work at the fastest timing", |bench| fastest(bench, clears)).needs(IRQ),
-        check("slowest", "the RAM works with WR and RD at 4 kHz", slowest_ram).needs(RAM),
-        check("slowest_commands", "commands work with WR at 4 kHz", slowest_commands).needs(witness),
+        Check::new(S10, "fastest_clears", "clears work at the fastest timing", clears).needs(IRQ),
+        Check::new(S10, "slowest", "the RAM works with WR and RD at 4 kHz", slowest_ram).needs(RAM),
+        Check::new(S10, "slowest_commands", "commands work with WR at 4 kHz", slowest_commands).needs(witness),
     ]
 }
 
-/// Each limit alone, with the others relaxed.
-fn single_limits(chip: Chip) -> [(String, Timing); 9] {
-    let (limit, easy) = (Timing::fastest(chip), Timing::RELAXED);
+/// Each limit alone, so that a failure names the one to blame, and then all at once. `send` is told how many rounds to make.
+fn each_limit(host: &mut Host, send: fn(&mut Host, Timing, usize)) {
+    let (limit, easy) = (Timing::fastest(host.chip), Timing::RELAXED);
     // Within a short pulse, DATA has to keep to its own limits too.
     let short = |width: Time| width.min(Time::us(2)) * 2 / 3;
     let (data_setup, data_hold) = (short(limit.wr_low), short(limit.wr_high));
-    [
+    let limits = [
         (
             format!("DATA set-up of {}", limit.data_setup),
             Timing { data_setup: limit.data_setup, scramble: true, ..easy },
@@ -36,104 +34,110 @@ fn single_limits(chip: Chip) -> [(String, Timing); 9] {
         (format!("WR high for {}", limit.wr_high), Timing { wr_high: limit.wr_high, data_hold, ..easy }),
         (format!("RD low for {}", limit.rd_low), Timing { rd_low: limit.rd_low, ..easy }),
         (format!("RD high for {}", limit.rd_high), Timing { rd_high: limit.rd_high, ..easy }),
-    ]
-}
-
-/// Tries `traffic` at every limit at once. If that fails, finds the limit to blame.
-fn fastest(bench: &mut Bench, traffic: fn(&mut Bench, Timing) -> Tried) -> Outcome {
-    let limit = Timing::fastest(bench.chip());
-    let attempt = |bench: &mut Bench, timing: Timing| {
-        bench.set_timing(Timing::RELAXED);
-        traffic(bench, timing)
-    };
-    let Some(miss) = attempt(bench, limit).miss()? else {
-        return pass(format!("WR low and high for {}, with every other limit at once", limit.wr_low));
-    };
-    attempt(bench, Timing::RELAXED).when("even on a slow bus")?;
-    for (name, timing) in single_limits(bench.chip()) {
-        attempt(bench, timing).when(format!("with {name}"))?;
+    ];
+    for (name, timing) in limits {
+        host.about(format_args!("with {name}"));
+        send(host, timing, 1);
     }
-    Err(miss.during("with every limit at once"))
+    host.about("with every limit at once");
+    send(host, limit, 12);
 }
 
 /// Moves the bus to another phase of whatever clock samples it.
-fn shift_phase(bench: &mut Bench, round: usize) -> Tried {
-    bench.wait(Time::us(2) + Time::ps(round as u64 * 37_813))
+fn shift_phase(host: &mut Host, round: usize) {
+    host.wait(Time::us(2) + Time::ps(round as u64 * 37_813));
 }
 
-pub(super) fn ram_traffic(bench: &mut Bench, timing: Timing) -> Tried {
-    let (chip, size) = (bench.chip(), bench.chip().nibbles());
-    let mut memory = Memory::patterned(bench, 40)?;
-    // First with the oscillator stopped, then with the display competing for the RAM.
-    for commands in [[Rc, SysDis], [SysEn, LcdOn]] {
-        send(bench, commands)?;
-        for round in 0..size / 4 {
+/// First with the oscillator stopped, then with the display competing for the RAM.
+pub(super) fn ram_traffic(host: &mut Host, timing: Timing, rounds: usize) {
+    let size = host.chip.nibbles();
+    host.quiet();
+    host.fill(40);
+    for &commands in &[[SysEn, LcdOn], [Rc, SysDis]][..rounds.min(2)] {
+        host.send(commands);
+        for round in 0..if rounds == 1 { 4 } else { size / 4 } {
             let (address, wr_low) = (4 * round, round % 4 == 3);
-            shift_phase(bench, round)?;
-            bench.set_timing(Timing { wr_low_at_select: wr_low, wr_low_at_deselect: wr_low, ..timing });
-            // Each address is written once, so that no later frame covers up for a lost one.
-            memory.flip(bench, address, 1)?;
-            memory.flip(bench, address + 1, 1)?;
-            memory.flip(bench, address + 2, 2)?;
-            for _ in 0..if bench.has(Feature::Read) { 128 / size } else { 0 } {
-                expect_valid(bench, &memory, address, read_frame(chip, address, 3))?;
-                memory.modify(bench, address + 1, 2)?;
-                memory.expect_read(bench, address, 4)?;
-            }
+            shift_phase(host, round);
+            host.at(Timing { wr_low_at_select: wr_low, wr_low_at_deselect: wr_low, ..timing }, |host| {
+                // Each address is written once, so that no later frame covers up for a lost one.
+                host.flip(address, 1);
+                host.flip(address + 1, 1);
+                host.flip(address + 2, 2);
+                for _ in 0..rounds.min(128_usize.div_ceil(size)) {
+                    host.read(address, 3);
+                    host.modify(address + 1, 2);
+                    host.read(address, 4);
+                }
+            });
         }
-        bench.set_timing(Timing::RELAXED);
-        memory.expect(bench)?;
+        host.show_ram();
+        if rounds > 1 {
+            host.at(timing, |host| {
+                host.flip(0, size);
+                host.read(0, size);
+                host.modify(0, size);
+            });
+            host.show_ram();
+        }
     }
-    Ok(())
 }
 
-fn commands(bench: &mut Bench, timing: Timing) -> Tried {
-    let witness = Witness::find(bench)?;
-    (0..12).try_for_each(|round| {
-        shift_phase(bench, round)?;
-        witness.expect_from(bench, |bench| {
-            bench.set_timing(timing);
-            let commands = [witness.off, witness.on, SysEn];
-            let sent = if round % 2 == 0 { send(bench, commands) } else { bench.commands(commands) };
-            bench.set_timing(Timing::RELAXED);
-            sent
-        })
-    })
+fn commands(host: &mut Host, timing: Timing, rounds: usize) {
+    for round in 0..rounds.max(2) {
+        shift_phase(host, round);
+        host.toggle(|host, command| {
+            let commands = host.opposite(command).into_iter().chain([command, SysEn]);
+            host.at(timing, |host| if round % 4 < 2 { host.send(commands) } else { host.chain(commands) });
+        });
+    }
 }
 
 /// A clear is an event and not a level, so it is the easiest command to lose on the way to a slow clock.
-fn clears(bench: &mut Bench, timing: Timing) -> Tried {
-    let pace = start(bench)?;
-    start_watchdog(bench, F128)?;
-    (0..4).try_for_each(|round| {
-        bench.wait(F128.period() * 3 / 2 + Time::us(7) * round)?;
-        bench.set_timing(timing);
-        bench.commands(if round % 2 == 0 { [ClrTimer, ClrWdt, SysEn] } else { [ClrWdt, ClrTimer, SysEn] })?;
-        bench.set_timing(Timing::RELAXED);
-        let cleared = bench.last_bit();
-        irq(bench)?.time_out(cleared, F128.time_out(), pace).when("after CLR TIMER and CLR WDT in one frame")?;
-        clear(bench).map(drop)
-    })
-}
-
-fn slowest_ram(bench: &mut Bench) -> Outcome {
-    let mut memory = Memory::patterned(bench, 41)?;
-    for (address, switch) in [(5, SysDis), (14, SysEn)] {
-        bench.command(switch)?;
-        bench.set_timing(Timing::SLOWEST);
-        memory.flip(bench, address, 4)?;
-        if bench.has(Feature::Read) {
-            memory.modify(bench, address, 2).and_then(|()| memory.expect_read(bench, address, 4)).when("at 4 kHz")?;
-        }
-        bench.set_timing(Timing::RELAXED);
+fn clears(host: &mut Host) {
+    host.start();
+    let frames: [&[Command]; 6] = [
+        &[ClrTimer, ClrWdt, SysEn],
+        &[ClrWdt, ClrTimer, SysEn],
+        &[ClrWdt],
+        &[ClrWdt; 2],
+        &[ClrWdt, Normal],
+        &[ClrWdt; 4],
+    ];
+    for (round, frame) in (0..).zip(frames) {
+        host.watchdog(F128);
+        host.wait(F128.period() * 3 / 2 + Time::us(7) * round);
+        host.at(Timing::fastest(host.chip), |host| {
+            if round % 2 == 0 { host.chain(frame.to_vec()) } else { host.send(frame.to_vec()) }
+        });
+        host.wait(host.time_out_time());
     }
-    memory.expect(bench).when("wrote at 4 kHz")?;
-    pass("125 µs for each level")
 }
 
-fn slowest_commands(bench: &mut Bench) -> Outcome {
-    let witness = Witness::find(bench)?;
-    bench.set_timing(Timing::SLOWEST);
-    witness.expect_from(bench, |bench| bench.commands([SysEn, witness.on])).when("at 4 kHz")?;
-    pass("125 µs for each level")
+fn slowest_ram(host: &mut Host) {
+    host.quiet();
+    host.fill(41);
+    host.about("at 4 kHz");
+    for (address, switch) in [(5, SysDis), (14, SysEn)] {
+        host.send([switch]);
+        host.at(Timing::SLOWEST, |host| {
+            host.flip(address, 4);
+            host.modify(address, 2);
+            host.read(address, 4);
+        });
+    }
+    // A frame that lasts for longer than any scan.
+    host.at(Timing::SLOWEST, |host| host.flip(0, 32));
+    host.show_ram();
+}
+
+/// Every command, in a busy chip, where a glitch while its bits come in has time to show.
+fn slowest_commands(host: &mut Host) {
+    host.scene(Scene::Busy);
+    host.about("at 4 kHz");
+    host.set_timing(Timing::SLOWEST);
+    let repeats: Vec<_> =
+        host.commands().into_iter().filter(|&command| host.is_in_force(command) && command != WdtDis).collect();
+    host.chain(repeats);
+    (0..2).for_each(|_| host.toggle(|host, command| host.chain([SysEn, command])));
+    host.attempt(ClrWdt, |host| host.send([ClrWdt]));
 }

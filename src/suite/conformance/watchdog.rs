@@ -1,17 +1,25 @@
 //! The watchdog.
 
 use super::kit::*;
-use super::time_base::{is_enable, unrelated, usual_clr_timer};
-use Rule::*;
+use super::time_base::is_unrelated;
+use crate::chip::Hertz;
 
 pub(super) fn checks(_: Chip) -> Vec<Check> {
     let at = |rate: Rate| {
-        let name = format!("the watchdog at {rate}");
-        Check::new(T3, &rate.to_string().to_lowercase(), &name, move |bench| times_out(bench, rate))
+        Check::new(T3, &rate.to_string().to_lowercase(), &format!("the watchdog at {rate}"), move |host| {
+            times_out(host, rate)
+        })
     };
     let mut checks: Vec<_> = Rate::ALL.into_iter().rev().map(at).collect();
     checks.extend([
-        Check::new(T3, "on_osci", "the time-out on OSCI", on_osci).needs(OSCI),
+        Check::new(T3, "on_osci", "the time-out on OSCI", |host| on_osci(host, &[F64, F128], true)).needs(OSCI),
+        Check::new(T3, "mid_on_osci", "the time-out on OSCI, at F8 to F32", |host| {
+            on_osci(host, &[F32, F16, F8], true)
+        })
+        .needs(OSCI),
+        Check::new(T3, "slow_on_osci", "the time-out on OSCI, at F2 and F4", |host| on_osci(host, &[F4, F2], false))
+            .needs(OSCI),
+        Check::new(T3, "f1_on_osci", "the time-out on OSCI, at F1", |host| on_osci(host, &[F1], false)).needs(OSCI),
         Check::new(T3, "restarts", "the clears start the four periods afresh, whenever they come", restarts),
         Check::new(T3, "kept_alive", "CLR WDT in time keeps IRQ from falling", kept_alive),
         Check::new(T3, "at_wrap", "a CLR WDT that meets the end of a period is not lost", at_wrap),
@@ -22,221 +30,207 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(T4, "released", "CLR WDT and IRQ DIS release IRQ", released),
         Check::new(T4, "clr_timer", "CLR TIMER does not release IRQ", outlasts_clr_timer),
         Check::new(T4, "stays", "other commands do not release IRQ", outlasts_others),
+        Check::new(T4, "long", "a time-out that is left alone lasts for seconds", left_alone),
         Check::new(T3, "again", "once cleared, the watchdog can time out again", again),
         Check::new(T5, "clr_wdt_alone", "the time-out after CLR WDT alone", clr_wdt_alone),
-        note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards),
-        note(T9, "disabled", "whether the counters run while disabled", while_disabled),
+        Check::new(
+            T5,
+            "clr_timer_alone",
+            "CLR TIMER drops a part of a period from the watchdog, and no whole one",
+            clr_timer_alone,
+        ),
     ]);
     checks.into_iter().map(|check| check.needs(IRQ)).collect()
 }
 
-fn expect_time_out(bench: &mut Bench, cleared: Time, rate: Rate, pace: Pace) -> Result<Time, Failure> {
-    irq(bench)?.time_out(cleared, rate.time_out(), pace).when(format!("watchdog at {rate}"))
+/// The slow rates take so long that they carry the display, the tone and traffic too.
+fn times_out(host: &mut Host, rate: Rate) {
+    host.start();
+    run_out(host, rate);
+    host.send([IrqDis]);
+    host.wait(COMMAND * 2);
 }
 
-fn times_out(bench: &mut Bench, rate: Rate) -> Outcome {
-    let pace = start(bench)?;
-    let cleared = start_watchdog(bench, rate)?;
-    let time = expect_time_out(bench, cleared, rate, pace)?;
-    // A time-out at this rate is dear, so this one serves two more rules.
-    stays_low(bench, SETTLE).when(format!("after a time-out at {rate}")).map_err(|miss| miss.under(T4))?;
-    bench.command(IrqDis)?;
-    let masked = irq(bench)?.irq_steady(Some(true), SETTLE);
-    masked.when(format!("after a time-out at {rate} and IRQ DIS")).map_err(|miss| miss.under(T1))?;
-    pass(format!("IRQ low after {time}"))
-}
-
-fn on_osci(bench: &mut Bench) -> Outcome {
-    let mut measured = Vec::new();
-    for source in sources(bench) {
-        let pace = start_on(bench, source)?;
-        let cleared = start_watchdog(bench, F64)?;
-        let time = expect_time_out(bench, cleared, F64, pace).when(format!("on {}", source.0))?;
-        measured.push(format!("{time} on {}", source.0));
+fn run_out(host: &mut Host, rate: Rate) {
+    // The first two leave every output as it is for seconds: one with the bus idle, and one with traffic.
+    if rate <= F2 {
+        host.fill(rate as u64);
+        host.display(host.chip.full_mode());
+        host.tone(if rate == F1 { Tone4k } else { Tone2k });
     }
-    pass(format!("at F64, IRQ low after {}", measured.join(", ")))
-}
-
-fn restarts(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    for tenths in [7, 14, 29, 37] {
-        let first = start_watchdog(bench, F128)?;
-        bench.wait_until(first + pace.earliest(F128.period() * tenths / 10))?;
-        let cleared = clear(bench)?;
-        let context = format!("cleared again after {}.{} periods", tenths / 10, tenths % 10);
-        expect_time_out(bench, cleared, F128, pace).when(context)?;
+    host.watchdog(rate);
+    let until = host.now + host.time_out_time();
+    while rate == F2 && host.now + Time::ms(50) < until {
+        host.traffic(COMMAND);
+        host.wait(Time::ms(23));
     }
-    pass("in each of the four periods")
-}
-
-fn kept_alive(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    start_watchdog(bench, F128)?;
-    // CLR WDT alone may give as little as three periods.
-    let interval = pace.earliest(F128.period() * 11 / 4) - SETTLE;
-    for _ in 0..5 {
-        irq(bench)?.irq_steady(Some(true), interval).when("with CLR WDT every 2.75 periods")?;
-        bench.command(ClrWdt)?;
+    if (F4..=F16).contains(&rate) {
+        host.carry(until - host.now);
     }
-    pass("IRQ stays released")
+    host.wait_until(until);
 }
 
-/// Sweeps CLR WDT across the end of the second period, by half a base cycle. One that counts gives four more, or on
-/// hg1622b three at least.
-fn at_wrap(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    start_time_base(bench, F128)?;
-    bench.wait(SETTLE)?;
-    let period = irq(bench)?.pulses(F128, pace, 4)?;
-    let (cycle, separate) = (period / 256, bench.chip().spec().independent_timers);
-    start_watchdog(bench, F128)?;
-    for halves in 0..=16 {
-        // Each frame takes as long as the next, so their starts are as far apart as their last bits.
-        let first = bench.now();
-        send(bench, separate.then_some(ClrTimer).into_iter().chain([ClrWdt]))?;
-        bench.wait_until(first + period * 2 - cycle * 4 + cycle * halves / 2)?;
-        bench.command(ClrWdt)?;
-        let context = format!("with CLR WDT {} base cycles after the clears", 508.0 + halves as f64 / 2.0);
-        irq(bench)?.irq_steady(Some(true), period * if separate { 9 } else { 13 } / 4).when(context)?;
-    }
-    pass("within four base cycles of it, on either side")
-}
-
-fn wdt_dis(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    start_watchdog(bench, F128)?;
-    bench.wait(F128.period())?;
-    bench.command(WdtDis)?;
-    released_for(bench, pace, 8).when("after WDT DIS")?;
-    pass("IRQ stays released")
-}
-
-fn undisturbed(bench: &mut Bench) -> Outcome {
-    let codes = [unrelated(bench.chip()), IrqEn.codes(bench.chip())].concat();
-    let pace = start(bench)?;
-    let across = |bench: &mut Bench, act: &dyn Fn(&mut Bench) -> Tried| {
-        let cleared = start_watchdog(bench, F64)?;
-        bench.wait(pace.earliest(F64.period() * 5 / 4))?;
-        act(bench)?;
-        expect_time_out(bench, cleared, F64, pace).map(drop)
-    };
-    across(bench, &|bench| traffic(bench, Time::ms(10))).when("with writes, reads and NORMAL meanwhile")?;
-    unmoved_by(bench, &codes, |bench, codes| across(bench, &|bench| send_codes(bench, codes)))?;
-    pass(format!("through writes, reads and {} other codes", codes.len()))
-}
-
-fn settings_stay(bench: &mut Bench) -> Outcome {
-    let pace = Pace::rc(bench);
-    let times_out_after = |bench: &mut Bench, commands: &[Command], rate| {
-        send(bench, commands.iter().copied())?;
-        let cleared = clear(bench)?;
-        expect_time_out(bench, cleared, rate, pace).map(drop)
-    };
-    let set = |bench: &mut Bench| start_watchdog(bench, F64).map(drop);
-    let count = outlasts_all(bench, is_enable, set, |bench| times_out_after(bench, &[Rate(F128), IrqEn], F128))?;
-    let at_its_rate = |bench: &mut Bench| times_out_after(bench, &[TimerDis, WdtEn, IrqEn], F64);
-    outlasts_all(bench, |command| matches!(command, Rate(_)), set, at_its_rate)?;
-    pass(format!("{count} other codes"))
-}
-
-fn stays_low(bench: &mut Bench, duration: Time) -> Tried {
-    irq(bench)?.irq_steady(Some(false), duration)
-}
-
-fn sticky(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    time_out(bench, pace)?;
-    stays_low(bench, F128.time_out() * 9 / 2).when("after a time-out")?;
-    pass("for 18 periods")
-}
-
-fn released(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    for release in [ClrWdt, IrqDis] {
-        time_out(bench, pace)?;
-        bench.command(release)?;
-        released_for(bench, pace, 1).when(format!("after a time-out and {release}"))?;
-    }
-    pass("either does")
-}
-
-fn outlasts_clr_timer(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    let code = usual_clr_timer(bench, pace)?;
-    time_out(bench, pace)?;
-    bench.codes([code])?;
-    stays_low(bench, F128.period() * 2).when("after a time-out and CLR TIMER")?;
-    pass("IRQ stays low")
-}
-
-fn outlasts_others(bench: &mut Bench) -> Outcome {
-    let chip = bench.chip();
-    let rates = Rate::ALL.into_iter().flat_map(|rate| Rate(rate).codes(chip));
-    // T8: only where the enables are independent does a rule cover TIMER DIS.
-    let others = chip.spec().independent_timers.then_some(TimerDis).into_iter().chain([WdtEn, IrqEn, SysDis]);
-    let codes: Vec<_> = unrelated(chip).into_iter().chain(rates).chain(others.map(Command::code)).collect();
-    let pace = start(bench)?;
-    unmoved_by(bench, &codes, |bench, codes| {
-        time_out(bench, pace)?;
-        traffic(bench, SETTLE)?;
-        send_codes(bench, codes)?;
-        bench.wait(SETTLE)?;
-        bench.command(SysEn)?;
-        stays_low(bench, SETTLE * 2).when("after a time-out")
-    })?;
-    pass(format!("IRQ stays low through writes, reads and {} codes", codes.len()))
-}
-
-fn again(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?;
-    time_out(bench, pace)?;
-    for count in 2..=3 {
-        bench.wait(F128.period() * count * 3 / 5)?;
-        let cleared = clear(bench)?;
-        expect_time_out(bench, cleared, F128, pace).when(format!("time-out {count}, with only the clears between"))?;
-    }
-    pass("three times")
-}
-
-fn clr_wdt_alone(bench: &mut Bench) -> Outcome {
-    let pace = start(bench)?.after_command();
-    let longest = F128.time_out();
-    let shortest = if bench.chip().spec().independent_timers { longest - F128.period() } else { longest };
-    for tenths in [13, 18] {
-        start_watchdog(bench, F128)?;
-        bench.wait(F128.period() * tenths / 10)?;
-        bench.command(ClrWdt)?;
-        let cleared = bench.last_bit();
-        let low = irq(bench)?.first_low(cleared, cleared + pace.latest(longest))?;
-        if low.is_none_or(|after| after < pace.earliest(shortest)) {
-            let least = if shortest < longest { format!("{shortest} to ") } else { String::new() };
-            let seen = low.map_or("it still released".to_owned(), |after| after.to_string());
-            let failure = Failure::mismatch(format!("IRQ low after {least}{}", pace.show(longest)), seen);
-            return Err(failure.during("after CLR WDT alone at F128").at(bench.now(), Watch::IRQ));
+/// On `every` source, or on each in turn.
+fn on_osci(host: &mut Host, rates: &[Rate], every: bool) {
+    let sources = host.osci_sources();
+    for &rate in rates {
+        let turn = sources[rate as usize % sources.len()];
+        for &source in sources.iter().filter(|&&source| every || source == turn) {
+            host.start_on(source);
+            run_out(host, rate);
         }
     }
-    pass(if shortest < longest { "three to four periods" } else { "four periods" })
 }
 
-fn afterwards(bench: &mut Bench) -> Result<String, Failure> {
-    let pace = start(bench)?;
-    time_out(bench, pace)?;
-    bench.command(WdtDis)?;
-    let wdt_dis = stays_low(bench, SETTLE).either("leaves IRQ low", "releases IRQ")?;
-    time_out(bench, pace)?;
-    bench.command(IrqDis)?;
-    bench.wait(SETTLE)?;
-    bench.command(IrqEn)?;
-    let irq_en = stays_low(bench, SETTLE).either("pull it low again", "leave it released")?;
-    Ok(format!("WDT DIS {wdt_dis}; IRQ DIS and IRQ EN {irq_en}"))
+fn restarts(host: &mut Host) {
+    host.start();
+    for tenths in [7, 14, 29, 37] {
+        host.watchdog(F128);
+        host.wait(host.fast(F128.period() * tenths / 10) - COMMAND);
+        host.clear();
+        host.wait(host.time_out_time());
+    }
 }
 
-fn while_disabled(bench: &mut Bench) -> Result<String, Failure> {
-    let pace = start(bench)?;
-    send(bench, [TimerDis, WdtDis, Rate(F128), IrqEn])?;
-    let cleared = clear(bench)?;
-    bench.wait(F128.period() * 5 / 2)?;
-    bench.command(WdtEn)?;
-    let counted = irq(bench)?.time_out(cleared, F128.time_out(), pace);
-    counted.either("they run: the time-out counts from the clears", "the watchdog does not count until WDT EN")
+/// CLR WDT alone may give as little as three periods. A design that counts its clears is given hundreds.
+fn kept_alive(host: &mut Host) {
+    host.start();
+    host.watchdog(F128);
+    let intervals = [(5, host.fast(F128.period() * 11 / 4) - COMMAND), (270, Time::us(350))];
+    for (count, interval) in intervals {
+        for _ in 0..count {
+            host.wait(interval);
+            host.send([ClrWdt]);
+        }
+    }
+    host.wait(host.time_out_time());
+}
+
+/// Sweeps CLR WDT across the end of a period, by half a cycle. Only on OSCI does the host know where that is.
+fn at_wrap(host: &mut Host) {
+    let frames = Time::us(if host.chip.spec().independent_timers { 208 } else { 100 });
+    host.start_on(host.sources()[host.sources().len() - 1]);
+    for (periods, halves) in (1..=3).flat_map(|periods| (0..14).map(move |halves| (periods, halves))) {
+        host.watchdog(F128);
+        host.wait(Hertz::K32.cycles(512 * periods + halves - 4) / 2 - frames);
+        host.send([ClrWdt]);
+        host.wait(host.period() * 13 / 4);
+    }
+    host.wait(host.time_out_time());
+}
+
+fn wdt_dis(host: &mut Host) {
+    host.start();
+    for tenths in [3, 14, 25, 33] {
+        host.watchdog(F128);
+        host.wait(host.fast(F128.period() * tenths / 10) - COMMAND);
+        host.send([WdtDis]);
+        host.wait(host.time_out_time() * 3 / 2);
+    }
+}
+
+fn undisturbed(host: &mut Host) {
+    host.start();
+    host.fill(90);
+    host.watchdog(F64);
+    host.each_traffic(host.period());
+    host.wait(host.period() / 4 + COMMAND * 3);
+    host.about("among other commands");
+    host.clear();
+    host.wait(host.period() * 5 / 4);
+    host.every_code(|command| is_unrelated(command) || matches!(command, IrqEn | WdtEn | Rate(F64)));
+    host.wait(host.period() * 3);
+}
+
+fn settings_stay(host: &mut Host) {
+    host.start();
+    host.watchdog(F64);
+    host.every_other_code(|command| matches!(command, TimerEn | TimerDis | WdtEn | WdtDis));
+    host.watchdog(F128);
+    host.wait(host.time_out_time());
+    host.send([Rate(F64)]);
+    host.every_other_code(|command| matches!(command, Rate(_)));
+    host.watchdog(F64);
+    host.wait(host.time_out_time());
+}
+
+fn sticky(host: &mut Host) {
+    host.start();
+    host.time_out();
+    host.wait(F128.time_out() * 9 / 2);
+}
+
+/// With a display and a tone that have by then run for over 2¹⁸ base cycles.
+fn left_alone(host: &mut Host) {
+    host.scene(Scene::Busy);
+    host.time_out();
+    host.wait(host.slow(Time::ms(8100)));
+    host.send([ClrWdt]);
+    host.wait(host.time_out_time());
+}
+
+/// At once, and after the watchdog's stages have gone on for up to a whole turn.
+fn released(host: &mut Host) {
+    host.start();
+    for (release, periods) in [ClrWdt, IrqDis, ClrWdt, ClrWdt, ClrWdt].into_iter().zip(0..) {
+        host.time_out();
+        host.wait(host.period() * periods * 4 / 5);
+        host.send([release]);
+        host.wait(host.period() * 2);
+    }
+}
+
+fn outlasts_clr_timer(host: &mut Host) {
+    host.start();
+    host.time_out();
+    for code in host.codes(ClrTimer).repeat(3) {
+        host.spell(ClrTimer, code, false);
+        host.wait(host.period() * 7 / 5);
+    }
+}
+
+fn outlasts_others(host: &mut Host) {
+    host.start();
+    host.fill(90);
+    host.time_out();
+    host.each_traffic(COMMAND * 2);
+    host.about("after a time-out, among other commands");
+    // T8: only where the enables are independent does a rule cover TIMER DIS.
+    let independent = host.chip.spec().independent_timers;
+    host.every_other_code(|command| {
+        matches!(command, ClrWdt | IrqDis | WdtDis | TimerEn) || command == TimerDis && !independent
+    });
+    host.send([Rate(F128)]);
+    host.wait(host.time_out_time());
+}
+
+fn again(host: &mut Host) {
+    host.start();
+    host.time_out();
+    for count in 2..=5 {
+        host.wait(F128.period() * count * 3 / 5);
+        host.clear();
+        host.wait(host.time_out_time());
+    }
+}
+
+fn clr_wdt_alone(host: &mut Host) {
+    host.start();
+    for tenths in [13, 18, 27] {
+        host.watchdog(F128);
+        host.wait(F128.period() * tenths / 10);
+        host.send([ClrWdt]);
+        host.wait(host.time_out_time());
+    }
+}
+
+/// In each half of each period, where the top stage of the time base is clear and where it is set.
+fn clr_timer_alone(host: &mut Host) {
+    host.start();
+    for sixteenths in [11, 21, 27, 38, 43, 54] {
+        host.watchdog(F128);
+        host.wait(F128.period() * sixteenths / 16);
+        host.send([ClrTimer]);
+        host.wait(host.time_out_time() - F128.period() * (sixteenths / 16));
+    }
 }

@@ -1,24 +1,21 @@
 //! What a run has exercised. `docs/coverage.md` describes it.
 
-mod bins;
 mod code;
-mod decoder;
 
 use std::collections::HashSet;
 use std::fs;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bins::Bin;
 use code::Counts;
-use decoder::Decoder;
 
 use crate::Simulator;
+use crate::check::bins::{self, Bin};
 use crate::chip::Chip;
 use crate::pins::{Device, Event, Failure, Step, Watch};
-use crate::report::Coverage;
+use crate::report::{Coverage, Group};
 
-/// Adds up what the devices of one target were sent, and what Verilator counted in them.
+/// Adds up what was judged on the devices of one target, and what Verilator counted in them.
 #[derive(Clone)]
 pub(crate) struct Gauge {
     chip: Chip,
@@ -42,20 +39,26 @@ impl Gauge {
 
     /// `device` was opened under `label`. It adds to the totals when it is finished.
     pub fn attach(&self, device: Box<dyn Device>, label: &str) -> Box<dyn Device> {
-        let counts = self.counting.as_ref().and_then(|simulator| simulator.output_path(label));
-        Box::new(Tap { device, decoder: Decoder::new(self.chip), counts, totals: Arc::clone(&self.totals) })
+        match self.counting.as_ref().and_then(|simulator| simulator.output_path(label)) {
+            None => device,
+            counts => Box::new(Tap { device, counts, totals: Arc::clone(&self.totals) }),
+        }
+    }
+
+    pub fn add(&self, hit: &HashSet<Bin>) {
+        self.totals.lock().unwrap_or_else(PoisonError::into_inner).hit.extend(hit);
     }
 
     pub fn read(&self) -> Coverage {
         let totals = self.totals.lock().unwrap_or_else(PoisonError::into_inner);
         let (line, toggle) = totals.counts.points();
-        Coverage { functional: bins::groups(self.chip, &totals.hit), line, toggle }
+        let group = |(name, bins, missed): (&str, _, _)| Group { name: name.to_owned(), bins, missed };
+        Coverage { functional: bins::groups(self.chip, &totals.hit).into_iter().map(group).collect(), line, toggle }
     }
 }
 
 struct Tap {
     device: Box<dyn Device>,
-    decoder: Decoder,
     /// Where the device leaves its counts.
     counts: Option<PathBuf>,
     totals: Arc<Mutex<Totals>>,
@@ -63,9 +66,7 @@ struct Tap {
 
 impl Device for Tap {
     fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure> {
-        let end = self.device.play(steps, watch, stop, events)?;
-        steps.iter().for_each(|step| self.decoder.take(step.inputs));
-        Ok(end)
+        self.device.play(steps, watch, stop, events)
     }
 
     fn conclude(&mut self) -> Result<(), Failure> {
@@ -77,7 +78,6 @@ impl Device for Tap {
         // A file for each of 10,000 scenarios would fill a disk. A design that was killed leaves none.
         let counts = self.counts.take().and_then(|path| fs::read(&path).inspect(|_| drop(fs::remove_file(&path))).ok());
         let mut totals = self.totals.lock().unwrap_or_else(PoisonError::into_inner);
-        totals.hit.extend(self.decoder.hit.drain());
         totals.counts.add(&String::from_utf8_lossy(&counts.unwrap_or_default()));
         printed
     }

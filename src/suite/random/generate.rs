@@ -55,7 +55,8 @@ impl Traffic<'_> {
     /// The commands of `part` that the design must know.
     fn commands_of(&self, part: Part) -> Vec<Command> {
         let known = part.feature().is_none_or(|feature| self.has(feature));
-        Command::all().filter(|&command| known && self.chip.has(command) && Part::of(command) == Some(part)).collect()
+        let is_of_part = |command: Command| command != Command::Test && command.feature() == part.feature();
+        Command::all().filter(|&command| known && self.chip.has(command) && is_of_part(command)).collect()
     }
 
     /// Fills the RAM, and switches on what the theme is about.
@@ -95,8 +96,9 @@ impl Traffic<'_> {
         let read_all = Action::Read { address: 0, expected: vec![Pattern::ANY; self.chip.nibbles()] };
         let mut actions = vec![self.look()];
         if self.lockstep {
-            actions.extend([Action::Deselect, read_all].map(|action| Just(action).boxed()));
+            actions.push(Just(Action::Deselect).boxed());
         }
+        actions.extend(self.has(Feature::Read).then(|| Just(read_all).boxed()));
         actions
     }
 
@@ -116,11 +118,14 @@ impl Traffic<'_> {
         ])
     }
 
-    /// Lets the judge see the outputs. In lockstep it always does, and only time need pass.
+    /// Lets time pass, in which the outputs show.
     fn look(&self) -> BoxedStrategy<Action> {
         match self.lockstep {
             true => prop_oneof![15 => 1..40_000_000_u64, 1 => 1..200_000_000_u64].prop_map(wait).boxed(),
-            false => Just(Action::Check).boxed(),
+            // The rules give a display two scans to steady, and 70 ms to go blank.
+            false => {
+                prop_oneof![1 => 2_000_000..20_000_000_u64, 2 => 45_000_000..90_000_000_u64].prop_map(wait).boxed()
+            }
         }
     }
 

@@ -1,26 +1,21 @@
-//! Constrained-random scenarios, and the shrinking of one that fails. `docs/random.md` describes them.
+//! Constrained-random scenarios. `docs/random.md` describes them.
 
 mod generate;
-mod shrink;
 mod theme;
-mod timing;
-
-use std::path::Path;
+pub(super) mod timing;
 
 use generate::Generator;
 use theme::Theme;
 
-use super::scoreboard::Referee;
-use super::{Check, Outcome, Verdict, lockstep};
-use crate::bench::Bench;
+use super::scenario::Scenario;
+use super::{Check, Outcome, Session, Verdict};
 use crate::chip::{Chip, Time};
-use crate::pins::{Failure, Target};
-use crate::script::{Action, Judge, Script};
+use crate::script::Judge;
 
 /// The most scenarios in one check. A result for each would drown the report, and grow with the run.
 const BLOCK: usize = 50;
 /// About what a scenario takes.
-const CHIP_TIME: Time = Time::ms(100);
+const CHIP_TIME: Time = Time::ms(150);
 
 /// The random scenarios of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,8 +65,7 @@ impl Block {
     pub fn check(self) -> Check {
         let keeps = if self.judge == Judge::Model { "agrees with the model" } else { "keeps the must rules" };
         let (id, name) = (format!("random_{}", self.number), format!("random traffic, {}, {keeps}", self.theme.title));
-        Check::on_target(self.theme.rule, &id, &name, move |target| self.play(target, &mut None))
-            .needs(self.theme.needs)
+        Check::free(self.theme.rule, &id, &name, move |session| self.play(session)).needs(self.theme.needs)
     }
 
     pub fn cost(self) -> Time {
@@ -82,24 +76,21 @@ impl Block {
         (self.first..).step_by(self.stride).take(self.count)
     }
 
-    /// The [label](Scenario::label) of each of its scenarios.
+    /// The label of each of its scenarios.
     pub fn labels(self) -> impl Iterator<Item = String> {
         self.numbers().map(move |number| label(self.seed, number))
     }
 
-    /// Stops at the first scenario that fails, and leaves that in `failed`.
-    pub fn play(self, target: &dyn Target, failed: &mut Option<(Scenario, Fault)>) -> Outcome {
-        let scenarios = Generator::new(target, self.judge, self.theme);
+    /// Stops at the first scenario that fails.
+    fn play(self, session: &mut Session) -> Outcome {
+        let scenarios = Generator::new(session.target, self.judge, self.theme);
         let mut lines = 0;
         for number in self.numbers() {
-            let actions = scenarios.draw(self.seed, number);
-            let scenario = Scenario { chip: target.chip(), judge: self.judge, seed: self.seed, number, actions };
+            let scenario = Scenario::new(scenarios.draw(self.seed, number));
             lines += scenario.actions.len();
-            if let Err(fault) = scenario.play(target, None) {
-                let failure = scenario.explain(fault.clone());
-                *failed = Some((scenario, fault));
-                return Err(failure);
-            }
+            session.context = Some(format!("scenario {number} of seed {}", self.seed));
+            let played = session.play_before(self.judge, &label(self.seed, number), &scenario, None);
+            played.map_err(|failure| session.in_context(failure))?;
         }
         let plural = if self.count == 1 { "" } else { "s" };
         Ok(Verdict::Pass(format!("{} scenario{plural} of seed {}, {lines} actions in all", self.count, self.seed)))
@@ -108,71 +99,6 @@ impl Block {
 
 fn label(seed: u64, number: usize) -> String {
     format!("random-{seed}-{number}")
-}
-
-#[derive(Clone)]
-pub(crate) struct Scenario {
-    chip: Chip,
-    pub judge: Judge,
-    seed: u64,
-    number: usize,
-    actions: Vec<Action>,
-}
-
-/// How a scenario failed.
-#[derive(Clone)]
-pub(crate) struct Fault {
-    pub failure: Failure,
-    /// How many actions had begun, where that is known.
-    begun: Option<usize>,
-}
-
-impl Scenario {
-    /// It takes part in choosing a design's state at power-on, as the name of a script does in `segbench run`.
-    pub fn label(&self) -> String {
-        label(self.seed, self.number)
-    }
-
-    pub fn script(&self) -> Script {
-        Script::new(Some(self.chip), Some(self.judge), self.actions.clone())
-    }
-
-    /// A difference from the model leaves the waves of both in `out`, if given.
-    pub fn play(&self, target: &dyn Target, out: Option<&Path>) -> Result<(), Fault> {
-        match self.judge {
-            Judge::Model => {
-                let stimulus = |bench: &mut Bench| self.actions.iter().try_for_each(|it| it.play(bench).map(drop));
-                let compared = lockstep::compare_into(target, &self.label(), out, &stimulus);
-                compared.map(drop).map_err(|failure| Fault { failure, begun: None })
-            }
-            Judge::Rules => {
-                let opened = Bench::open(target, &self.label());
-                self.play_by_the_rules(&mut opened.map_err(|failure| Fault { failure, begun: Some(0) })?)
-            }
-        }
-    }
-
-    pub fn play_by_the_rules(&self, bench: &mut Bench) -> Result<(), Fault> {
-        let mut referee = Referee::default();
-        self.actions.iter().zip(1..).try_for_each(|(action, begun)| {
-            referee.play(bench, action).map(drop).map_err(|failure| Fault { failure, begun: Some(begun) })
-        })
-    }
-
-    pub fn explain(&self, fault: Fault) -> Failure {
-        fault.failure.during(format_args!("scenario {} of seed {}", self.number, self.seed))
-    }
-
-    /// The shortest that was found to fail under the same rule. With no `patience`, it only drops what never ran.
-    pub fn shrink(self, fault: &Fault, target: &dyn Target, patience: bool) -> Self {
-        let kind = |fault: &Fault| (fault.failure.0.rule, fault.failure.0.stopped);
-        let fails_within = |actions: &[Action]| {
-            let again = Self { actions: actions.to_vec(), ..self }.play(target, None).err()?;
-            (kind(&again) == kind(fault)).then(|| again.begun.unwrap_or(actions.len()))
-        };
-        let ran = self.actions[..fault.begun.unwrap_or(self.actions.len())].to_vec();
-        Self { actions: if patience { shrink::shrink(self.chip, ran, fails_within) } else { ran }, ..self }
-    }
 }
 
 #[cfg(test)]

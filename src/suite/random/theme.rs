@@ -15,19 +15,6 @@ pub(super) enum Part {
 impl Part {
     pub const ALL: [Self; 5] = [Self::System, Self::Clock, Self::Display, Self::Timers, Self::Buzzer];
 
-    /// TEST has none.
-    pub fn of(command: Command) -> Option<Self> {
-        use Command::*;
-        Some(match command {
-            SysDis | SysEn | Normal => Self::System,
-            Rc | Xtal | Ext => Self::Clock,
-            LcdOff | LcdOn | Bias(_) => Self::Display,
-            TimerDis | TimerEn | WdtDis | WdtEn | ClrTimer | ClrWdt | IrqDis | IrqEn | Rate(_) => Self::Timers,
-            ToneOff | ToneOn | Tone4k | Tone2k => Self::Buzzer,
-            Test => return None,
-        })
-    }
-
     /// A design without it need not know its commands.
     pub fn feature(self) -> Option<Feature> {
         match self {

@@ -29,7 +29,7 @@ pub(super) fn any_timing(chip: Chip) -> impl Strategy<Value = Timing> {
 }
 
 /// The presets, and `timing` with one field taken from a preset.
-pub(super) fn neighbours(timing: Timing, chip: Chip) -> Vec<Timing> {
+pub(in crate::suite) fn neighbours(timing: Timing, chip: Chip) -> Vec<Timing> {
     let presets = [Timing::RELAXED, Timing::fastest(chip), Timing::SLOWEST];
     let mut near = presets.to_vec();
     for mut preset in presets {

@@ -1,15 +1,17 @@
 //! One run of one check.
 
+use std::collections::HashSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
 use super::meter::{Hangs, Meter, OverLimit, Reading};
-use crate::bench::Bench;
+use crate::check::bins::Bin;
 use crate::chip::Time;
 use crate::model::Model;
 use crate::pins::{Failure, Target, Trace};
 use crate::report::{CheckResult, Status};
-use crate::suite::{Body, Check, Outcome, Verdict};
+use crate::suite::session::Fault;
+use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
 
 pub(super) enum End {
     Judged(Outcome),
@@ -23,57 +25,24 @@ pub(super) struct Attempt {
     pub end: End,
     pub reading: Reading,
     pub took: Duration,
-    pub last: LastDevice,
-}
-
-/// The device that a check opened last, and so the one on which it failed.
-#[derive(Default)]
-pub(super) struct LastDevice {
+    /// Of the device that the check opened last, and so of the one on which it failed.
     pub label: Option<String>,
     pub trace: Option<Trace>,
-}
-
-impl LastDevice {
-    /// Runs `body` on a fresh bench. With `record`, keeps a trace from time 0.
-    pub fn run<T>(
-        &mut self,
-        target: &dyn Target,
-        label: &str,
-        record: bool,
-        body: impl FnOnce(&mut Bench) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        *self = Self { label: Some(label.to_owned()), trace: None };
-        let mut bench = Bench::unpowered(target, label)?;
-        if record {
-            bench.record();
-        }
-        let outcome = bench.power_on(true).and_then(|()| body(&mut bench)).and_then(|it| bench.conclude().map(|()| it));
-        self.trace = record.then(|| bench.trace());
-        outcome
-    }
+    pub fault: Option<Fault>,
+    pub context: Option<String>,
+    pub bins: HashSet<Bin>,
 }
 
 impl Attempt {
-    /// With `record`, a check that runs on a bench leaves the trace of its last power-up.
-    pub fn new(check: &Check, meter: Meter, record: bool) -> Self {
-        Self::of(meter, |target, last| match &check.body {
-            Body::OnBench(body) if check.skip_reason(target).is_none() => {
-                let power_up = |_, (label, number): (&String, usize)| {
-                    last.run(target, label, record, |bench| body(bench)).map_err(|failure| match number {
-                        1 => failure,
-                        _ => failure.during(format!("power-up {number} of {}", check.power_ups)),
-                    })
-                };
-                check.labels().iter().zip(1..).try_fold(Verdict::Skip("no power-up".into()), power_up)
-            }
-            _ => check.run(target),
-        })
-    }
-
-    pub fn of(meter: Meter, body: impl FnOnce(&dyn Target, &mut LastDevice) -> Outcome) -> Self {
-        let (start, mut last) = (Instant::now(), LastDevice::default());
-        let run = || body(&meter, &mut last);
-        let end = match panic::catch_unwind(AssertUnwindSafe(run)) {
+    /// `body` stands in for the check's own, or is that.
+    pub fn new(
+        check: &Check,
+        meter: Meter,
+        habits: (&dyn Target, &Memo),
+        body: impl FnOnce(&mut Session) -> Outcome,
+    ) -> Self {
+        let (start, mut session) = (Instant::now(), Session::new(&meter, habits, check.rule, &check.id));
+        let end = match panic::catch_unwind(AssertUnwindSafe(|| body(&mut session))) {
             Ok(outcome) => End::Judged(outcome),
             Err(cause) if cause.is::<OverLimit>() => End::TooLong,
             Err(cause) => {
@@ -81,13 +50,18 @@ impl Attempt {
                 End::Panicked(text.or_else(|| cause.downcast_ref().cloned()).unwrap_or_default())
             }
         };
-        Self { end, reading: meter.finish(), took: start.elapsed(), last }
+        let Session { label, trace, fault, context, bins, .. } = session;
+        Self { end, reading: meter.finish(), took: start.elapsed(), label, trace, fault, context, bins }
     }
 
     /// The chip time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.
     pub fn rehearse(check: &Check, target: &dyn Target, limit: Time) -> Option<Time> {
-        let model = Model(target.chip());
-        let attempt = Self::new(check, Meter::new(&model, target, limit, Hangs::default()), false);
+        if let Some(duration) = check.duration(target) {
+            return (duration <= limit).then_some(duration);
+        }
+        let (model, habits) = (Model(target.chip()), Memo::from(Ok(Habits::of_reference(target.chip()))));
+        let meter = Meter::new(&model, target, limit, Hangs::default());
+        let attempt = Self::new(check, meter, (&model, &habits), |session| check.run_in(session));
         (!matches!(attempt.end, End::TooLong)).then_some(attempt.reading.chip_time)
     }
 
@@ -104,13 +78,14 @@ impl Attempt {
             End::TooLong => return None,
             End::Judged(Ok(Verdict::Pass(text))) => (Status::Pass, text.clone()),
             End::Judged(Ok(Verdict::Note(text))) => (Status::Note, text.clone()),
+            End::Judged(Ok(Verdict::Untold(cause))) => (Status::Note, format!("could not tell: {cause}")),
             End::Judged(Ok(Verdict::Skip(text))) => (Status::Skip, text.clone()),
             End::Judged(Err(failure)) => (Status::Fail, failure.to_string()),
             End::Panicked(text) => (Status::Fail, format!("could not run, through a bug in segbench: {text}")),
         };
         let mut result = CheckResult::new(&check.id, &check.name, status, message);
         result.index = index;
-        result.label.clone_from(&self.last.label);
+        result.label.clone_from(&self.label);
         result.source = check.rule.source(target.chip());
         result.chip_time_ns = self.reading.chip_time.as_ps() / 1000;
         result.seconds = self.took.as_millis() as f64 / 1000.0;
@@ -118,6 +93,9 @@ impl Attempt {
         result.internal_error = matches!(self.end, End::Panicked(_)) || self.failure().is_some_and(|it| it.0.trouble);
         if let Some(failure) = self.failure() {
             result.explain(failure, check.rule);
+        }
+        if let End::Judged(Ok(Verdict::Untold(cause))) = &self.end {
+            result.breaks = cause.0.rule.map(|rule| rule.to_string());
         }
         Some(result)
     }

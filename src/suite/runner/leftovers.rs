@@ -50,8 +50,8 @@ fn list(
     fs::read_dir(folder).into_iter().flatten().flatten().filter_map(move |entry| {
         let name = entry.file_name().into_string().ok()?;
         let (label, mark) = kinds.iter().find_map(|&(ending, mark)| Some((name.strip_suffix(ending)?, mark)))?;
-        // A check's later power-ups dump under its id, a hyphen and a number.
-        let owner = if mark.is_some() || label.starts_with("random-") { label } else { label.split('-').next()? };
+        // A check's later devices go under its id, a hyphen and a number.
+        let owner = if label.starts_with("random-") { label } else { label.split('-').next()? };
         Some((owner.to_owned(), entry.path(), mark))
     })
 }

@@ -12,7 +12,7 @@ mod suite;
 mod tests;
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::thread;
 
@@ -24,9 +24,10 @@ use schedule::Job;
 pub(crate) use schedule::on_all_cores;
 pub use suite::Suite;
 
-use super::Body;
 use super::coverage::Gauge;
 pub(crate) use super::random::Batch;
+use super::session::Fault;
+use super::{Memo, Outcome, Session};
 use crate::chip::Time;
 use crate::files::{self, Mark};
 use crate::pins::{Failure, Target, Trace};
@@ -40,6 +41,10 @@ pub(crate) const OUT: &str = "segbench-out";
 const MOST_RECORDINGS: usize = 10;
 /// No further one starts once they have taken this much chip time.
 const RECORDING_TIME: Time = Time::secs(3);
+/// The chip time for shrinking a random scenario; and a directed one, if it is the first to fail under its rule.
+const SHRINKING_TIME: [Time; 2] = [Time::secs(20), Time::secs(3)];
+/// Of a chip's directed failures, at most this many are shrunk.
+const MOST_SHRUNK: usize = 2;
 
 /// A target and its checks.
 pub(crate) struct Subject<'a> {
@@ -48,11 +53,14 @@ pub(crate) struct Subject<'a> {
     impatient: Option<Simulator>,
     lineup: Lineup,
     gauge: Gauge,
+    habits: Memo,
+    habits_on_icarus: Memo,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
-        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None) }
+        let (habits, habits_on_icarus) = Default::default();
+        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None), habits, habits_on_icarus }
     }
 
     pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
@@ -98,8 +106,8 @@ struct Done<'a> {
     job: &'a Job<'a>,
     /// `None` if it was left out.
     result: Option<CheckResult>,
-    /// A failure whose waveform a second run would give.
-    unrecorded: Option<Failure>,
+    /// The scenario of a directed check that failed, which has yet to be shrunk, saved and recorded.
+    fault: Option<Fault>,
 }
 
 /// One run for each subject, with the results in the order of its checks.
@@ -122,7 +130,7 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     let done = on_all_cores(&queue, options.threads, |job| runner.judge(job, progress));
     let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
     done.sort_by_key(|done| (done.job.subject, done.job.index));
-    runner.record_failures(&mut done)?;
+    runner.reproduce(&mut done)?;
 
     let new_run =
         |it: &Subject| Run { coverage: it.gauge.read(), ..Run::new(it.target.chip(), it.lineup.entries.len()) };
@@ -160,60 +168,87 @@ impl Runner<'_> {
         Meter::new(target, target, job.limit, hangs.clone()).with_gauge(&subject.gauge)
     }
 
-    fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
-        let Some(cost) = job.cost else { return Ok(Done { job, result: None, unrecorded: None }) };
-        let target = self.subjects[job.subject].target;
-        let (attempt, script) = self.with_second_opinion(job, || match job.kind {
-            Kind::Random(block) if job.check.skip_reason(target).is_none() => self.play_and_shrink(job, block),
-            _ => Ok((Attempt::new(job.check, self.meter(job), self.options.record_all), None)),
-        })?;
-        let mut result = attempt.result(job.check, job.index, target).map(|result| CheckResult { script, ..result });
-        if let (Some(result), Some(trace)) = (&mut result, &attempt.last.trace) {
-            self.attach(result, trace, attempt.failure())?;
-        }
-        progress.finished(target.chip().name(), result.as_ref(), cost);
-        let repeatable = attempt.last.trace.is_none() && matches!(job.check.body, Body::OnBench(_));
-        let unrecorded = attempt.failure().filter(|failure| repeatable && !failure.0.stopped).cloned();
-        Ok(Done { job, result, unrecorded })
+    fn attempt(&self, job: &Job, body: impl FnOnce(&mut Session) -> Outcome) -> Attempt {
+        let subject = &self.subjects[job.subject];
+        let habits: (&dyn Target, _) = match self.second_opinions[job.subject][job.index].get() {
+            Some(icarus) => (icarus, &subject.habits_on_icarus),
+            None => (subject.target, &subject.habits),
+        };
+        Attempt::new(job.check, self.meter(job), habits, body)
     }
 
-    /// Runs each chip's most basic failures again, with every pin recorded.
-    fn record_failures(&self, done: &mut [Done]) -> Result<(), Error> {
-        let mut spent = vec![(0, Time::ZERO); self.subjects.len()];
-        let affordable = |&at: &usize| {
-            let (Some(result), Some(_)) = (&done[at].result, &done[at].unrecorded) else { return false };
-            let (count, time) = &mut spent[done[at].job.subject];
-            let within = *count < MOST_RECORDINGS && *time < RECORDING_TIME;
-            (*count, *time) = (*count + 1, *time + Time::ns(result.chip_time_ns));
-            within
-        };
-        let chosen: Vec<_> = (0..done.len()).filter(affordable).collect();
-        let results = on_all_cores(&chosen, self.options.threads, |&at| {
-            let Done { job, result, unrecorded } = &done[at];
-            let (mut result, again) = (result.clone(), Attempt::new(job.check, self.meter(job), true));
-            // A design that reads the clock or a file may not fail the same way twice.
-            if let (Some(result), Some(trace), true) =
-                (&mut result, &again.last.trace, again.failure() == unrecorded.as_ref())
-            {
-                self.attach(result, trace, again.failure())?;
-            }
-            Ok(result)
+    fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
+        let Some(cost) = job.cost else { return Ok(Done { job, result: None, fault: None }) };
+        let (subject, is_random) = (&self.subjects[job.subject], matches!(job.kind, Kind::Random(_)));
+        let mut attempt = self.with_second_opinion(job, || {
+            self.attempt(job, |session| {
+                session.record = self.options.record_all && !is_random;
+                job.check.run_in(session)
+            })
         });
-        for (at, result) in chosen.into_iter().zip(results) {
+        subject.gauge.add(&attempt.bins);
+        let fails = attempt.failure().is_some_and(|failure| !failure.0.trouble);
+        let (mut fault, mut script) = (attempt.fault.take().filter(|_| fails), None);
+        // A random failure is told as its shrunk scenario gives it.
+        if let Some(fault) = fault.take_if(|_| is_random).map(|fault| self.shrink(job, fault, SHRINKING_TIME[0]))
+            && let Some(again) = self.record(job, &fault, attempt.context.clone())
+        {
+            (attempt.end, attempt.trace, attempt.reading.output) = (again.end, again.trace, again.reading.output);
+            script = self.save(job, &fault)?;
+        }
+        let mut result =
+            attempt.result(job.check, job.index, subject.target).map(|result| CheckResult { script, ..result });
+        if let (Some(result), Some(trace)) = (&mut result, &attempt.trace) {
+            self.attach(result, trace, attempt.failure())?;
+        }
+        progress.finished(subject.target.chip().name(), result.as_ref(), cost);
+        Ok(Done { job, result, fault })
+    }
+
+    /// Saves each directed failure as a script. The most basic also run again for a waveform, and the first are shrunk.
+    fn reproduce(&self, done: &mut [Done]) -> Result<(), Error> {
+        let mut spent = vec![(0, Time::ZERO, Vec::new()); self.subjects.len()];
+        let plan = |(at, done): (usize, &Done)| {
+            let (result, fault) = (done.result.as_ref()?, done.fault.as_ref()?);
+            let (count, time, shrunk) = &mut spent[done.job.subject];
+            let records =
+                result.vcd.is_none() && !fault.failure.0.stopped && *count < MOST_RECORDINGS && *time < RECORDING_TIME;
+            let shrinks =
+                shrunk.len() < MOST_SHRUNK && !shrunk.contains(&fault.failure.0.rule) && !self.options.record_all;
+            shrunk.extend(shrinks.then_some(fault.failure.0.rule));
+            (*count, *time) = (*count + 1, *time + Time::ns(result.chip_time_ns));
+            Some((at, records, shrinks))
+        };
+        let chosen: Vec<_> = done.iter().enumerate().filter_map(plan).collect();
+        let results = on_all_cores(&chosen, self.options.threads, |&(at, records, shrinks)| {
+            let Done { job, result: Some(result), fault: Some(fault) } = &done[at] else { return Ok(None) };
+            let mut result = result.clone();
+            if let Some(again) = records.then(|| self.record(job, fault, None)).flatten() {
+                again.trace.iter().try_for_each(|trace| self.attach(&mut result, trace, again.failure()))?;
+            }
+            let fault = if shrinks { self.shrink(job, fault.clone(), SHRINKING_TIME[1]) } else { fault.clone() };
+            result.script = self.save(job, &fault)?.map(|script| script.abridged());
+            Ok(Some(result))
+        });
+        for ((at, ..), result) in chosen.into_iter().zip(results) {
             done[at].result = result?;
         }
         Ok(())
     }
 
-    fn attach(&self, result: &mut CheckResult, trace: &Trace, failure: Option<&Failure>) -> Result<(), Error> {
-        let path = self.options.out.join(trace.chip.name()).join(format!("{}.vcd", result.id));
-        if self.options.inputs.contains(&files::identity(&path)) {
-            let path = path.display();
+    fn may_write(&self, path: &Path, mark: Mark) -> Result<(), Error> {
+        if self.options.inputs.contains(&files::identity(path)) {
             return Err(Error::new(format!(
-                "a waveform would overwrite your file {path}: move it, or give another --out"
+                "the run would overwrite your file {}: move it, or give another --out",
+                path.display()
             )));
         }
-        files::ours_or_absent(&path, Mark::Vcd)?;
+        files::ours_or_absent(path, mark)
+    }
+
+    fn attach(&self, result: &mut CheckResult, trace: &Trace, failure: Option<&Failure>) -> Result<(), Error> {
+        let path = self.options.out.join(trace.chip.name()).join(format!("{}.vcd", result.id));
+        self.may_write(&path, Mark::Vcd)?;
         trace.write_vcd(&path)?;
         result.vcd = Some(path.display().to_string());
         result.waveform = failure.map(|failure| Waveform::around(trace, failure));

@@ -1,47 +1,64 @@
-//! From a random scenario that fails to a short script, with its waveform.
+//! From a scenario that fails to a short script, with its waveform.
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, End};
 use super::{Job, Runner};
+use crate::Error;
+use crate::chip::Time;
+use crate::files::{self, Mark};
 use crate::report::Reproducer;
-use crate::script::Judge;
-use crate::suite::Verdict;
-use crate::suite::random::Block;
-use crate::{Error, files};
+use crate::script::Action;
+use crate::suite::scenario::Scenario;
+use crate::suite::session::Fault;
+use crate::suite::{Verdict, shrink};
 
 impl Runner<'_> {
-    /// After a failure, the attempt is that of the script.
-    pub(super) fn play_and_shrink(&self, job: &Job, block: Block) -> Result<(Attempt, Option<Reproducer>), Error> {
-        let mut failed = None;
-        let first = Attempt::of(self.meter(job), |target, _| block.play(target, &mut failed));
-        failed.take_if(|(_, fault)| fault.failure.0.trouble);
-        let Some((mut scenario, fault)) = failed else { return Ok((first, None)) };
-
+    /// The shortest that was found to fail under the same rule, within about `budget` of chip time.
+    pub(super) fn shrink(&self, job: &Job, mut fault: Fault, budget: Time) -> Fault {
         // Each try that hangs takes a second to be given up.
-        let patience = !fault.failure.0.stopped || self.hangs[job.subject].count() == 0;
-        let search = Attempt::of(self.meter(job), |target, _| {
-            scenario = scenario.clone().shrink(&fault, target, patience);
-            Ok(Verdict::Pass(String::new()))
-        });
-        let last = Attempt::of(self.meter(job), |target, last| {
-            match scenario.judge {
-                Judge::Model => scenario.play(target, Some(&self.options.out)),
-                Judge::Rules => last.run(target, &scenario.label(), true, |it| Ok(scenario.play_by_the_rules(it)))?,
-            }
-            .map_err(|fault| scenario.explain(fault))?;
-            Ok(Verdict::Pass(String::new()))
-        });
-        // A design that reads the clock or a file may not fail twice.
-        if last.failure().is_none() {
-            return Ok((first, None));
+        if fault.failure.0.stopped && self.hangs[job.subject].count() > 0 {
+            return fault;
         }
+        let (chip, kind) =
+            (self.subjects[job.subject].target.chip(), |fault: &Fault| (fault.failure.0.rule, fault.failure.0.stopped));
+        let (first, mut spent) = (fault.clone(), Time::ZERO);
+        let mut fails_within = |actions: &[Action]| {
+            let scenario = Scenario { actions: actions.to_vec(), sections: Vec::new(), ..first.scenario };
+            let attempt = (spent < budget).then(|| {
+                self.attempt(job, |session| {
+                    session.is_brief = true;
+                    session
+                        .play_before(first.judge, &first.label, &scenario, None)
+                        .map(|()| Verdict::Pass(String::new()))
+                })
+            })?;
+            spent += attempt.reading.chip_time;
+            let again = attempt.fault.filter(|again| kind(again) == kind(&first))?;
+            Some(again.scenario.actions)
+        };
+        fault.scenario.actions = shrink::shrink(chip, first.scenario.actions.clone(), &mut fails_within);
+        fault
+    }
 
+    /// Plays a failed scenario once more, with every pin recorded. A design that reads the clock or a file may not fail twice.
+    pub(super) fn record(&self, job: &Job, fault: &Fault, context: Option<String>) -> Option<Attempt> {
+        let attempt = self.attempt(job, |session| {
+            (session.record, session.context) = (true, context);
+            let played = session.play_before(fault.judge, &fault.label, &fault.scenario, Some(&self.options.out));
+            played.map(|()| Verdict::Pass(String::new())).map_err(|failure| session.in_context(failure))
+        });
+        matches!(attempt.end, End::Judged(Err(_))).then_some(attempt)
+    }
+
+    /// Saves it under its label, which gives the design the same state at power-on again.
+    pub(super) fn save(&self, job: &Job, fault: &Fault) -> Result<Option<Reproducer>, Error> {
+        if fault.scenario.starts_selected {
+            return Ok(None);
+        }
         let chip = self.subjects[job.subject].target.chip();
-        let path = self.options.out.join(chip.name()).join(format!("{}.seg", scenario.label()));
-        let text = scenario.script().to_string();
+        let path = self.options.out.join(chip.name()).join(format!("{}.seg", fault.label));
+        let text = fault.scenario.script(chip, fault.judge).to_string();
+        self.may_write(&path, Mark::Script)?;
         files::write(&path, &text)?;
-        let mut attempt = Attempt { took: first.took + search.took + last.took, ..last };
-        attempt.reading.chip_time = first.reading.chip_time;
-        attempt.last.label = Some(scenario.label());
-        Ok((attempt, Some(Reproducer { path: path.display().to_string(), text, run: None })))
+        Ok(Some(Reproducer { path: path.display().to_string(), text, run: None }))
     }
 }

@@ -10,6 +10,8 @@ const WINDOW: usize = 32;
 const RETUNE: f64 = 0.04;
 /// Fewer cycles are stray pulses.
 const FEWEST: u64 = 4;
+/// An edge after so long a rest may be a stray one.
+const REST: Time = Time::ms(1);
 
 /// A stretch at one rate, from a rise to a rise.
 #[derive(Clone, Copy)]
@@ -31,10 +33,22 @@ pub(super) struct Meter {
     current: Option<Run>,
     /// The last rises of the current run.
     rises: VecDeque<Time>,
+    last_edge: Time,
+    /// The edges that end a rest.
+    wakes: Vec<Time>,
 }
 
 impl Meter {
-    pub fn rise(&mut self, now: Time) {
+    pub fn edge(&mut self, now: Time, high: bool) {
+        if now - std::mem::replace(&mut self.last_edge, now) > REST {
+            self.wakes.push(now);
+        }
+        if high {
+            self.rise(now);
+        }
+    }
+
+    fn rise(&mut self, now: Time) {
         let mut run = self.current.unwrap_or(Run { start: now, end: now, cycles: 0 });
         let period = (now - run.end).as_ps() as f64;
         if run.cycles > 0 && !(run.period() / 1.9..run.period() * 1.9).contains(&period) {
@@ -90,6 +104,12 @@ impl Meter {
             steps.push((start, hertz));
             steps.extend((run.end + period * 2 < end).then_some((run.end + period, 0)));
         }
+        // A stray edge has no rate, but a chip may count it. It shows as an instant of the slowest clock.
+        let is_dead =
+            |time: &Time| steps[..steps.partition_point(|it| it.0 <= *time)].last().is_none_or(|it| it.1 == 0);
+        let strays: Vec<_> = self.wakes.iter().copied().filter(is_dead).collect();
+        steps.splice(..0, strays.into_iter().flat_map(|time| [(time, 1), (time + Time::ps(1), 0)]));
+        steps.sort_by_key(|step| step.0);
         steps
     }
 }

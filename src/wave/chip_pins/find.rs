@@ -280,8 +280,17 @@ fn lcd_pins(family: &[(Option<usize>, &Channel)]) -> Vec<(usize, Probe)> {
 pub(super) fn listing<'a>(probes: impl Iterator<Item = &'a Probe>) -> Vec<(String, String)> {
     let probes: Vec<_> = probes.collect();
     let line = |run: &[&Probe]| match run {
-        [first, .., last] => (format!("{} to {}", first.pin, last.pin), first.name.clone()),
+        [first, .., last] if first.name == last.name => (format!("{} to {}", first.pin, last.pin), first.name.clone()),
+        [first, .., last] => (format!("{} to {}", first.pin, last.pin), format!("{} to {}", first.name, last.name)),
         _ => (run[0].pin.to_string(), run[0].name.clone()),
     };
-    probes.chunk_by(|a, b| a.name == b.name && a.sources.len() == 4).map(line).collect()
+    let goes_on = |a: &&Probe, b: &&Probe| match (a.pin, b.pin) {
+        _ if a.name == b.name => a.sources.len() == 4,
+        (Use::Com(one), Use::Com(next)) | (Use::Seg(one), Use::Seg(next)) => {
+            let stem = a.name.strip_suffix(&one.to_string());
+            next == one + 1 && stem.is_some_and(|stem| b.name == format!("{stem}{next}"))
+        }
+        _ => false,
+    };
+    probes.chunk_by(goes_on).map(line).collect()
 }

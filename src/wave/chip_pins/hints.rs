@@ -14,7 +14,7 @@ pub(crate) struct PinHints {
     #[arg(long, value_name = "SIGNALS")]
     pub seg: Option<String>,
     /// The value of a real or an analogue channel that stands for VLCD [default: the highest on COM and SEG]
-    #[arg(long, value_name = "VOLTS", value_parser = volts)]
+    #[arg(long, value_name = "VOLTS", value_parser = PinHints::volts)]
     pub vlcd: Option<f64>,
     /// The signal of BZ, or `none`
     #[arg(long, value_name = "SIGNAL")]
@@ -25,6 +25,9 @@ pub(crate) struct PinHints {
     /// The chip's reset, or `none`
     #[arg(long, value_name = "SIGNAL")]
     pub rst: Option<String>,
+    /// The chip has had no traffic between its power-on and the start of the file
+    #[arg(long)]
+    pub starts_at_power_on: bool,
     /// The clock of the RC oscillator, or `none`
     #[arg(long, value_name = "SIGNAL")]
     pub rc_clk: Option<String>,
@@ -39,7 +42,11 @@ pub(crate) struct PinHints {
     pub data_oe: Option<String>,
 }
 
-fn volts(text: &str) -> Result<f64, String> {
-    let volts = text.trim().trim_end_matches(['V', 'v']).trim().parse().ok();
-    volts.filter(|volts| (0.1..=1e6).contains(volts)).ok_or_else(|| "write a number from 0.1 up, such as 3.3".into())
+impl PinHints {
+    pub fn volts(text: &str) -> Result<f64, String> {
+        let volts = text.trim().trim_end_matches(['V', 'v']).trim().parse().ok();
+        volts
+            .filter(|volts| (0.1..=1e6).contains(volts))
+            .ok_or_else(|| "write a number from 0.1 up, such as 3.3".into())
+    }
 }

@@ -81,7 +81,8 @@ impl Dump {
 
         let wires = bus.wires().iter().map(|wire| (wire.role.to_string(), wire.name.clone()));
         let found = wires.chain(find::listing(lanes.iter().flatten().map(|lane| &lane.probe))).collect();
-        let (has_bz_n, from_power_on) = (has(Use::BzN), is_reset || starts_at_power_on(&bus));
+        let (has_bz_n, from_power_on) =
+            (has(Use::BzN), pins.starts_at_power_on || is_reset || starts_at_power_on(&bus));
         Ok(Self { bus, outputs, coms, segs, has_bz_n, from_power_on, rc_hz, has_osci, found, lanes, osci })
     }
 }

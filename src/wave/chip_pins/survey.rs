@@ -48,7 +48,7 @@ fn watch(tape: &Tape, lanes: &[Lane]) -> Vec<Seen> {
         let high = slicer.level(value) == Level::High;
         seen.first[usize::from(high)].get_or_insert(time);
         match (pin, seen.last.replace(high)) {
-            (Use::RcClock | Use::Osci, Some(false)) if high => seen.meter.rise(time),
+            (Use::RcClock | Use::Osci, Some(last)) if last != high => seen.meter.edge(time, high),
             (Use::OsciHz, _) => seen.rates.push((time, u32::try_from(number / UNIT).unwrap_or(0))),
             _ => {}
         }

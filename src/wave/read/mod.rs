@@ -73,8 +73,9 @@ fn text(input: impl Read, rate: Option<Hertz>, recorder: &mut Recorder) -> Resul
 
 /// By the name that a dump gives for its writer. Vivado's analyser and its simulator go by one name, so neither counts.
 fn is_simulator(writer: &str) -> bool {
-    let names =
-        "icarus|verilat|segbench|modelsim|questa|vcs|xmsim|ncsim|xcelium|ghdl|nvc|riviera|active-hdl|dsim|cxxrtl";
+    // Verilator leaves the name of GTKWave's library in an FST. A file that is converted keeps its first writer's.
+    let names = "icarus|verilat|fstwriter|segbench|modelsim|questa|vcs|xmsim|ncsim|xcelium|ghdl|nvc|riviera|active-hdl|\
+                 dsim|cxxrtl";
     names.split('|').any(|name| writer.to_lowercase().contains(name))
 }
 

@@ -1,0 +1,204 @@
+//! The watchdog: four periods to a time-out (T3), which then holds IRQ low (T4).
+
+use super::{Judged, SETTINGS, Span, cycles};
+use crate::check::allowance;
+use crate::check::bins::{Bin, Slot};
+use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
+use crate::check::ledger::Ledger;
+use crate::check::view::View;
+use crate::chip::{Command, Rate, Rule, Time};
+use crate::pins::{Failure, Watch};
+
+/// Periods of the time base to a time-out.
+const TIME_OUT: f64 = 4.0;
+
+/// What the watchdog counts, if that is known.
+type Counted = Option<(Pace, Period)>;
+
+#[derive(Clone)]
+pub(super) struct Watchdog {
+    /// It had counted `head` periods at `origin`.
+    origin: Stamp,
+    head: Interval,
+    /// The ninth bit of the last clear, and of the last that restarted the time base.
+    cleared: Time,
+    restarted: Option<Stamp>,
+    /// IRQ was seen to fall, and nothing since may have released it.
+    timed_out: bool,
+    /// Until when a CLR WDT may be taking hold, and whether it had a time-out to end.
+    clearing: (Time, bool),
+    /// T4: WDT DIS may have come after a time-out.
+    stuck: bool,
+    /// The time-out has been counted as held.
+    counted: bool,
+}
+
+impl Watchdog {
+    pub fn new() -> Self {
+        let (origin, cleared, restarted, timed_out, clearing, stuck, counted) = Default::default();
+        Self { origin, head: Interval::ANY, cleared, restarted, timed_out, clearing, stuck, counted }
+    }
+
+    /// The periods that it has counted by `now`.
+    fn count(&self, now: Stamp, counted: Counted) -> Interval {
+        let Some((pace, period)) = counted else { return Interval::ANY };
+        let wide = period.bounds().within(allowance::TIME_OUT);
+        let period = wide.overlap(period.allowed).filter(|_| pace.tolerance > allowance::TIME_OUT).unwrap_or(wide);
+        let elapsed = (now - self.origin).plus_minus(allowance::CLEAR_CYCLES + pace.jitter);
+        let least = (elapsed.lo - pace.cycles(allowance::COMMAND)).max(0.0);
+        self.head + Interval { lo: least / period.hi, hi: elapsed.hi / period.lo }.plus_minus(allowance::CLEAR_SHARE)
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.timed_out || self.head.hi.is_finite()
+    }
+
+    /// The rate or the source has changed. A time-out that is set stays.
+    pub fn lose_count(&mut self) {
+        (self.head, self.restarted) = (Interval::ANY, None);
+    }
+
+    pub fn forget(&mut self) {
+        self.lose_count();
+        self.timed_out = false;
+    }
+
+    /// The latest that a command which is whole at `now` takes hold.
+    fn soon(now: Stamp, counted: Counted) -> Stamp {
+        Stamp { may: now.may + counted.map_or(0.0, |(pace, _)| pace.cycles(allowance::COMMAND)), ..now }
+    }
+
+    pub fn clearing(&mut self, until: Time, now: Stamp, counted: Counted) {
+        let was_set = self.stuck || self.timed_out || self.count(Self::soon(now, counted), counted).hi >= TIME_OUT;
+        // An earlier clear may still be on its way.
+        self.clearing = (until, was_set || self.clearing.1);
+    }
+
+    pub fn may_be_cleared(&mut self, with_flag: bool) {
+        self.head.lo = f64::NEG_INFINITY;
+        self.timed_out &= !with_flag;
+    }
+
+    /// T5. A clear of the time base alone drops the period that has begun, and keeps the whole ones.
+    pub fn clear(
+        &mut self,
+        origin: Stamp,
+        (now, stamp): (Time, Stamp),
+        counted: Counted,
+        of_time_base: bool,
+        of_watchdog: bool,
+    ) {
+        let count = self.count(Self::soon(stamp, counted), counted);
+        let begun = self
+            .restarted
+            .zip(counted)
+            .map(|(restarted, (_, period))| (origin - restarted).hi.max(0.0) / period.allowed.lo);
+        self.head = match (of_watchdog, of_time_base) {
+            (true, true) => Interval::exactly(0.0),
+            (true, false) => Interval { lo: 0.0, hi: begun.unwrap_or(1.0).min(1.0) },
+            (false, _) => Interval {
+                lo: if count.lo.is_finite() { count.lo.floor().max(0.0) } else { count.lo },
+                hi: count.hi.floor(),
+            },
+        };
+        (self.origin, self.cleared) = (origin, now);
+        if of_time_base {
+            self.restarted = Some(origin);
+        }
+        if of_watchdog {
+            (self.timed_out, self.stuck, self.counted) = (false, false, false);
+        }
+    }
+
+    /// Keeps track of a span in which the watchdog `owns` IRQ or not, and is `enabled` or not.
+    pub fn follow(&mut self, span: &Span, counted: Counted, owns: bool, enabled: Option<bool>) {
+        self.clearing.1 &= span.since < self.clearing.0;
+        if owns {
+            return;
+        }
+        // T4 and T9: a time-out that nobody sees may be kept or lost, and the count may stand still or be held at zero.
+        if self.timed_out || self.count(span.to, counted).hi >= TIME_OUT {
+            self.stuck |= enabled != Some(false);
+            (self.head, self.timed_out) = (Interval::ANY, false);
+        }
+        self.head.lo = self.head.lo.min(0.0);
+        self.origin.sure =
+            self.origin.sure.max(span.to.sure - counted.map_or(0.0, |(pace, _)| pace.cycles(allowance::COMMAND)));
+    }
+
+    pub fn may_be_stuck(&self) -> bool {
+        self.stuck || self.clearing.1
+    }
+
+    pub fn may_be_set(&self, span: &Span, counted: Counted) -> bool {
+        self.timed_out || self.count(span.from, counted).hi >= TIME_OUT
+    }
+
+    fn expected(&self, pace: Pace, rate: Rate) -> String {
+        let (least, most) = (TIME_OUT - (self.head.hi * 4.0).round() / 4.0, TIME_OUT - self.head.lo);
+        let from = if least < most && least > 0.0 {
+            format!("{} to ", pace.time(least * cycles(rate)))
+        } else {
+            String::new()
+        };
+        let time_out = pace
+            .show(if most.is_finite() { most } else { least } * cycles(rate), pace.tolerance.max(allowance::TIME_OUT));
+        format!("IRQ low after {}{time_out}", if most.is_finite() { &from } else { "" })
+    }
+
+    /// IRQ is low, and no time-out can have come.
+    pub fn too_early(&self, span: &Span, view: &View) -> (Rule, Time, Failure) {
+        let after = span.since - self.cleared;
+        let (rule, failure) = match (view.counting, view.clock) {
+            _ if span.since == self.clearing.0 => {
+                (Rule::T4, Failure::mismatch("CLR WDT to release IRQ", "it still low"))
+            }
+            (_, Clock::Stands(rule)) => {
+                (rule, Failure::mismatch("the watchdog to stand still with no clock", "IRQ fall"))
+            }
+            (Some((pace, rate)), _) => {
+                let failure = Failure::mismatch(self.expected(pace, rate), after);
+                (pace.rate_rule(Rule::T3), failure.during(format!("watchdog at {rate}")))
+            }
+            (None, _) => (Rule::T3, Failure::mismatch("IRQ released", format!("it low {after} after a clear"))),
+        };
+        (rule, span.since, failure)
+    }
+
+    /// Judges a span in which the watchdog alone drives IRQ, and IRQ is not low too early.
+    pub fn judge(&mut self, span: &Span, view: &View, counted: Counted, ledger: &mut Ledger) -> Judged {
+        if span.since < self.clearing.0 {
+            return Ok(());
+        }
+        if span.low {
+            if !std::mem::replace(&mut self.timed_out, true)
+                && let Some((pace, rate)) =
+                    view.counting.filter(|_| self.head.lo.is_finite() && self.head.hi.is_finite())
+            {
+                ledger.judged(Rule::T3, Watch::IRQ, &SETTINGS);
+                ledger.judged(Rule::T5, Watch::IRQ, &[Slot::Clear]);
+                ledger.hit(Bin::TimeOut(rate, pace.source != Command::Rc));
+                ledger.measured(Rule::T3, format!("IRQ low after {}", span.since - self.cleared));
+            }
+            if !std::mem::replace(&mut self.counted, true) {
+                ledger.count(Rule::T4);
+            }
+            return Ok(());
+        }
+        if self.timed_out {
+            return Err((Rule::T4, span.since, Failure::mismatch("IRQ to stay low after a time-out", "it released")));
+        }
+        let (count, Some((pace, rate))) = (self.count(span.to, counted), view.counting) else { return Ok(()) };
+        if count.lo <= TIME_OUT {
+            // It has been kept from falling for a period.
+            if count.lo >= 1.0 && self.count(span.from, counted).lo < 1.0 {
+                ledger.count(Rule::T3);
+            }
+            return Ok(());
+        }
+        let time = span.before_end(&pace, (count.lo - TIME_OUT) * cycles(rate));
+        let failure =
+            Failure::mismatch(self.expected(pace, rate), format!("it still released after {}", time - self.cleared));
+        Err((pace.rate_rule(Rule::T3), time, failure.during(format!("watchdog at {rate}"))))
+    }
+}

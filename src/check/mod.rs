@@ -1,0 +1,351 @@
+//! The one judge. It drives nothing: it is given the pins, sample by sample, from a device or from a recording.
+//!
+//! A predictor follows the bus. It knows each setting and nibble, or else which open rule has left that to the chip. A
+//! checker for each output holds the pins to what is known, at every instant that no allowance covers.
+
+pub(crate) mod allowance;
+pub(crate) mod bins;
+mod checkers;
+mod clock;
+mod data;
+mod display;
+mod evidence;
+mod irq;
+mod ledger;
+mod memory;
+mod modes;
+mod predictor;
+mod tone;
+mod view;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use checkers::{Checkers, Shared};
+use clock::Clock;
+use evidence::Evidence;
+pub(crate) use ledger::{Breach, Ledger};
+pub(crate) use modes::{Modes, Setting};
+use predictor::Stage;
+pub(crate) use predictor::{MISPRINTED_CLR_TIMER, Meaning, Predictor};
+pub(crate) use tone::buzzer_levels;
+use view::Osci;
+
+use crate::chip::{Chip, Command, Feature, Rule, Supply, Time};
+use crate::monitor::{Edge, Resolution, Role};
+use crate::pins::{Drive, Inputs, Outputs, Sample, Target, Vague, Watch};
+
+/// What a scoreboard must know beside the pins.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conditions {
+    pub chip: Chip,
+    /// The outputs to judge. Who drives DATA is judged in any case.
+    pub outputs: Watch,
+    /// The COM and SEG pins that can be seen, a bit for each.
+    pub coms: u64,
+    pub segs: u64,
+    pub has_bz_n: bool,
+    /// The samples tell what OSCI does.
+    pub osci: bool,
+    pub rc_tolerance: f64,
+    /// The rate of the RC oscillator over its nominal one, where it can be seen.
+    pub rc_speed: f64,
+    pub supply: Supply,
+    pub resolution: Resolution,
+    /// The pins are those of a real chip, whose oscillator drifts.
+    pub is_real: bool,
+    /// A pin that floats or is shorted would show as such.
+    pub four_states: bool,
+    pub from_power_on: bool,
+    /// T6: whether the chip has CLR TIMER where gn1621's datasheet misprints it, if that is known.
+    pub misprint: Option<bool>,
+    /// The length of a scan on RC, if the chip may choose that and it is known.
+    pub scan: Option<Time>,
+}
+
+impl Conditions {
+    /// Those of a simulated design on the bench.
+    pub fn new(chip: Chip, without: &[Feature], rc_tolerance: f64) -> Self {
+        let parts = [
+            (Feature::Read, Watch::DATA),
+            (Feature::Irq, Watch::IRQ),
+            (Feature::Tone, Watch::TONE),
+            (Feature::Lcd, Watch::LCD),
+        ];
+        let outputs = parts.into_iter().filter(|part| !without.contains(&part.0)).map(|part| part.1).collect();
+        let all = |count: usize| u64::MAX >> (64 - count);
+        Self {
+            chip,
+            outputs,
+            coms: all(chip.coms()),
+            segs: all(chip.segs()),
+            has_bz_n: true,
+            osci: !without.contains(&Feature::Osci),
+            rc_tolerance,
+            rc_speed: 1.0,
+            supply: Supply::default(),
+            resolution: Resolution::default(),
+            is_real: false,
+            four_states: false,
+            from_power_on: true,
+            misprint: (!Rule::T6.applies_to(chip)).then_some(false),
+            scan: None,
+        }
+    }
+
+    pub fn of(target: &dyn Target) -> Self {
+        Self::new(target.chip(), target.without(), target.rc_tolerance())
+    }
+
+    /// How long a display may take to go blank, on the slowest oscillator that passes.
+    pub fn blanking(&self) -> Time {
+        allowance::BLANK.scaled(((1.0 - allowance::RC) / (1.0 - self.rc_tolerance) / self.rc_speed).max(1.0))
+    }
+}
+
+pub(crate) struct Scoreboard {
+    conditions: Conditions,
+    pub predictor: Predictor,
+    /// By the must rules.
+    rules: Checkers,
+    /// By the reference's choice at each open rule, too.
+    reference: Option<Checkers>,
+    evidence: Evidence,
+    inputs: Inputs,
+    outputs: Outputs,
+    osci: Osci,
+    /// Nothing is judged before this.
+    awake: Time,
+    /// When an allowance ends.
+    alarms: BinaryHeap<Reverse<Time>>,
+    /// The version of the predictor that the checkers have.
+    version: u64,
+}
+
+impl Scoreboard {
+    pub fn new(conditions: Conditions) -> Self {
+        let awake = if conditions.from_power_on { allowance::POWER_ON } else { Time::ZERO };
+        Self {
+            conditions,
+            predictor: Predictor::new(&conditions),
+            rules: Checkers::new(&conditions, false),
+            reference: None,
+            evidence: Evidence::new(conditions.supply.limits(conditions.chip)),
+            inputs: Inputs::IDLE,
+            outputs: Outputs::default(),
+            osci: Setting { value: 0, open: None, changed: None, is_default: true },
+            awake,
+            alarms: BinaryHeap::from([Reverse(awake)]),
+            version: 0,
+        }
+    }
+
+    /// Also finds where the chip differs from the reference under an open rule. It must come before the first frame.
+    pub fn compare_with_reference(&mut self, now: Time) {
+        let mut reference = Checkers::new(&self.conditions, true);
+        reference.is_lost = !self.conditions.from_power_on;
+        self.reference = Some(reference);
+        self.hold(now, Watch::all(), false);
+        self.look_again(now);
+    }
+
+    /// Judges the outputs of `conditions` from `now` on, where none were judged so far.
+    pub fn watch(&mut self, now: Time, conditions: Conditions) {
+        if !self.conditions.outputs.is_empty() {
+            return;
+        }
+        (self.conditions, self.predictor.misprint) = (conditions, conditions.misprint == Some(true));
+        // Until now the checkers have expected nothing.
+        self.hold(now, Watch::all(), false);
+        for changed in self.predictor.modes.changes().into_iter().chain(self.osci.changed) {
+            self.set_alarms(changed);
+        }
+        self.alarms.retain(|alarm| alarm.0 > now);
+        self.look_again(now);
+    }
+
+    /// From now on the chip may drive DATA at any time.
+    pub fn allow_contention(&mut self) {
+        self.rules.data.may_contend = true;
+    }
+
+    pub fn conditions(&self) -> &Conditions {
+        &self.conditions
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.rules.ledger
+    }
+
+    pub fn into_ledger(self) -> Ledger {
+        self.rules.ledger
+    }
+
+    pub fn take_breaches(&mut self) -> Vec<Breach> {
+        self.rules.ledger.take_breaches()
+    }
+
+    /// The breaches that the reference would not have, each under the open rule that allows it.
+    pub fn differences(&self) -> &[Breach] {
+        self.reference.as_ref().map_or(&[], |reference| &reference.differences)
+    }
+
+    /// What was seen whether or not a rule covered it.
+    pub fn observed(&self) -> &Ledger {
+        &self.reference.as_ref().unwrap_or(&self.rules).ledger
+    }
+
+    /// The length of a scan, on a chip that may choose it.
+    pub fn scan(&self) -> Option<Time> {
+        self.rules.scan()
+    }
+
+    /// Takes the pins from an instant on. Samples come in order of time, and keep the contract of a step.
+    #[inline]
+    pub fn sample(&mut self, &Sample { time, inputs, outputs }: &Sample) {
+        self.ring_alarms(time);
+        self.hold(time, Watch::DATA, false);
+        if inputs != self.inputs {
+            self.take_inputs(time, inputs);
+        }
+        if outputs != self.outputs {
+            let changed =
+                if outputs.vague == self.outputs.vague { self.outputs.changes(&outputs) } else { Watch::all() };
+            self.hold(time, changed, false);
+            self.outputs = outputs;
+        }
+    }
+
+    /// The pins have not changed up to `now`.
+    pub fn advance(&mut self, now: Time) {
+        self.ring_alarms(now);
+        self.hold(now, Watch::all(), false);
+    }
+
+    /// Nothing follows.
+    pub fn finish(&mut self, now: Time) {
+        self.ring_alarms(now);
+        self.hold(now, Watch::all(), true);
+    }
+
+    /// The record has a gap after `now`, so nothing is known from then on.
+    pub fn lose_track(&mut self, now: Time) {
+        self.finish(now);
+        self.predictor = Predictor::new(&Conditions { from_power_on: false, ..self.conditions });
+        self.inputs = Inputs { rst_n: self.inputs.rst_n, ..Inputs::IDLE };
+        self.outputs = Outputs { data: Drive::Released, vague: Vague::empty(), ..self.outputs };
+        self.reference.iter_mut().for_each(|reference| reference.is_lost = true);
+        self.look_again(now);
+    }
+
+    #[inline]
+    fn ring_alarms(&mut self, now: Time) {
+        while let Some(&Reverse(alarm)) = self.alarms.peek().filter(|alarm| alarm.0 <= now) {
+            self.alarms.pop();
+            self.hold(alarm, Watch::all(), false);
+            self.look_again(alarm);
+        }
+    }
+
+    #[inline]
+    fn each(&mut self, now: Time, mut work: impl FnMut(&mut Checkers, &Shared)) {
+        let Self { conditions, predictor, outputs, osci, rules, reference, awake, .. } = self;
+        let shared = Shared { conditions, predictor, outputs, osci, now, awake: *awake };
+        work(rules, &shared);
+        if let Some(reference) = reference {
+            work(reference, &shared);
+            reference.attribute(predictor, &rules.ledger);
+        }
+    }
+
+    #[inline]
+    fn hold(&mut self, now: Time, outputs: Watch, ends: bool) {
+        self.each(now, |checkers, shared| checkers.hold(shared, outputs, ends));
+    }
+
+    /// The settings have changed, or an allowance has ended. The checkers have come up to `now`.
+    fn look_again(&mut self, now: Time) {
+        self.version = self.predictor.version;
+        self.each(now, Checkers::look_again);
+    }
+
+    fn set_alarms(&mut self, now: Time) {
+        if self.conditions.outputs.intersects(!Watch::DATA) {
+            self.alarms.extend(
+                [allowance::COMMAND, allowance::START, self.conditions.blanking()].map(|wait| Reverse(now + wait)),
+            );
+        }
+    }
+
+    fn take_inputs(&mut self, now: Time, inputs: Inputs) {
+        let before = std::mem::replace(&mut self.inputs, inputs);
+        if inputs.osci_hz != before.osci_hz {
+            self.hold(now, Watch::all(), false);
+            self.osci = Setting { value: inputs.osci_hz, open: None, changed: Some(now), is_default: false };
+            self.set_alarms(now);
+            self.look_again(now);
+        }
+        if inputs.rst_n != before.rst_n {
+            return self.reset(now, before.rst_n);
+        } else if !inputs.rst_n {
+            return;
+        }
+        if before.cs_n && !inputs.cs_n && now < self.awake && now > Time::ZERO {
+            self.hold(now, Watch::all(), false);
+            self.awake = now;
+            self.look_again(now);
+        }
+        Edge::between(now, &before, &inputs, |edge| self.take_edge(edge));
+        if inputs.data != Drive::Released && before.data != inputs.data && !self.outputs.vague.contains(Vague::DRIVER) {
+            self.each(now, |checkers, _| checkers.data.host_drives(now));
+        }
+    }
+
+    fn reset(&mut self, now: Time, begins: bool) {
+        self.hold(now, Watch::all(), true);
+        self.predictor = Predictor::new(&Conditions { from_power_on: true, ..self.conditions });
+        self.awake = if begins { Time::MAX } else { now + (allowance::POWER_ON - allowance::RESET) };
+        self.alarms.extend((!begins).then_some(Reverse(self.awake)));
+        self.reference.iter_mut().for_each(|reference| reference.is_lost = false);
+        let idle = Inputs { cs_n: true, ..self.inputs };
+        for (from, to) in [(Inputs::IDLE, idle), (idle, self.inputs)].into_iter().filter(|_| !begins) {
+            Edge::between(Time::ZERO, &from, &to, |edge| _ = self.predictor.follow(edge));
+        }
+        self.predictor.lacks_select = !begins && !self.inputs.cs_n;
+        self.look_again(now);
+    }
+
+    #[inline]
+    fn take_edge(&mut self, edge: &Edge) {
+        let now = edge.time;
+        let (act, command) = self.predictor.step(edge);
+        if self.predictor.version != self.version {
+            // The checkers' views are still those from before the edge.
+            self.hold(now, Watch::all(), false);
+            if command.is_some_and(|(_, stage)| stage != Stage::EighthBit) {
+                self.set_alarms(now);
+            }
+            self.look_again(now);
+        }
+        if edge.pin == Role::Data {
+            return;
+        }
+        let clear = command.and_then(|(code, stage)| Some((self.clear(code)?, stage)));
+        self.each(now, |checkers, shared| checkers.edge(edge, clear, shared));
+        if !self.conditions.outputs.is_empty() && !self.predictor.is_blind() {
+            let is_stopped = matches!(self.rules.clock(), Clock::Stands(_));
+            self.evidence.follow(edge, act, &mut self.predictor, is_stopped, &mut self.rules.ledger);
+        }
+    }
+
+    /// If `code` is a clear on some chip: which, whether it is one on this chip, and whether on the reference.
+    fn clear(&mut self, code: u8) -> Option<(Command, Option<bool>, bool)> {
+        let misprint = self.conditions.misprint;
+        match self.predictor.meaning(code) {
+            Meaning::Listed(Command::ClrWdt) => Some((Command::ClrWdt, Some(true), true)),
+            Meaning::Listed(Command::ClrTimer) => Some((Command::ClrTimer, misprint.map(|it| !it), true)),
+            Meaning::Misprint => Some((Command::ClrTimer, misprint, false)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The open rules. A note plays scenarios like any other check, and then says what the design did in them.
+
+mod bus;
+mod outputs;
+
+use super::kit::*;
+use crate::check::{Breach, Scoreboard};
+use crate::pins::{Failure, Pin, Trace, Watch};
+use crate::suite::{Session, Verdict};
+
+pub(super) fn checks(chip: Chip) -> Vec<Check> {
+    [bus::checks(chip), outputs::checks(chip)].concat()
+}
+
+type Told = Result<String, Failure>;
+
+/// It fails only if the simulation stops. A must rule that is broken on the way is reported under that rule.
+fn note(rule: Rule, id: &str, name: &str, tell: impl Fn(&mut Session) -> Told + Send + Sync + 'static) -> Check {
+    Check::free(rule, id, name, move |session| match tell(session) {
+        Ok(text) => Ok(Verdict::Note(text)),
+        Err(failure) if failure.0.stopped => Err(failure),
+        Err(failure) => Ok(Verdict::Untold(failure)),
+    })
+}
+
+/// What came of one scenario.
+struct Seen {
+    board: Scoreboard,
+    trace: Trace,
+}
+
+fn trial(session: &mut Session, build: impl FnOnce(&mut Host)) -> Result<Seen, Failure> {
+    let (scenario, label) = (session.build(build)?, session.next_label());
+    session.play_with(&label, &scenario, true).map(|(board, trace)| Seen { board, trace })
+}
+
+/// A trial of the RAM, which starts by showing that plain writes and reads work.
+fn ram_trial(session: &mut Session, build: impl FnOnce(&mut Host)) -> Result<Seen, Failure> {
+    trial(session, |host| {
+        host.quiet();
+        host.fill(62);
+        host.show_ram();
+        build(host);
+    })
+}
+
+impl Seen {
+    /// The first thing that the reference does otherwise.
+    fn difference(&self) -> Option<&Breach> {
+        self.board.differences().first()
+    }
+
+    fn differs_on(&self, pins: Watch) -> bool {
+        self.board.differences().iter().any(|difference| difference.failure.0.pins == pins)
+    }
+
+    /// One text if the design does as the reference does, and the other if not.
+    fn either(&self, same: &str, other: &str) -> String {
+        if self.difference().is_none() { same } else { other }.to_owned()
+    }
+
+    fn effect(&self) -> String {
+        self.difference()
+            .map_or("nothing changes".to_owned(), |difference| format!("something changes: {}", difference.failure))
+    }
+
+    /// The RAM as it has shown since it was last written. A cell that has not shown is 0.
+    fn ram(&self) -> Vec<u8> {
+        self.board.observed().ram().into_iter().map(Option::unwrap_or_default).collect()
+    }
+
+    fn choice(&self, rule: Rule, name: &'static str) -> Option<String> {
+        self.board.observed().choices.get(&(rule, name)).cloned()
+    }
+
+    fn last(&self, time: Time) -> Trace {
+        self.trace.between(self.trace.end() - time, Time::MAX)
+    }
+
+    fn moves(&self, pin: Pin, time: Time) -> bool {
+        !self.last(time).edges(pin).is_empty()
+    }
+
+    fn is_high(&self, pin: Pin) -> bool {
+        self.trace.level(pin, self.trace.end()) != 0
+    }
+}
+
+/// Such as "3 a 5".
+fn hex(nibbles: &[u8]) -> String {
+    nibbles.iter().map(|nibble| format!("{nibble:x}")).collect::<Vec<_>>().join(" ")
+}

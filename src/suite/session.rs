@@ -1,0 +1,230 @@
+//! Playing scenarios on one design, under the scoreboard.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::conformance::Host;
+use super::habits::{Habits, Memo};
+use super::lockstep;
+use super::scenario::Scenario;
+use crate::bench::Bench;
+use crate::check::bins::Bin;
+use crate::check::{Breach, Scoreboard};
+use crate::chip::{Feature, Rule, Time};
+use crate::pins::{Failure, Target, Trace, Watch};
+use crate::script::{Action, Judge};
+
+/// A long wait is played in parts, so that a breach ends it.
+const LONGEST_WAIT: Time = Time::ms(50);
+
+/// A scenario that failed.
+#[derive(Clone)]
+pub(crate) struct Fault {
+    /// It takes part in choosing a design's state at power-on, as the name of a script does in `segbench run`.
+    pub label: String,
+    pub judge: Judge,
+    /// As far as it had come.
+    pub scenario: Scenario,
+    /// As the judge gave it.
+    pub failure: Failure,
+}
+
+/// What one check has to work with, and what it leaves behind.
+pub(crate) struct Session<'a> {
+    pub target: &'a dyn Target,
+    /// The same design, for measuring its habits outside any one check's account.
+    probed: (&'a dyn Target, &'a Memo),
+    /// The rule and the id of the check.
+    pub rule: Rule,
+    pub id: &'a str,
+    /// Keep a trace of each device from time 0.
+    pub record: bool,
+    /// Only whether a scenario fails is of interest, and not why.
+    pub is_brief: bool,
+    /// The device that was opened last, and so the one on which the check failed.
+    pub label: Option<String>,
+    pub trace: Option<Trace>,
+    pub fault: Option<Fault>,
+    pub bins: HashSet<Bin>,
+    /// Which of the check's scenarios is being played, if it has many.
+    pub context: Option<String>,
+    devices: usize,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(target: &'a dyn Target, probed: (&'a dyn Target, &'a Memo), rule: Rule, id: &'a str) -> Self {
+        let (record, is_brief, label, trace, fault, bins, context, devices) = Default::default();
+        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, devices }
+    }
+
+    pub fn habits(&self) -> Result<Habits, Failure> {
+        self.probed.1.get_or_init(|| Habits::measure(self.probed.0)).clone()
+    }
+
+    pub fn build(&self, build: impl FnOnce(&mut Host)) -> Result<Scenario, Failure> {
+        Ok(Host::build(self.target, self.habits()?, build))
+    }
+
+    /// The id for the check's first device, and then the id with a number.
+    pub fn next_label(&mut self) -> String {
+        self.devices += 1;
+        if self.devices == 1 { self.id.to_owned() } else { format!("{}-{}", self.id, self.devices) }
+    }
+
+    /// Plays a scenario on a fresh device, as far as its first breach.
+    pub fn play(&mut self, label: &str, scenario: &Scenario) -> Result<Scoreboard, Failure> {
+        self.play_with(label, scenario, false).map(|(board, _)| board)
+    }
+
+    /// Plays a scenario before either judge. A difference from the model leaves the waves of both in `out`, if given.
+    pub fn play_before(
+        &mut self,
+        judge: Judge,
+        label: &str,
+        scenario: &Scenario,
+        out: Option<&Path>,
+    ) -> Result<(), Failure> {
+        if judge == Judge::Rules {
+            return self.play(label, scenario).map(drop);
+        }
+        let stimulus = |bench: &mut Bench| scenario.actions.iter().try_for_each(|action| action.play(bench).map(drop));
+        let failure = lockstep::compare_into(self.target, label, out, &stimulus).err();
+        let fault = |failure| Fault { label: label.to_owned(), judge, scenario: scenario.clone(), failure };
+        (self.label, self.fault) = (Some(label.to_owned()), failure.clone().map(fault));
+        failure.map_or(Ok(()), Err)
+    }
+
+    pub fn in_context(&self, failure: Failure) -> Failure {
+        self.context.iter().fold(failure, Failure::during)
+    }
+
+    /// With `compare`, also holds the design to the reference's open choices, and returns the trace.
+    pub fn play_with(
+        &mut self,
+        label: &str,
+        scenario: &Scenario,
+        compare: bool,
+    ) -> Result<(Scoreboard, Trace), Failure> {
+        let habits = self.habits()?;
+        (self.label, self.trace, self.fault) = (Some(label.to_owned()), None, None);
+        let mut bench = Bench::unpowered(self.target, label)?;
+        if self.record || compare {
+            bench.record();
+        }
+        let mut played = Vec::new();
+        let ended = self.run(&mut bench, scenario, habits, compare, &mut played);
+        let breach = ended.is_ok().then(|| self.first_breach(&mut bench)).flatten();
+        let failure = breach.as_ref().map(Breach::explained).or(ended.err());
+        let failure = failure.map(|failure| {
+            let index =
+                played.partition_point(|(_, end)| Some(*end) < failure.0.time).min(played.len().saturating_sub(1));
+            let actions = played.iter().map(|(action, _)| action.clone()).collect();
+            let cut = Scenario { actions, sections: Vec::new(), ..*scenario };
+            self.fault =
+                Some(Fault { label: label.to_owned(), judge: Judge::Rules, scenario: cut, failure: failure.clone() });
+            self.trace = self.record.then(|| bench.trace());
+            self.explain(&mut bench, failure, breach.is_some() && !self.is_brief, scenario, index, habits)
+        });
+        failure.map_or_else(|| bench.conclude(), Err)?;
+        let trace = bench.trace();
+        self.trace = self.record.then(|| trace.clone());
+        let board = bench.into_board();
+        self.bins.extend(&board.ledger().bins);
+        Ok((board, trace))
+    }
+
+    /// Plays a scenario to its end, whatever the scoreboard finds.
+    pub fn observe(
+        target: &dyn Target,
+        label: &str,
+        scenario: &Scenario,
+        habits: Habits,
+    ) -> Result<Scoreboard, Failure> {
+        let mut bench = Bench::open(target, label)?;
+        bench.judge(habits.conditions(target));
+        scenario.actions.iter().try_for_each(|action| action.play(&mut bench).map(drop))?;
+        Ok(bench.into_board())
+    }
+
+    /// Leaves in `played` each action that began, with the time at which it ended.
+    fn run(
+        &self,
+        bench: &mut Bench,
+        scenario: &Scenario,
+        habits: Habits,
+        compare: bool,
+        played: &mut Vec<(Action, Time)>,
+    ) -> Result<(), Failure> {
+        bench.power_on(!scenario.starts_selected)?;
+        bench.judge(habits.conditions(self.target));
+        if compare {
+            let now = bench.now();
+            bench.board().compare_with_reference(now);
+        }
+        bench.defer(true)?;
+        let is_clean = |bench: &mut Bench| bench.board().ledger().breaches.is_empty();
+        for action in &scenario.actions {
+            let start = bench.now();
+            played.push((action.clone(), Time::MAX));
+            match action {
+                &Action::Wait(time) => {
+                    while bench.now() < start + time && is_clean(bench) {
+                        bench.wait_until((bench.now() + LONGEST_WAIT).min(start + time))?;
+                    }
+                    played.pop();
+                    played.push((Action::Wait(bench.now() - start), Time::MAX));
+                }
+                _ => action.play(bench).map(drop)?,
+            }
+            played.last_mut().into_iter().for_each(|last| last.1 = bench.now());
+            if !is_clean(bench) {
+                break;
+            }
+        }
+        bench.defer(false)
+    }
+
+    /// Of the breaches that showed together, one of the check's own rule tells the most.
+    fn first_breach(&self, bench: &mut Bench) -> Option<Breach> {
+        let breaches = &bench.board().ledger().breaches;
+        let own = breaches.iter().find(|breach| breach.rule == self.rule);
+        own.or_else(|| breaches.iter().min_by_key(|breach| breach.failure.0.time)).cloned()
+    }
+
+    /// Says what the host was doing. A wrong bit of the RAM may have been stored wrong or shown wrong, so this looks again.
+    fn explain(
+        &self,
+        bench: &mut Bench,
+        mut failure: Failure,
+        is_breach: bool,
+        scenario: &Scenario,
+        action: usize,
+        habits: Habits,
+    ) -> Failure {
+        let section = scenario.section(action);
+        if is_breach
+            && bench.board().ledger().breaches[0].explained() == failure
+            && bench.board().ledger().breaches[0].is_ambiguous
+        {
+            let looks = Host::build(self.target, habits, |host| {
+                host.second_look(bench.board().ledger().suspect() == Some(Watch::LCD) || !bench.has(Feature::Read));
+            });
+            // Whatever goes wrong now, the first failure stands.
+            let _ = looks.actions.iter().try_for_each(|action| match bench.board().ledger().suspect() {
+                Some(_) => action.play(bench).map(drop),
+                None => Ok(()),
+            });
+            let breach = bench.board().ledger().breaches[0].clone();
+            failure = breach.explained();
+            // The check knows what is special about its traffic, where the pins do not tell.
+            let own = section.and_then(|section| section.rule).unwrap_or(self.rule);
+            if breach.is_ambiguous && (own.is_about_traffic() || (own, breach.rule) == (Rule::L6, Rule::L1)) {
+                failure.0.rule = Some(own);
+            }
+        }
+        match section.filter(|section| !section.text.is_empty() && !failure.0.trouble) {
+            Some(section) => failure.during(&section.text),
+            None => failure,
+        }
+    }
+}
