@@ -7,6 +7,7 @@ mod design;
 mod files;
 mod init;
 mod judge;
+mod layout;
 mod mutate;
 mod random;
 mod replay;

@@ -85,7 +85,7 @@ impl Bench {
             let glass = Glass::new(trace, coms);
             let missing = match glass.last_scans(count) {
                 Some((from, to)) => match since + (to - from) / count as u64 * skip - from {
-                    Time::ZERO => return Ok(Scan::new(trace.between(from, to), coms, count)),
+                    Time::ZERO => return Ok(Scan::new(trace.between(from, to), coms)),
                     missing => missing,
                 },
                 None if self.now < deadline => Time::ms(2),

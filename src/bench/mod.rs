@@ -38,7 +38,8 @@ enum Raises {
 /// # Ok::<(), segbench::Failure>(())
 /// ```
 pub struct Bench {
-    device: Box<dyn Device>,
+    /// With none, the host only finds out how long its traffic takes.
+    device: Option<Box<dyn Device>>,
     chip: Chip,
     without: Vec<Feature>,
     rc_tolerance: f64,
@@ -77,8 +78,13 @@ impl Bench {
 
     /// A fresh device that has yet to see [`Bench::power_on`].
     pub(crate) fn unpowered(target: &dyn Target, label: &str) -> Result<Self, Failure> {
-        Ok(Self {
-            device: target.open(label)?,
+        Ok(Self { device: Some(target.open(label)?), ..Self::with_empty_socket(target) })
+    }
+
+    /// It keeps the time as a bench on `target` would, and plays nothing.
+    pub(crate) fn with_empty_socket(target: &dyn Target) -> Self {
+        Self {
+            device: None,
             chip: target.chip(),
             without: target.without().to_vec(),
             rc_tolerance: target.rc_tolerance(),
@@ -94,7 +100,7 @@ impl Bench {
             deferred: None,
             trace: None,
             frames: None,
-        })
+        }
     }
 
     /// One low pulse on `rst_n`, with every clock running.
@@ -268,12 +274,12 @@ impl Bench {
 
     /// Ends a scenario that has run to its end.
     pub(crate) fn conclude(&mut self) -> Result<(), Failure> {
-        self.device.conclude()
+        self.device.as_mut().map_or(Ok(()), |device| device.conclude())
     }
 
     /// Ends the simulation, and returns what the design printed.
     pub fn finish(mut self) -> String {
-        self.device.finish()
+        self.device.as_mut().map_or_else(String::new, |device| device.finish())
     }
 
     fn sample(&self) -> Sample {
@@ -332,7 +338,11 @@ impl Bench {
     fn play(&mut self, watch: Watch, stop: Watch) -> Result<(), Failure> {
         self.events.clear();
         let watch = watch | self.watched();
-        let end = self.device.play(&self.queue, watch, stop, &mut self.events);
+        let Some(device) = &mut self.device else {
+            self.queue.clear();
+            return Ok(());
+        };
+        let end = device.play(&self.queue, watch, stop, &mut self.events);
         if let Ok(end) = &end {
             merge(&self.played, &self.queue, &self.events, end.time, |sample| {
                 self.board.sample(&sample);

@@ -78,6 +78,7 @@ pub(crate) fn commands_in_modes(chip: Chip) -> Vec<(Command, [Command; 2])> {
         settings(a).flat_map(move |a| settings(b).map(move |b| (command, [a, b])))
     });
     let is_open = |&(command, under): &(Command, [Command; 2])| match (command, under) {
+        (TimerEn | WdtEn, [TimerEn, WdtEn]) => true,
         (_, [TimerEn, WdtEn]) => !spec.independent_timers,
         (TimerDis, [_, WdtEn]) => !spec.independent_timers,
         (WdtDis, [TimerEn, _]) => !spec.independent_timers && !spec.wdt_dis_ends_timer,

@@ -15,6 +15,8 @@ mod ledger;
 mod memory;
 mod modes;
 mod predictor;
+#[cfg(test)]
+mod tests;
 mod tone;
 mod view;
 
@@ -175,10 +177,6 @@ impl Scoreboard {
 
     pub fn ledger(&self) -> &Ledger {
         &self.rules.ledger
-    }
-
-    pub fn into_ledger(self) -> Ledger {
-        self.rules.ledger
     }
 
     pub fn take_breaches(&mut self) -> Vec<Breach> {

@@ -83,6 +83,7 @@ impl ToneChecker {
                     ledger.judged(rule, Watch::TONE, &[Slot::Tone]);
                     ledger.count(switch);
                 }
+                ledger.exercised(Watch::TONE);
                 Ok(())
             }
             Tone::Sounds(pace, pitch) => {

@@ -125,19 +125,17 @@ pub(crate) struct Scan {
     pub glass: Glass,
     /// The COM and the length of each slot.
     pub slots: Vec<(usize, Time)>,
-    /// The length of one scan.
-    pub period: Time,
 }
 
 impl Scan {
-    /// `trace` holds `count` scans, from the start of a slot.
-    pub fn new(trace: Trace, coms: usize, count: usize) -> Self {
+    /// `trace` holds whole scans, from the start of a slot.
+    pub fn new(trace: Trace, coms: usize) -> Self {
         let glass = Glass::new(&trace, coms);
         let first = glass.states.iter().find_map(|state| state.selected(coms)).map(|com| (trace.start(), com));
         let starts: Vec<_> = first.into_iter().chain(glass.slots()).collect();
         let ends = starts.iter().skip(1).map(|slot| slot.0).chain([trace.end()]);
         let slots = starts.iter().zip(ends).map(|(&(start, com), end)| (com, end - start)).collect();
-        Self { period: (trace.end() - trace.start()) / count as u64, trace, glass, slots }
+        Self { trace, glass, slots }
     }
 
     /// How many different COMs are selected.
@@ -145,26 +143,10 @@ impl Scan {
         (0..self.glass.coms).filter(|&com| self.slots.iter().any(|slot| slot.0 == com)).count()
     }
 
-    /// Whether polarity holds through each slot, and so flips once a scan.
-    pub fn is_type_b(&self) -> bool {
-        let selection = |state: &State| state.selected(self.glass.coms).map(|com| (com, state.pins.com(com)));
-        let selections: Vec<_> = self.glass.states.iter().filter_map(selection).collect();
-        selections.windows(2).all(|pair| pair[0].0 != pair[1].0 || pair[0].1 == pair[1].1)
-    }
-
     /// A pixel is lit if its RMS voltage is nearer to that of a lit pixel than to that of a dark one.
     pub fn pixels(&self) -> Pixels {
         let (lit, dark) = Glass::shades(self.glass.bias().unwrap_or(2), self.scanned_coms());
         let threshold = (lit + dark) / 2.0;
         Pixels::from_fn(self.glass.chip, |com, seg| com < self.glass.coms && self.glass.rms(com, seg) > threshold)
-    }
-
-    /// The mean voltage across a pixel, as a fraction of VLCD. Settling counts too.
-    pub fn dc(&self, com: usize, seg: usize) -> f64 {
-        let area = self.trace.spans().map(|(sample, end)| {
-            let voltage = f64::from(sample.outputs.com(com)) - f64::from(sample.outputs.seg(seg));
-            voltage * (end - sample.time).as_secs_f64()
-        });
-        area.sum::<f64>() / 12.0 / (self.trace.end() - self.trace.start()).as_secs_f64()
     }
 }

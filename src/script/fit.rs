@@ -52,7 +52,7 @@ impl Action {
     }
 
     /// Roughly.
-    pub(crate) fn duration(&self, timing: &Timing) -> Time {
+    fn duration(&self, timing: &Timing) -> Time {
         match self {
             Self::Wait(duration) | Self::ShowWaves { duration, .. } => *duration,
             Self::Expect(expectation) => expectation.duration(),

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::session::Session;
-use crate::check::allowance::POWER_ON;
 use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Target};
 
@@ -93,8 +92,7 @@ impl Check {
     pub fn duration(&self, target: &dyn Target) -> Option<Time> {
         let Body::Directed(build, power_ups) = &self.body else { return None };
         let scenario = || Host::build(target, Habits::of_reference(target.chip()), &**build);
-        let one =
-            if self.skip_reason(target).is_none() { POWER_ON + scenario().duration(target.chip()) } else { Time::ZERO };
+        let one = if self.skip_reason(target).is_none() { scenario().end } else { Time::ZERO };
         Some(one * *power_ups as u64)
     }
 

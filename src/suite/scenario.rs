@@ -1,6 +1,6 @@
 //! A scenario is stimulus, as data: the lines of a script, and what each part of it is about.
 
-use crate::chip::{Chip, Rule, Time, Timing};
+use crate::chip::{Chip, Rule, Time};
 use crate::script::{Action, Judge, Script};
 
 #[derive(Clone, Debug, Default)]
@@ -9,6 +9,8 @@ pub(crate) struct Scenario {
     pub sections: Vec<Section>,
     /// CS is low from power-on to the end of the first frame.
     pub starts_selected: bool,
+    /// Its chip time, if a host has written it.
+    pub end: Time,
 }
 
 #[derive(Clone, Debug)]
@@ -32,16 +34,5 @@ impl Scenario {
 
     pub fn script(&self, chip: Chip, judge: Judge) -> Script {
         Script::new(Some(chip), Some(judge), self.actions.clone())
-    }
-
-    /// Roughly, after power-on.
-    pub fn duration(&self, chip: Chip) -> Time {
-        let mut timing = Timing::default();
-        self.actions.iter().fold(Time::ZERO, |sum, action| {
-            if let Action::Timing(change) = action {
-                timing = change.apply(timing, chip);
-            }
-            sum + action.duration(&timing)
-        })
     }
 }

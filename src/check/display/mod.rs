@@ -128,6 +128,7 @@ impl Run {
                 if (since..now).contains(&(*start + allowance::COMMAND)) {
                     context.ledger.judged(rule, Watch::LCD, if rule == Rule::P3 { &[] } else { &[Slot::Lcd] });
                 }
+                context.ledger.exercised(Watch::LCD);
                 let rest = match (before, common) {
                     (Some(before), Some(level)) if before != level => "all pins move together".to_owned(),
                     (None, Some(level)) => format!("all pins rest at {level} twelfths of VLCD"),

@@ -99,9 +99,9 @@ fn dead_source(host: &mut Host) {
         host.about(format_args!("from {source}, whose clock has stopped high, to RC"));
         host.start_on(source);
         host.osci(Hertz::new(16));
-        let (period, power_on) = (Time::secs(1) / 16, crate::check::allowance::POWER_ON);
-        let whole = (power_on + host.now + period / 2).as_ps() / period.as_ps();
-        host.wait_until(period * whole + period / 2 + COMMAND * 3 - power_on);
+        let period = Time::secs(1) / 16;
+        let whole = (host.now + period / 2).as_ps() / period.as_ps();
+        host.wait_until(period * whole + period / 2 + COMMAND * 3);
         host.send([Rc]);
         host.show(&[Rc]);
     }

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use super::kit::*;
+use crate::bench::Bench;
 use crate::check::{Conditions, MISPRINTED_CLR_TIMER, Modes, allowance};
 use crate::chip::{Hertz, Mode};
 use crate::pins::Target;
@@ -16,7 +17,9 @@ pub(crate) struct Host {
     conditions: Conditions,
     pub habits: Habits,
     scenario: Scenario,
-    /// Roughly.
+    /// Keeps the time.
+    bench: Bench,
+    /// Since power-on.
     pub now: Time,
     pub timing: Timing,
     /// What the commands so far have set. A default counts as unknown, so that only P1's checks rely on one.
@@ -65,11 +68,13 @@ impl Host {
         let mut modes = Modes::at_power_on(chip);
         modes.forget(P2);
         let (without, conditions, ram) = (target.without().to_vec(), Conditions::of(target), vec![0; chip.nibbles()]);
-        let (scenario, now, osci) = Default::default();
+        let mut bench = Bench::with_empty_socket(target);
+        bench.power_on(true).expect("an empty socket does not fail");
+        let ((scenario, osci), now) = (Default::default(), bench.now());
         let mut host =
-            Self { chip, without, conditions, habits, scenario, now, timing, modes, ram, osci, osci_eighths: 8 };
+            Self { chip, without, conditions, habits, scenario, bench, now, timing, modes, ram, osci, osci_eighths: 8 };
         build(&mut host);
-        host.scenario
+        Scenario { end: host.now, ..host.scenario }
     }
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -97,7 +102,8 @@ impl Host {
     }
 
     pub fn push(&mut self, action: Action) {
-        self.now += action.duration(&self.timing);
+        action.play(&mut self.bench).expect("a scenario expects nothing, and keeps to the chip's addresses");
+        self.now = self.bench.now();
         if action != Action::Wait(Time::ZERO) {
             self.scenario.actions.push(action);
         }

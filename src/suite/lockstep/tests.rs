@@ -125,7 +125,12 @@ impl Device for (Wrong, Box<dyn Device>) {
 }
 
 fn failure_of(wrong: Wrong, id: &str, out: Option<&Path>) -> Failure {
-    checks_into(Gn1621, out).iter().find(|check| check.id == id).unwrap().run(&wrong).unwrap_err()
+    checks_into(Gn1621, out)
+        .iter()
+        .find(|check| check.id == id)
+        .unwrap()
+        .run(&wrong, (&wrong, &Default::default()))
+        .unwrap_err()
 }
 
 const LATE_IRQ: Wrong = Wrong(|event| event.time += Time::us(if event.outputs.irq_n { 0 } else { 30 }));

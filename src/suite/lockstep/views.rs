@@ -47,7 +47,7 @@ fn scan(trace: &Trace, mode: Mode) -> String {
     let [.., from, to] = starts[..] else {
         return format!("COM0 is not selected twice, so there is no whole scan\n\n{}", trace.waveform(&PINS));
     };
-    let scan = Scan::new(trace.between(from, to), mode.coms(), 1);
+    let scan = Scan::new(trace.between(from, to), mode.coms());
     let chip = trace.chip;
     let width = chip.coms();
     let mut table = format!("after (ms)  {:width$}  SEG, from pin 0 up; levels in hex\n", "COM");

@@ -3,6 +3,9 @@ use std::collections::HashSet;
 use super::*;
 use crate::chip::Feature;
 use crate::model::Model;
+use crate::pins::{Failure, Target};
+use crate::script::{Action, Script};
+use crate::suite::{Memo, shrink};
 
 /// The model, claiming to lack some features.
 struct Without(Model, Vec<Feature>);
@@ -58,12 +61,19 @@ fn a_saved_scenario_reads_back_the_same() {
 }
 
 #[test]
-fn the_rules_cover_all_that_a_clone_is_sent() {
+fn the_model_keeps_the_rules_and_each_theme_is_judged_under_its_own() {
     for &chip in Chip::ALL {
-        for script in scripts(&Model(chip), Judge::Rules, 10) {
-            let (mut bench, mut referee) = (Bench::open(&Model(chip), "").unwrap(), Referee::default());
-            let seen = script.actions.iter().map(|action| referee.play(&mut bench, action).unwrap()).last();
-            assert_eq!(seen, Some(crate::script::Seen::Nothing), "the last check judged nothing in\n{script}");
+        let (model, habits) = (Model(chip), Memo::new());
+        for theme in Theme::all(chip) {
+            let (generator, mut judged) = (Generator::new(&model, Judge::Rules, theme), 0);
+            for number in 1..=20 {
+                let mut session = Session::new(&model, (&model, &habits), theme.rule, "");
+                let board = session.play("", &Scenario::new(generator.draw(1, number)));
+                let board = board.unwrap_or_else(|failure| panic!("{chip} {} {number}: {failure}", theme.rule));
+                assert!(!board.predictor.is_blind());
+                judged += usize::from(board.ledger().count_of(theme.rule) > 0);
+            }
+            assert!(judged >= 8, "{chip} {}: {judged} of 20", theme.rule);
         }
     }
 }
@@ -106,7 +116,7 @@ fn shrinking_keeps_only_what_the_failure_needs() {
         let enables =
             |action: &Action| matches!(action, Action::Commands(it) if it.iter().any(|it| it.value() & 0xe8 == 0x88));
         let check = actions.iter().position(|action| *action == Action::Check)?;
-        (actions.iter().any(writes_7) && actions.iter().any(enables)).then_some(check + 1)
+        (actions.iter().any(writes_7) && actions.iter().any(enables)).then(|| actions[..=check].to_vec())
     };
     let shrunk = Script::new(None, None, shrink::shrink(Chip::Gn1621, script.actions, fails_within));
     assert_eq!(shrunk.to_string(), "write 6: 7\nIRQ EN\ncheck\n");

@@ -8,26 +8,27 @@ use crate::pins::Device;
 use crate::report::{Report, Setup, Status, Summary};
 use crate::suite::{Check, Outcome, Verdict};
 
-/// Claims to be sg1622, and behaves as another chip under the labels that `odd` picks.
+/// Claims to be sg1622 or hg1622b, and behaves as the other under the labels that `odd` picks.
 struct Impostor {
+    chip: Chip,
     odd: fn(&str) -> bool,
     opened: Mutex<Vec<String>>,
 }
 
 impl Impostor {
-    fn new(odd: fn(&str) -> bool) -> Self {
-        Self { odd, opened: Mutex::default() }
+    fn of(chip: Chip, odd: fn(&str) -> bool) -> Self {
+        Self { chip, odd, opened: Mutex::default() }
     }
 }
 
 impl Target for Impostor {
     fn chip(&self) -> Chip {
-        Chip::Sg1622
+        self.chip
     }
 
     fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
         self.opened.lock().unwrap().push(label.to_owned());
-        Model(if (self.odd)(label) { Chip::Hg1622b } else { Chip::Sg1622 }).open(label)
+        Model(if (self.odd)(label) == (self.chip == Chip::Sg1622) { Chip::Hg1622b } else { Chip::Sg1622 }).open(label)
     }
 }
 
@@ -38,7 +39,7 @@ fn report(target: &dyn Target, lineup: Lineup, quick: bool) -> Report {
 }
 
 fn check(rule: Rule, body: fn(&mut Bench) -> Outcome) -> Check {
-    Check::new(rule, "test", "A test", body)
+    Check::on_target(rule, "test", "A test", move |target| body(&mut Bench::open(target, "")?))
 }
 
 fn pass() -> Outcome {
@@ -47,20 +48,30 @@ fn pass() -> Outcome {
 
 #[test]
 fn each_power_up_runs_and_the_waveform_is_of_the_one_that_failed() {
-    let idles_high = |bench: &mut Bench| match bench.outputs().bz {
-        true => pass(),
-        false => Err(Failure::new("BZ is low").at(bench.now(), crate::pins::Watch::TONE)),
-    };
-    let lineup = || Lineup::of(vec![Check { power_ups: 4, ..check(Rule::P1, idles_high) }], false);
-    let sound = Impostor::new(|_| false);
+    let reads = Check::new(Rule::S6, "test", "A test", |host| {
+        host.write(0, &[0x5]);
+        host.read(0, 1);
+        host.send([Command::SysEn, Command::ToneOff]);
+        host.wait(Time::ms(10));
+    });
+    let lineup = || Lineup::of(vec![reads.clone().with_power_ups(4)], false);
+    let sound = Impostor::of(Chip::Hg1622b, |_| false);
     report(&sound, lineup(), false).assert_passed();
-    assert_eq!(*sound.opened.lock().unwrap(), ["P1.test", "P1.test-2", "P1.test-3", "P1.test-4"]);
+    assert_eq!(*sound.opened.lock().unwrap(), ["S6.test", "S6.test-2", "S6.test-3", "S6.test-4"]);
 
-    let report = report(&Impostor::new(|label| label.ends_with("-3")), lineup(), false);
+    // The other chip shows its bits only as RD rises.
+    let report = report(&Impostor::of(Chip::Hg1622b, |label| label.ends_with("-3")), lineup(), false);
     let failure = report.failures().next().unwrap();
-    assert_eq!((failure.message(), failure.label.as_deref()), ("power-up 3 of 4: BZ is low", Some("P1.test-3")));
-    let bz = failure.waveform.iter().flat_map(|waveform| &waveform.lanes).find(|lane| lane.pin == "BZ").unwrap();
-    assert!(bz.levels.ends_with('0'));
+    assert!(failure.message().starts_with("power-up 3 of 4: expected D"), "{report}");
+    assert_eq!(failure.label.as_deref(), Some("S6.test-3"));
+    assert!(failure.waveform.iter().flat_map(|waveform| &waveform.lanes).any(|lane| lane.pin == "RD"));
+}
+
+#[test]
+fn a_scenario_in_which_nothing_was_judged_has_not_passed() {
+    let unread = Check::new(Rule::S5, "test", "A test", |host| host.write(0, &[0x5]));
+    let report = report(&Model(Chip::Gn1621), Lineup::of(vec![unread], false), false);
+    assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::Skip]);
 }
 
 #[test]
@@ -115,7 +126,7 @@ fn a_difference_from_the_model_shrinks_to_a_script_for_that_judge() {
     let out = tempfile::tempdir().unwrap();
     let mut lineup = Lineup::new(Chip::Sg1622, true, Batch::DEFAULT, out.path()).unwrap();
     Lineup::select(std::slice::from_mut(&mut lineup), &["S5.random_1".to_owned()]).unwrap();
-    let report = report(&Impostor::new(|_| true), lineup, false);
+    let report = report(&Impostor::of(Chip::Sg1622, |_| true), lineup, false);
     let failure = report.failures().next().unwrap();
     assert!(failure.message().contains("BZ differs from the model"), "{report}");
     // The two differ from power-on.
