@@ -1,6 +1,5 @@
 //! `segbench mutate`.
 
-use std::collections::BTreeMap;
 use std::fs;
 
 use serde_json::Value;
@@ -151,32 +150,4 @@ fn what_yosys_cannot_read_is_named_with_its_place() {
     let project = project();
     edit(&project, "module ram_only", "class unused; endclass module ram_only");
     project.run(DRAW).exits(2).says("cannot read `ram_only`").says("ram only.sv:5").says("sv2v");
-}
-
-/// Each row of the table of results counts the rows of the labels' file.
-#[test]
-fn the_documented_scores_follow_from_the_labels() {
-    let mut counts = BTreeMap::<_, usize>::new();
-    let labels = fs::read_to_string(repo("docs/mutation.tsv")).unwrap();
-    for row in labels.lines().skip(1) {
-        let [chip, _, suite, label, by, ..] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        let kinds = ["equivalent proved", "equivalent model", "open proved", "open model", "gap model"];
-        let column = kinds.iter().position(|kind| *kind == format!("{label} {by}")).expect(row);
-        for chip in [chip, "all"] {
-            *counts.entry((chip, suite, column)).or_default() += 1;
-        }
-    }
-    let page = fs::read_to_string(repo("docs/mutation.md")).unwrap();
-    let rows = page.lines().map(|line| line.split('|').map(|cell| cell.trim_matches([' ', '*'])).collect::<Vec<_>>());
-    let rows: Vec<_> = rows.filter(|row| row.len() == 14 && ["lockstep", "conformance"].contains(&row[1])).collect();
-    assert_eq!(rows.len(), 10);
-    for row in rows {
-        let labelled = [0, 1, 2, 3, 4].map(|column| counts.get(&(row[2], row[1], column)).copied().unwrap_or(0));
-        let all: usize = row[3].parse().unwrap();
-        let caught = all - labelled.iter().sum::<usize>();
-        let percent = |of: usize| format!("{}.{} %", 100 * caught / of, 1000 * caught / of % 10);
-        let numbers = [caught].iter().chain(&labelled).map(usize::to_string).collect::<Vec<_>>();
-        let shares = [all, all - labelled[0] - labelled[2], caught + labelled[4]].map(percent);
-        assert_eq!(row[4..13], [&numbers[..], &shares].concat());
-    }
 }

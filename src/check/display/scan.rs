@@ -94,7 +94,10 @@ impl Scanner {
             }
         };
         let judged = judged.and_then(|()| self.slots.deadline(now, self.resting));
-        judged.inspect_err(|_| self.lose_step())
+        judged.inspect_err(|_| {
+            self.lose_step();
+            self.resting = self.resting.max(now);
+        })
     }
 
     /// COMs that chatter never hold still for long enough to be judged by their levels.
@@ -174,15 +177,11 @@ impl Scanner {
                 self.resting = self.resting.min((self.started + scan * allowance::SCANS).max(arrived));
             }
             if let Some(start) = closed {
+                // Each edge of a recording may be a sample off. Edges that jitter err both ways, and mostly cancel.
+                let edges = self.states.len() as f64;
+                let blur = self.pace.time(self.pace.resolution).scaled(edges) + self.slots.jitter().scaled(edges.sqrt());
                 let written = self.showing_since(start);
-                voltage::judge(
-                    self.states.make_contiguous(),
-                    (start, arrived),
-                    self.mode,
-                    written,
-                    self.pace,
-                    context,
-                )?;
+                voltage::judge(self.states.make_contiguous(), (start, arrived), self.mode, written, blur, context)?;
             }
         }
         self.phase = Some((new, from));

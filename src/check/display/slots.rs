@@ -79,6 +79,13 @@ impl Slots {
         self.estimate
     }
 
+    /// The most that a slot's length differs between the last two scans.
+    pub fn jitter(&self) -> Time {
+        let lengths: Vec<_> = self.recent.iter().zip(self.recent.iter().skip(1)).map(|(a, b)| b.1 - a.1).collect();
+        let again = lengths.iter().skip(self.mode.coms());
+        lengths.iter().zip(again).map(|(first, &second)| first.abs_diff(second)).max().unwrap_or_default()
+    }
+
     /// When the oldest slot began that is still needed.
     pub fn oldest(&self) -> Option<Time> {
         self.recent.front().map(|slot| slot.1)

@@ -4,7 +4,6 @@ use super::levels::{Wiring, is_vague};
 use super::scan::State;
 use super::{Breach, Context};
 use crate::check::allowance;
-use crate::check::clock::Pace;
 use crate::chip::{Chip, Mode, Pixels, Rule, Time};
 use crate::pins::{Failure, Glass, Outputs, Vague, Watch};
 
@@ -28,13 +27,13 @@ pub(super) fn is_between(chip: Chip, pins: &Outputs, old: &Outputs, new: &Output
         && (0..chip.segs()).all(|seg| [old.seg(seg), new.seg(seg)].contains(&pins.seg(seg)))
 }
 
-/// Judges two scans, but for the SEGs that a write after `written` may have changed.
+/// Judges two scans, but for the SEGs that a write after `written` may have changed. The levels are in doubt for `blur`.
 pub(super) fn judge(
     states: &[State],
     (start, end): (Time, Time),
     mode: Mode,
     written: Time,
-    pace: Pace,
+    blur: Time,
     context: &mut Context,
 ) -> Result<(), Breach> {
     let (chip, cells) = (context.conditions.chip, &context.memory.cells);
@@ -47,8 +46,7 @@ pub(super) fn judge(
             && states.iter().all(|(state, _)| state.unknown >> seg & 1 == 0)
     };
     let coms: Vec<_> = (0..mode.coms()).map(|com| mean(&|pins| pins.com(com).into())).collect();
-    // Each edge of a recording may be a sample off.
-    let blur = pace.time(pace.resolution).ratio(end - start) * states.len() as f64;
+    let blur = blur.ratio(end - start);
     let (is_rough, shades) = (states.iter().any(|(state, _)| state.rough), Glass::shades(mode.bias(), mode.coms()));
     let fail = |rule, expected: String, seen: String| {
         Err((rule, Failure::mismatch(expected, seen).during(mode).at(end, Watch::LCD)))
