@@ -6,15 +6,19 @@
 // the suite must fail, or a legal variant, which it must pass. A row holds on the chips it lists.
 // To add one, give it a row there, a name in zoo_quirks.sv, and a condition where it acts.
 //
+// It keeps to what Icarus 11 can compile: no `inside`, no `edge`, no enum as a parameter, and no
+// variable index into a field of a struct. A function whose variables have initial values needs two
+// statements, or Icarus crashes as it returns.
+//
 // It has no clock of its own and no delays. The timing bugs compare $time at the edges of pins.
 module zoo
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter string CHIP = "gn1621",
-    localparam chip_e KIND = CHIP == "gn1621" ? GN1621 :
-                             CHIP == "hg1622b" ? HG1622B :
-                             CHIP == "sl6408" ? SL6408 : SG1622
+    parameter CHIP = "gn1621",
+    localparam int KIND = CHIP == "gn1621" ? GN1621 :
+                          CHIP == "hg1622b" ? HG1622B :
+                          CHIP == "sl6408" ? SL6408 : SG1622
 ) (
     input  logic                       rst_n,
     input  logic                       rc_clk,
@@ -56,5 +60,5 @@ module zoo
   zoo_timer #(KIND) timer (.*, .wants_rc(wants_rc[2]));
   zoo_buzzer #(KIND) buzzer (.*, .wants_rc(wants_rc[3]));
 
-  assign rc_en = !rst_n || wants_rc != 0 || has(ok_rc_always_on);
+  assign rc_en = !rst_n || wants_rc != 0 || quirk == ok_rc_always_on;
 endmodule

@@ -5,7 +5,7 @@ module zoo_buzzer
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic        rst_n,
     input  logic        rc_clk,
@@ -25,7 +25,7 @@ module zoo_buzzer
 
   // The modes that the buzzer goes by.
   modes_t heard;
-  assign heard = has(ok_outputs_late) || has(b2_tone_late) || has(b3_tone_late) ? lagged : modes;
+  assign heard = quirk == ok_outputs_late || quirk == b2_tone_late || quirk == b3_tone_late ? lagged : modes;
 
   logic osc, running;
   int cycle;
@@ -38,7 +38,8 @@ module zoo_buzzer
 
   // In tenths of a base cycle.
   function automatic int half_period();
-    int usual = heard.tone_2k ? 80 : 40;
+    int usual;
+    usual = heard.tone_2k ? 80 : 40;
     case (quirk)
       b1_divides_by_18: return heard.tone_2k ? 90 : usual;
       b1_2k_flat_at_f4: return heard.tone_2k && heard.rate == 2 ? 90 : usual;

@@ -5,8 +5,8 @@ module zoo_clock
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621,
-    parameter user_e USER = DISPLAY
+    parameter int CHIP = GN1621,
+    parameter int USER = DISPLAY
 ) (
     input  logic   rc_clk,
     input  logic   rc_jittered,
@@ -17,7 +17,7 @@ module zoo_clock
     output int     cycle,     // a base cycle, in thousandths of a cycle of osc
     output logic   wants_rc
 );
-  source_e source;
+  logic [1:0] source;
   logic lossy;
 
   always_comb begin
@@ -60,10 +60,10 @@ module zoo_clock
   end
 
   // Counts on the falling edge, so that it hides a whole pulse.
-  logic [7:0] pulses_q;
+  bit [7:0] pulses_q;
   always @(negedge osci) pulses_q <= pulses_q >= 249 ? 0 : pulses_q + 1;
 
-  wire rc = has(ok_rc_jitter) ? rc_jittered : rc_clk;
+  wire rc = quirk == ok_rc_jitter ? rc_jittered : rc_clk;
   assign osc = !modes.starting && (source == RC ? rc : osci && !(lossy && pulses_q == 0));
   assign wants_rc = source == RC && running;
 endmodule

@@ -5,7 +5,7 @@ module zoo_commands
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic   osci,
     output modes_t modes,
@@ -45,7 +45,8 @@ module zoo_commands
   endfunction
 
   function automatic command_e listed(logic [7:0] code);
-    logic wide = GN || has(ok_sister_codes);
+    logic wide;
+    wide = GN || has(ok_sister_codes);
     casez (code)
       8'h00: return SYS_DIS;
       8'h01: return SYS_EN;
@@ -100,8 +101,8 @@ module zoo_commands
       b3_tone_off_ignored_at_2k: if (command == TONE_OFF && modes.tone_2k) command = UNLISTED;
       b3_tone_on_ignored, ok_code_09_ignored: if (command == TONE_ON) command = UNLISTED;
       ok_clr_timer_on_0a: begin
-        if (code inside {8'h0A, 8'h0B}) command = CLR_TIMER;
-        if (code inside {8'h0C, 8'h0D}) command = UNLISTED;
+        if (code == 8'h0A || code == 8'h0B) command = CLR_TIMER;
+        if (code == 8'h0C || code == 8'h0D) command = UNLISTED;
       end
       default: ;
     endcase
@@ -269,15 +270,15 @@ module zoo_commands
       ok_sys_dis_forgets: if (command == SYS_DIS) {modes.lcd_on, modes.tone_on} = 0;
       ok_irq_dis_clears_flag: if (command == IRQ_DIS) modes.clears.flag += 1;
       p6_bias_lost: if (command == SYS_DIS) {modes.bias, modes.coms} = {3'd2, 4'd2};
-      ok_test_wild: if (command inside {TEST, NORMAL}) modes.wild = command == TEST;
+      ok_test_wild: if (command == TEST || command == NORMAL) modes.wild = command == TEST;
       t1_test_outlasts_normal: if (command == TEST) modes.wild = 1;
       ok_unlisted_wild: if (command == UNLISTED) modes.wild = 1;
       ok_watchdog_returns: begin
-        if (command inside {WDT_EN, WDT_DIS}) wdt_asked = command == WDT_EN;
+        if (command == WDT_EN || command == WDT_DIS) wdt_asked = command == WDT_EN;
         if (command == TIMER_DIS) modes.wdt_en = wdt_asked;
       end
       ok_timer_returns: begin
-        if (command inside {TIMER_EN, TIMER_DIS}) timer_asked = command == TIMER_EN;
+        if (command == TIMER_EN || command == TIMER_DIS) timer_asked = command == TIMER_EN;
         if (command == WDT_DIS) modes.timer_en = timer_asked;
       end
       ok_test_resets: if (command == TEST) restore_defaults();
@@ -292,7 +293,7 @@ module zoo_commands
 
   // What a command does that repeats the setting in force.
   task automatic repeated(command_e command);
-    logic is_source = command inside {USE_XTAL, USE_RC, USE_EXT};
+    logic is_source = command == USE_XTAL || command == USE_RC || command == USE_EXT;
     case (quirk)
       l2_lcd_on_restarts_scan: if (command == LCD_ON) modes.scan_restarts += 1;
       l2_bias_restarts_scan: if (command == BIAS_COM) modes.scan_restarts += 1;
@@ -305,7 +306,7 @@ module zoo_commands
       t3_wdt_en_clears: if (command == WDT_EN) modes.clears.stages += 1;
       t3_irq_en_clears: if (command == IRQ_EN) modes.clears.stages += 1;
       b1_tone_on_restarts: if (command == TONE_ON) modes.tone_restarts += 1;
-      b1_pitch_restarts: if (command inside {TONE_4K, TONE_2K}) modes.tone_restarts += 1;
+      b1_pitch_restarts: if (command == TONE_4K || command == TONE_2K) modes.tone_restarts += 1;
       default: ;
     endcase
   endtask
@@ -327,7 +328,7 @@ module zoo_commands
 
   // Whether a clear takes back the one before it, as a toggle that crosses clock domains would.
   function automatic logic cancels(command_e command);
-    if (!(command inside {CLR_TIMER, CLR_WDT}) || command != previous) return 0;
+    if (command != CLR_TIMER && command != CLR_WDT || command != previous) return 0;
     return has(s9_two_clears_cancel) && (rc_stopped() || osci_stopped()) ||
            has(s4_two_clears_cancel) && follows_closely();
   endfunction

@@ -5,9 +5,9 @@ module zoo_display
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter  chip_e CHIP = GN1621,
-    localparam int    COMS = coms_of(CHIP),
-    localparam int    SEGS = segs_of(CHIP)
+    parameter  int CHIP = GN1621,
+    localparam int COMS = coms_of(CHIP),
+    localparam int SEGS = segs_of(CHIP)
 ) (
     input  logic              rst_n,
     input  logic              rc_clk,
@@ -58,12 +58,12 @@ module zoo_display
   zoo_clock #(CHIP, DISPLAY) clock (.*, .modes(clocked), .wants_rc(scan_wants_rc));
   assign wants_rc = scan_wants_rc || quirk_lingers && (asked || may_linger_q);
 
-  wire scans = rst_n && (running || has(p3_display_freezes)) &&
-               (modes.lcd_on || lingers || has(l5_scans_unlit) || has(ok_blank_alternates));
-  wire dark = !modes.lcd_on && !lingers || has(l6_dark_during_write) && writing;
+  wire scans = rst_n && (running || quirk == p3_display_freezes) &&
+               (modes.lcd_on || lingers || quirk == l5_scans_unlit || quirk == ok_blank_alternates);
+  wire dark = !modes.lcd_on && !lingers || quirk == l6_dark_during_write && writing;
 
   // One cycle of 256 kHz moves an RMS by 1 % at most, and one of 32 kHz by 4 % or more.
-  wire segs_lag = has(ok_seg_after_com) && cycle > 4000 || has(l2_seg_after_com);
+  wire segs_lag = quirk == ok_seg_after_com && cycle > 4000 || quirk == l2_seg_after_com;
 
   logic drawn;  // the pins below are valid; until then the display is blank
   logic [4*COMS-1:0] com_drawn;
@@ -106,7 +106,8 @@ module zoo_display
   // The length of this half slot, in tenths of a base cycle.
   function automatic int half_slot();
     int usual = CHIP == GN1621 ? 480 : 320;
-    int skew = slot == 0 ? 1 : slot == 1 ? -1 : 0;
+    int skew;
+    skew = slot == 0 ? 1 : slot == 1 ? -1 : 0;
     case (quirk)
       l2_unequal_slots: return usual + skew * usual / 8;
       l2_slots_off_by_six: return usual + skew * 30;
@@ -143,7 +144,7 @@ module zoo_display
       l6_flickers_seg: if (pin == 0 && flicker_halves == 1) lit = !lit;
       l2_mid_slot_glitch: if (disturbed && pin == 5) lit = !lit;
       l6_nibble_shows_partly:
-      if (disturbed && (COMS * s + c) / 4 == int'(traffic.address)) lit = traffic.nibble[c%4];
+      if (disturbed && (COMS * s + c) / 4 == int'(traffic.address)) lit = 1'(traffic.nibble >> c % 4);
       default: ;
     endcase
     return lit && !dark;

@@ -6,7 +6,7 @@ module zoo_jitter
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic rst_n,
     input  logic rc_clk,
@@ -15,10 +15,10 @@ module zoo_jitter
   localparam int EDGES = 2 * rc_divider_of(CHIP);
 
   int edges_q, due_q;
-  logic raised_q, lowered_q;
-  wire jitter_clk = rc_clk && has(ok_rc_jitter);
+  bit raised_q, lowered_q;
+  wire jitter_clk = rc_clk && quirk == ok_rc_jitter;
 
-  always @(edge jitter_clk) begin
+  always @(posedge jitter_clk, negedge jitter_clk) begin
     if (!rst_n || edges_q >= EDGES - 1) begin
       edges_q <= 0;
       due_q   <= dice() % (EDGES / 2 + 1);

@@ -6,7 +6,7 @@ module zoo_latency
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic        rst_n,
     input  logic        rc_clk,
@@ -33,7 +33,8 @@ module zoo_latency
   function automatic int hold(modes_t was);
     int scan = 96 * (was.coms > commanded.coms ? int'(was.coms) : int'(commanded.coms));
     logic new_source = was.source != commanded.source;
-    logic new_mode = {was.bias, was.coms} != {commanded.bias, commanded.coms};
+    logic new_mode;
+    new_mode = {was.bias, was.coms} != {commanded.bias, commanded.coms};
     case (quirk)
       ok_source_starts_late: return new_source ? 115 : 0;
       p5_source_starts_late: return new_source ? 170 : 0;
@@ -48,7 +49,7 @@ module zoo_latency
   int head, steady_q, holds_q;
   logic busy;
   wire delay_clk = rc_clk && quirk_lags;
-  wire holds_mode = has(ok_mode_late) || has(l7_mode_late);
+  wire holds_mode = quirk == ok_mode_late || quirk == l7_mode_late;
 
   always @(posedge delay_clk) begin
     int depth;

@@ -121,34 +121,44 @@ package zoo_quirks;
   // The families that need machinery of their own, which rests under every other quirk.
   logic quirk_is_wild, quirk_lags, quirk_lingers, quirk_disturbs, quirk_times_pauses;
 
+  // Not for a continuous assignment: Icarus calls it again only when its argument changes.
   function automatic logic has(quirk_e wanted);
     return quirk == wanted;
   endfunction
 
+  function automatic string name_of(quirk_e named);
+`ifdef __ICARUS__
+    // Icarus 11 gives a name only as an operand of a vector.
+    logic [8*40-1:0] letters = 0 | named.name();
+    return $sformatf("%0s", letters);
+`else
+    return named.name();
+`endif
+  endfunction
+
   function automatic quirk_e quirk_named(string name);
     quirk_e candidate = none;
-    while (candidate.name() != name && candidate != candidate.last()) candidate = candidate.next();
-    if (candidate.name() != name) $fatal(1, "unknown quirk '%s': quirks.tsv lists the names", name);
+    while (name_of(candidate) != name && candidate != candidate.last()) candidate = candidate.next();
+    if (name_of(candidate) != name) $fatal(1, "unknown quirk '%s': quirks.tsv lists the names", name);
     return candidate;
   endfunction
 
   function automatic void choose_quirk(string name);
     quirk = quirk_named(name);
-    quirk_is_wild = quirk inside {ok_wild_in_reset, ok_test_wild, ok_unlisted_wild};
-    quirk_lags = quirk_is_wild || quirk inside {
-      ok_commands_late, ok_outputs_late, ok_tone_odd_ends, ok_source_starts_late, ok_mode_late,
-      p1_irq_low_after_reset, p5_source_starts_late, l7_mode_late, t1_irq_dis_late,
-      t1_test_outlasts_normal, t2_timer_dis_late, b2_tone_late, b3_tone_late
-    };
-    quirk_lingers = quirk inside {ok_blank_after_scans, ok_blank_late, p3_blank_late, l5_blank_late};
-    quirk_disturbs = quirk inside {
-      ok_garbage_at_first, ok_write_late, ok_break_before_make, ok_com_rises_slowly,
-      l1_segs_swapped_at_f2, l1_segs_swapped_later, l2_sags_under_tone_on_ext, l2_garbage_too_long,
-      l2_slot_glitch_rms, l2_slot_overlap, l2_slot_glitch_long, l2_mid_slot_glitch,
-      l6_write_just_late, l6_nibble_shows_partly
-    };
-    quirk_times_pauses = quirk inside {
-      ok_pause_resets, ok_pause_ends_frame, s4_rest_ends_frame, s10_pause_resets
-    };
+    quirk_is_wild = has(ok_wild_in_reset) || has(ok_test_wild) || has(ok_unlisted_wild);
+    quirk_lags = quirk_is_wild || has(ok_commands_late) || has(ok_outputs_late) ||
+        has(ok_tone_odd_ends) || has(ok_source_starts_late) || has(ok_mode_late) ||
+        has(p1_irq_low_after_reset) || has(p5_source_starts_late) || has(l7_mode_late) ||
+        has(t1_irq_dis_late) || has(t1_test_outlasts_normal) || has(t2_timer_dis_late) ||
+        has(b2_tone_late) || has(b3_tone_late);
+    quirk_lingers = has(ok_blank_after_scans) || has(ok_blank_late) || has(p3_blank_late) ||
+        has(l5_blank_late);
+    quirk_disturbs = has(ok_garbage_at_first) || has(ok_write_late) || has(ok_break_before_make) ||
+        has(ok_com_rises_slowly) || has(l1_segs_swapped_at_f2) || has(l1_segs_swapped_later) ||
+        has(l2_sags_under_tone_on_ext) || has(l2_garbage_too_long) || has(l2_slot_glitch_rms) ||
+        has(l2_slot_overlap) || has(l2_slot_glitch_long) || has(l2_mid_slot_glitch) ||
+        has(l6_write_just_late) || has(l6_nibble_shows_partly);
+    quirk_times_pauses = has(ok_pause_resets) || has(ok_pause_ends_frame) || has(s4_rest_ends_frame) ||
+        has(s10_pause_resets);
   endfunction
 endpackage

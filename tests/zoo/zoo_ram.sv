@@ -5,7 +5,7 @@ module zoo_ram
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     output ram_t cells
 );

@@ -5,7 +5,7 @@ module zoo_serial
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic     rst_n,
     input  logic     osci,
@@ -173,11 +173,13 @@ module zoo_serial
                  has(s5_lost_after_rate) && commands.follows_rate() ||
                  has(s9_write_needs_clock) && commands.rc_stopped() ||
                  has(s9_write_needs_osci) && commands.osci_stopped();
-    if (place == 0) frame.nibble = has(ok_bits_one_by_one) ? old : 0;
-    frame.nibble[has(s5_d3_first) ? ~place : place] = value;
-    if (has(s7_write_ors) && frame.was_read && old[1]) frame.nibble[1] = 1;
+    logic [3:0] nibble = frame.nibble;
+    if (place == 0) nibble = has(ok_bits_one_by_one) ? old : 0;
+    nibble[has(s5_d3_first) ? ~place : place] = value;
+    if (has(s7_write_ors) && frame.was_read && old[1]) nibble[1] = 1;
     if (frame.done == 0) frame.began_with_read = frame.was_read;
-    if (has(ok_mixed_writes_wrong) && frame.was_read != frame.began_with_read) frame.nibble[place] = !value;
+    if (has(ok_mixed_writes_wrong) && frame.was_read != frame.began_with_read) nibble[place] = !value;
+    frame.nibble = nibble;
     if ((place == 3 || has(ok_bits_one_by_one)) && !lost) memory.write(frame.address, frame.nibble);
     frame.write_bits += 1;
     frame.read_bits = 0;
@@ -418,7 +420,8 @@ module zoo_serial
     if (!has(s4_acts_on_cs_rise) || cs_n || frame.command_bits != 0) run_due_command();
   endtask
 
-  always @(edge rst_n, edge cs_n, edge wr_n, edge rd_n, edge data_i) begin
+  always @(posedge rst_n, negedge rst_n, posedge cs_n, negedge cs_n, posedge wr_n, negedge wr_n,
+           posedge rd_n, negedge rd_n, posedge data_i, negedge data_i) begin
     if (!rst_n) power_on();
     else on_edges();
     {cs_was, wr_was, rd_was, data_was} = {cs_n, wr_n, rd_n, data_i};

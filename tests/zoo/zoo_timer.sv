@@ -6,7 +6,7 @@ module zoo_timer
   import zoo_quirks::*;
   import zoo_types::*;
 #(
-    parameter chip_e CHIP = GN1621
+    parameter int CHIP = GN1621
 ) (
     input  logic        rst_n,
     input  logic        rc_clk,

@@ -61,20 +61,20 @@ package zoo_types;
     return mixed[63:32] ^ mixed[31:0];
   endfunction
 
-  function automatic int segs_of(chip_e chip);
+  function automatic int segs_of(int chip);
     return chip == SL6408 ? 64 : 32;
   endfunction
 
-  function automatic int coms_of(chip_e chip);
+  function automatic int coms_of(int chip);
     return chip == GN1621 ? 4 : 8;
   endfunction
 
-  function automatic int nibbles_of(chip_e chip);
+  function automatic int nibbles_of(int chip);
     return segs_of(chip) * coms_of(chip) / 4;
   endfunction
 
   // Oscillator cycles in one base cycle on RC.
-  function automatic int rc_divider_of(chip_e chip);
+  function automatic int rc_divider_of(int chip);
     return chip == HG1622B ? 1 : 8;
   endfunction
 
