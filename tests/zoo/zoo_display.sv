@@ -62,8 +62,7 @@ module zoo_display
                (modes.lcd_on || lingers || quirk == l5_scans_unlit || quirk == ok_blank_alternates);
   wire dark = !modes.lcd_on && !lingers || quirk == l6_dark_during_write && writing;
 
-  // One cycle of 256 kHz moves an RMS by 1 % at most, and one of 32 kHz by 4 % or more.
-  wire segs_lag = quirk == ok_seg_after_com && cycle > 4000 || quirk == l2_seg_after_com;
+  wire segs_lag = quirk == ok_seg_after_com;
 
   logic drawn;  // the pins below are valid; until then the display is blank
   logic [4*COMS-1:0] com_drawn;
@@ -110,7 +109,7 @@ module zoo_display
     skew = slot == 0 ? 1 : slot == 1 ? -1 : 0;
     case (quirk)
       l2_unequal_slots: return usual + skew * usual / 8;
-      l2_slots_off_by_six: return usual + skew * 30;
+      l2_slots_off_by_two: return usual + skew * 10;
       l3_uneven_halves: return positive ? usual + 10 : usual - 10;
       l4_fixed_scan: return 1920 / coms;
       l4_three_com_rate: return coms == 3 ? 520 : usual;
