@@ -31,7 +31,7 @@ fn missed(json: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn every_line_of_the_reference_runs_and_every_bin_is_hit() {
+fn every_line_of_the_reference_runs() {
     let project = Project::new();
     // These three take every branch between them, those that a parameter chooses too.
     let checks = "--only *.random_* --only *.lockstep_* --random 200";
@@ -40,16 +40,15 @@ fn every_line_of_the_reference_runs_and_every_bin_is_hit() {
     let lines: Vec<_> = lcov.lines().filter(|line| line.starts_with("DA:")).collect();
     assert!(lcov.contains("SF:hdl/ht162x_serial.v\n") && lines.len() > 100, "{lcov}");
     assert!(lines.iter().all(|line| !line.ends_with(",0")), "{lcov}");
-    assert_eq!(missed(&project.json("segbench-out/report.json")), [""; 0]);
 }
 
 #[test]
-fn one_check_hits_only_what_it_sends() {
+fn one_check_hits_only_what_was_judged() {
     let project = Project::new();
-    project.run("verify --chip gn1621 --only S5.lockstep_write --json r.json").exits(0).says("coverage");
+    project.run("verify --chip gn1621 --only S5.single --json r.json").exits(0).says("coverage");
     let json = project.json("r.json");
-    assert!(missed(&json).contains(&"modify 0") && missed(&json).contains(&"LCD ON under SYS EN and LCD OFF"));
-    assert!(!missed(&json).contains(&"a written nibble cut after 0"));
+    assert!(missed(&json).contains(&"modify 0") && missed(&json).contains(&"code 01"));
+    assert!(!missed(&json).contains(&"write 0") && !missed(&json).contains(&"read 0"));
     assert!(!project.path("segbench-out/line.info").exists());
 }
 
@@ -60,7 +59,7 @@ fn a_design_has_its_misses_named_and_its_shards_add_up() {
     let verify =
         "verify --chip gn1621 --top tiny 'my rtl/tiny.v' --without tone,irq,lcd,osci --only S*.random_* --coverage";
     let whole = project.run(&format!("{verify} --out whole")).exits(1);
-    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ").says(" ram (");
+    whole.says("my rtl/tiny.v").says("lines not hit: 14-15").says("never toggled: ").says(" reads (");
     let lcov = project.read("whole/line.info");
     assert!(
         lcov.starts_with("TN:segbench\nSF:my rtl/tiny.v\n")

@@ -53,7 +53,7 @@ fn a_bug_of_three_steps_shrinks_to_a_script_that_reproduces_it() {
     assert_eq!(text, script["text"]);
     assert!(text.lines().count() <= 10, "{text}");
     let actions: Vec<_> = text.lines().skip(2).collect();
-    assert!(matches!(actions[..], ["TONE 2K", _, "LCD OFF", "check"]), "{text}");
+    assert!(matches!(actions[..], ["TONE 2K", _, "LCD OFF"]), "{text}");
 
     let (_, run) = script["run"].as_str().unwrap().split_once(" run ").unwrap();
     project.run(&format!("run {run}")).exits(1).says("expected IRQ to stay released");

@@ -109,7 +109,7 @@ impl Checkers {
             self.hold(shared, Watch::LCD, true);
         }
         self.view = view;
-        self.irq.look_again(&view);
+        self.irq.look_again(&view, predictor.modes.watchdog);
         let values = Value::in_force(&predictor.modes);
         if values != self.crossed.0 {
             self.crossed = (values, Watch::empty());

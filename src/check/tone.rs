@@ -114,10 +114,9 @@ impl ToneChecker {
         }
         let (from, _) = *self.alike.get_or_insert((span.since, before.0));
         // Pins that have been at rest all along are a tone that has not started, which the period will tell.
+        let (has_moved, from) = (self.last_edge > span.start || levels != before, from.max(span.first_period_ends()));
         match span.now - from {
-            length if length > limit && from > span.first_period_ends() => {
-                fail(from, format!("them alike for {length}"))
-            }
+            length if length > limit && has_moved => fail(from, format!("them alike for {length}")),
             _ => Ok(()),
         }
     }

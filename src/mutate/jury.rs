@@ -171,7 +171,7 @@ mod tests {
 
     #[test]
     fn trouble_with_the_machine_catches_no_mutant() {
-        let checks = [Check::free(Rule::S5, "test", "A test", |_| Ok(Verdict::Pass(String::new())))];
+        let checks = [Check::new(Rule::S5, "test", "A test", |host| host.fill(1))];
         let mut jury = Jury::new(&checks, &Design::reference(Chip::Gn1621), false, 1);
         assert!(jury.calibrate(&Model(Chip::Gn1621), 1).is_empty());
         let hear = |failure| jury.hear(&Unopened(failure), None, &Hearing::new(Fate::Survived), f64::INFINITY, false);

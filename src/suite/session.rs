@@ -107,13 +107,12 @@ impl<'a> Session<'a> {
     ) -> Result<(Scoreboard, Trace), Failure> {
         let habits = self.habits()?;
         (self.label, self.trace, self.fault) = (Some(label.to_owned()), None, None);
-        let mut bench = Bench::unpowered(self.target, label)?;
-        if self.record || compare {
-            bench.record();
+        let mut run = self.run(label, scenario, compare, true)?;
+        // A batch goes on past a wrong bit, and may overwrite it before it can be looked at again.
+        if !self.is_brief && !self.record && !compare && run.has_lost_suspect() {
+            run = Some(self.run(label, scenario, compare, false)?).filter(|it| it.breach.is_some()).unwrap_or(run);
         }
-        let mut played = Vec::new();
-        let ended = self.run(&mut bench, scenario, habits, compare, &mut played);
-        let breach = ended.is_ok().then(|| self.first_breach(&mut bench)).flatten();
+        let Run { mut bench, played, ended, breach } = run;
         let failure = breach.as_ref().map(Breach::explained).or(ended.err());
         let failure = failure.map(|failure| {
             let index =
@@ -123,7 +122,15 @@ impl<'a> Session<'a> {
             self.fault =
                 Some(Fault { label: label.to_owned(), judge: Judge::Rules, scenario: cut, failure: failure.clone() });
             self.trace = self.record.then(|| bench.trace());
-            self.explain(&mut bench, failure, breach.is_some() && !self.is_brief, scenario, index, habits)
+            let section = scenario.section(index);
+            // The check knows what is special about its traffic, where the pins do not tell. That of a note is not judged.
+            let own = section.and_then(|section| section.rule).or((!compare).then_some(self.rule));
+            let looks_again = breach.is_some_and(|breach| breach.is_ambiguous) && !self.is_brief;
+            let failure = if looks_again { self.look_again(&mut bench, failure, own, habits) } else { failure };
+            match section.filter(|section| !section.text.is_empty() && !failure.0.trouble) {
+                Some(section) => failure.during(&section.text),
+                None => failure,
+            }
         });
         failure.map_or_else(|| bench.conclude(), Err)?;
         let trace = bench.trace();
@@ -146,22 +153,30 @@ impl<'a> Session<'a> {
         Ok(bench.into_board())
     }
 
-    /// Leaves in `played` each action that began, with the time at which it ended.
-    fn run(
+    fn run(&self, label: &str, scenario: &Scenario, compare: bool, in_batches: bool) -> Result<Run, Failure> {
+        let (mut bench, mut played) = (Bench::unpowered(self.target, label)?, Vec::new());
+        if self.record || compare {
+            bench.record();
+        }
+        let ended = self.drive(&mut bench, scenario, (compare, in_batches), &mut played);
+        let breach = ended.is_ok().then(|| self.first_breach(&mut bench)).flatten();
+        Ok(Run { bench, played, ended, breach })
+    }
+
+    fn drive(
         &self,
         bench: &mut Bench,
         scenario: &Scenario,
-        habits: Habits,
-        compare: bool,
+        (compare, in_batches): (bool, bool),
         played: &mut Vec<(Action, Time)>,
     ) -> Result<(), Failure> {
         bench.power_on(!scenario.starts_selected)?;
-        bench.judge(habits.conditions(self.target));
+        bench.judge(self.habits()?.conditions(self.target));
         if compare {
             let now = bench.now();
             bench.board().compare_with_reference(now);
         }
-        bench.defer(true)?;
+        bench.defer(in_batches)?;
         let is_clean = |bench: &mut Bench| bench.board().ledger().breaches.is_empty();
         for action in &scenario.actions {
             let start = bench.now();
@@ -191,40 +206,38 @@ impl<'a> Session<'a> {
         own.or_else(|| breaches.iter().min_by_key(|breach| breach.failure.0.time)).cloned()
     }
 
-    /// Says what the host was doing. A wrong bit of the RAM may have been stored wrong or shown wrong, so this looks again.
-    fn explain(
-        &self,
-        bench: &mut Bench,
-        mut failure: Failure,
-        is_breach: bool,
-        scenario: &Scenario,
-        action: usize,
-        habits: Habits,
-    ) -> Failure {
-        let section = scenario.section(action);
-        if is_breach
-            && bench.board().ledger().breaches[0].explained() == failure
-            && bench.board().ledger().breaches[0].is_ambiguous
-        {
-            let looks = Host::build(self.target, habits, |host| {
-                host.second_look(bench.board().ledger().suspect() == Some(Watch::LCD) || !bench.has(Feature::Read));
-            });
-            // Whatever goes wrong now, the first failure stands.
-            let _ = looks.actions.iter().try_for_each(|action| match bench.board().ledger().suspect() {
-                Some(_) => action.play(bench).map(drop),
-                None => Ok(()),
-            });
-            let breach = bench.board().ledger().breaches[0].clone();
-            failure = breach.explained();
-            // The check knows what is special about its traffic, where the pins do not tell.
-            let own = section.and_then(|section| section.rule).unwrap_or(self.rule);
-            if breach.is_ambiguous && (own.is_about_traffic() || (own, breach.rule) == (Rule::L6, Rule::L1)) {
-                failure.0.rule = Some(own);
-            }
+    /// A wrong bit of the RAM may have been stored wrong or shown wrong. If a second look cannot tell, it is put down to `own`.
+    fn look_again(&self, bench: &mut Bench, failure: Failure, own: Option<Rule>, habits: Habits) -> Failure {
+        if bench.board().ledger().breaches[0].explained() != failure {
+            return failure;
         }
-        match section.filter(|section| !section.text.is_empty() && !failure.0.trouble) {
-            Some(section) => failure.during(&section.text),
-            None => failure,
-        }
+        let looks = Host::build(self.target, habits, |host| {
+            host.second_look(bench.board().ledger().suspect() == Some(Watch::LCD) || !bench.has(Feature::Read));
+        });
+        // Whatever goes wrong now, the first failure stands.
+        let _ = looks.actions.iter().try_for_each(|action| match bench.board().ledger().suspect() {
+            Some(_) => action.play(bench).map(drop),
+            None => Ok(()),
+        });
+        let breach = &bench.board().ledger().breaches[0];
+        let is_to_blame = |own: &Rule| own.is_about_traffic() || (*own, breach.rule) == (Rule::L6, Rule::L1);
+        let mut failure = breach.explained();
+        failure.0.rule = own.filter(|own| breach.is_ambiguous && is_to_blame(own)).or(failure.0.rule);
+        failure
+    }
+}
+
+/// A scenario that has been played as far as its first breach.
+struct Run {
+    bench: Bench,
+    /// Each action that began, with the time at which it ended.
+    played: Vec<(Action, Time)>,
+    ended: Result<(), Failure>,
+    breach: Option<Breach>,
+}
+
+impl Run {
+    fn has_lost_suspect(&mut self) -> bool {
+        self.breach.as_ref().is_some_and(|breach| breach.is_ambiguous) && self.bench.board().ledger().suspect().is_none()
     }
 }

@@ -58,7 +58,7 @@ module zoo_buzzer
       restarts_q <= heard.tone_restarts;
       wave_q <= 1;
       cycles_q <= 0;
-      detuned_until_q <= $time + 1300 * US;
+      detuned_until_q <= $time + 2500 * US;
     end else if (has(ok_tone_odd_ends) && !heard.tone_on) begin
       first_q <= 1;
     end else if (running && heard.tone_on && !(has(b1_freezes_under_cs) && !cs_n)) begin

@@ -214,7 +214,7 @@ module zoo_display
       l2_garbage_too_long: disturbed = !scans_passed(26, since_change, change_seen);
       ok_break_before_make: disturbed = into < half_cycles * 36 / 1000;
       ok_com_rises_slowly, l2_slot_glitch_rms, l2_slot_overlap: disturbed = into < span(20, cycle);
-      l2_slot_glitch_long: disturbed = into < span(30, cycle);
+      l2_slot_glitch_long: disturbed = into < span(50, cycle);
       l2_mid_slot_glitch: disturbed = slot == 1 && into == half_cycles / 2;
       l2_sags_under_tone_on_ext: disturbed = modes.tone_on && modes.source == EXT;
       l1_segs_swapped_at_f2: disturbed = modes.rate == 1;

@@ -37,7 +37,7 @@ module zoo_latency
     new_mode = {was.bias, was.coms} != {commanded.bias, commanded.coms};
     case (quirk)
       ok_source_starts_late: return new_source ? 115 : 0;
-      p5_source_starts_late: return new_source ? 170 : 0;
+      p5_source_starts_late: return new_source ? 200 : 0;
       ok_mode_late: return new_mode ? scan * 18 / 10 : 0;
       l7_mode_late: return new_mode ? scan * 26 / 10 : 0;
       default: return 0;
@@ -61,7 +61,7 @@ module zoo_latency
       head = 0;
       {line_end_q, settled_q} <= {2{commanded}};
       steady_q <= depth;
-      holds_q  <= has(p1_irq_low_after_reset) ? 10 * DIVIDER : 0;
+      holds_q  <= has(p1_irq_low_after_reset) ? 50 * DIVIDER : 0;
       busy     <= has(p1_irq_low_after_reset);
     end else if (wants_rc) begin
       line[head] = commanded;

@@ -144,10 +144,11 @@ impl Slots {
         if let Some(again) = last().skip(1).position(|com| Some(com) == last().next()) {
             let mut order: Vec<_> = last().take(again + 2).collect();
             order.reverse();
+            let is_first_scan = self.count <= coms + 1;
             let fewer = Rule::L7.applies_to(context.conditions.chip) && order.iter().all(|&com| com <= again);
             let expected = format!("each of {coms} COMs once in a scan");
             return Err((
-                if fewer { Rule::L7 } else { Rule::L2 },
+                if fewer && is_first_scan { Rule::L7 } else { Rule::L2 },
                 Failure::mismatch(expected, format!("the order {}", spaced(order))),
             ));
         }

@@ -10,6 +10,7 @@ use super::allowance;
 use super::bins::Slot;
 use super::clock::{Clock, Pace, Stamp};
 use super::ledger::Ledger;
+use super::modes::Setting;
 use super::predictor::Stage;
 use super::view::View;
 use crate::chip::{Chip, Command, Rate, Rule, Time};
@@ -102,7 +103,10 @@ impl IrqChecker {
     }
 
     /// A new rate or source leaves the phase and the count open.
-    pub fn look_again(&mut self, view: &View) {
+    pub fn look_again(&mut self, view: &View, enabled: Setting<bool>) {
+        if enabled.is_default && enabled.is(false) {
+            self.watchdog.was_never_enabled();
+        }
         let counting = view.counting.map(|(pace, rate)| (pace.source, rate));
         if std::mem::replace(&mut self.counting, counting) != counting || counting.is_none() {
             self.time_base.retime(counting.map(|(_, rate)| rate));

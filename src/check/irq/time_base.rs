@@ -227,7 +227,11 @@ impl TimeBase {
         };
         if let Some((anchor, fall, rule)) = phase {
             let edge = (if span.low { fall + shape.low.bounds() } else { fall }).plus_minus(slack);
-            let count = (((start - anchor).hi - edge.lo) / period.lo).floor().max(-1.0) + 1.0;
+            // With no pause since the fall, the next edge is that of the same pulse or of the next one.
+            let count = match rule {
+                Rule::T2 => f64::from(u8::from(!span.low)),
+                _ => (((start - anchor).hi - edge.lo) / period.lo).floor().max(-1.0) + 1.0,
+            };
             let late = (span.to - anchor).lo - (edge.hi + period.hi * (count + 0.02));
             overdue = if late > overdue.0 { (late, rule) } else { overdue };
         }

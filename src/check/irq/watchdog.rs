@@ -63,6 +63,11 @@ impl Watchdog {
         self.timed_out = false;
     }
 
+    /// P1: it has been disabled since power-on, so no time-out can be left over.
+    pub fn was_never_enabled(&mut self) {
+        self.stuck = false;
+    }
+
     /// The latest that a command which is whole at `now` takes hold.
     fn soon(now: Stamp, counted: Counted) -> Stamp {
         Stamp { may: now.may + counted.map_or(0.0, |(pace, _)| pace.cycles(allowance::COMMAND)), ..now }

@@ -16,6 +16,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(S4, "chained", "further commands may follow with no ID", chained).needs(witness),
         Check::new(S4, "cut", "a command cut off before its eighth bit does nothing", cut).needs(any),
         Check::new(S4, "normal", "NORMAL changes nothing", normal).needs(any),
+        Check::new(S4, "after_test", "commands act again once NORMAL has ended TEST", after_test).needs(any),
         Check::new(S9, "ram_stopped", "the RAM works with the oscillator stopped", ram_while_stopped).needs(RAM),
         Check::new(S9, "commands_stopped", "commands are taken with the oscillator stopped", commands_while_stopped)
             .needs(IRQ),
@@ -122,6 +123,16 @@ fn cut(host: &mut Host) {
 
 fn normal(host: &mut Host) {
     changes_nothing(host, |host| host.send([Normal]));
+}
+
+fn after_test(host: &mut Host) {
+    for scene in Scene::BOTH {
+        host.raw([Test.code(), Normal.code()]);
+        host.modes.forget(S14);
+        host.scene(scene);
+        host.watch();
+        host.show_ram();
+    }
 }
 
 /// In both scenes, with a watchdog that counts, and after a time-out.
@@ -326,7 +337,10 @@ fn any_state(chip: Chip, rule: Rule) -> Check {
         let is_clock = |command: &Command| matches!(command, SysDis | SysEn | Rc | Xtal | Ext);
         // One mode of each bias will do for the rest.
         for &command in commands.iter().filter(|it| !is_clock(it) && !matches!(it, Bias(mode) if mode.coms() != 3)) {
-            elsewhere(host, command, rule == T7);
+            elsewhere(host, command, rule == T7, Time::ZERO);
+        }
+        if rule == T4 {
+            elsewhere(host, ClrWdt, false, host.time_out_time());
         }
     };
     Check::new(rule, "any_state", &format!("in any state: {names}"), build).needs(needs).needs(switched(chip))
@@ -348,7 +362,8 @@ fn under_switches(host: &mut Host, command: Command, under: [Command; 2]) {
 }
 
 /// With every other part running, on each source, and while each is dead; under IRQ DIS, and under SYS DIS.
-fn elsewhere(host: &mut Host, command: Command, takes_over: bool) {
+/// The part that it is for runs for `before` first.
+fn elsewhere(host: &mut Host, command: Command, takes_over: bool, before: Time) {
     let send = |host: &mut Host| {
         host.ensure(takes_over.then_some(if command == TimerEn { WdtEn } else { TimerEn }));
         host.wait(COMMAND);
@@ -358,13 +373,17 @@ fn elsewhere(host: &mut Host, command: Command, takes_over: bool) {
         host.about(format_args!("sent {command} on {source}, with the other parts running"));
         host.start_on(source);
         host.all_on(F128);
-        host.attempt(command, send);
+        host.attempt(command, |host| {
+            host.wait(before);
+            send(host);
+        });
     }
     let masks = (command.feature() == Some(Feature::Irq) && !matches!(command, IrqEn | IrqDis)).then_some(IrqDis);
     for stop in stops(host).into_iter().take(2).chain(masks) {
         host.about(format_args!("sent {command} after {stop}, with OSCI idle"));
         host.start();
         host.attempt(command, |host| {
+            host.wait(before);
             host.stop_by(stop);
             send(host);
             host.wait(COMMAND * 2);

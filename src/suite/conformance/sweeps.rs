@@ -246,7 +246,9 @@ fn settings(host: &mut Host) {
         host.flip(address, 4);
         host.modify(address + 4, 4);
         host.read(address, 8);
-        host.wait(host.picture_time(1));
+        // The slower rates carry the other settings in checks of their own.
+        let timers = if host.modes.watchdog.value { host.time_out_time() } else { host.pulses_time(1) };
+        host.wait(host.picture_time(1).max(if rate > F16 { timers } else { Time::ZERO }));
     }
 }
 

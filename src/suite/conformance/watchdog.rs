@@ -47,16 +47,24 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
 fn times_out(host: &mut Host, rate: Rate) {
     host.start();
     run_out(host, rate);
+    if rate > F16 {
+        light_up(host, rate);
+        run_out(host, rate);
+    }
     host.send([IrqDis]);
     host.wait(COMMAND * 2);
 }
 
+fn light_up(host: &mut Host, rate: Rate) {
+    host.fill(rate as u64);
+    host.display(host.chip.full_mode());
+    host.tone([Tone4k, Tone2k][rate as usize % 2]);
+}
+
 fn run_out(host: &mut Host, rate: Rate) {
     // The first two leave every output as it is for seconds: one with the bus idle, and one with traffic.
-    if rate <= F2 {
-        host.fill(rate as u64);
-        host.display(host.chip.full_mode());
-        host.tone(if rate == F1 { Tone4k } else { Tone2k });
+    if rate <= F2 && host.modes.source.value == Rc {
+        light_up(host, rate);
     }
     host.watchdog(rate);
     let until = host.now + host.time_out_time();

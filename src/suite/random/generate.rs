@@ -59,37 +59,40 @@ impl Traffic<'_> {
         Command::all().filter(|&command| known && self.chip.has(command) && is_of_part(command)).collect()
     }
 
+    /// The parts that the theme is about. With no reads, only the glass tells of the RAM.
+    fn parts(&self) -> &'static [Part] {
+        if self.theme.parts.is_empty() && !self.has(Feature::Read) { &[Part::Display] } else { self.theme.parts }
+    }
+
     /// Fills the RAM, and switches on what the theme is about.
     fn opening(&self) -> Vec<BoxedStrategy<Action>> {
-        use Command::*;
-        let mut actions = Vec::new();
-        if self.lockstep {
-            actions.push(Just(Action::AllowContention).boxed());
-        }
+        let mut actions = Vec::from_iter(self.lockstep.then(|| Just(Action::AllowContention).boxed()));
         actions
             .push(vec(0..16_u8, self.chip.nibbles()).prop_map(|nibbles| Action::Write { address: 0, nibbles }).boxed());
-        // With no reads, only the glass tells of the RAM.
-        let parts =
-            if self.theme.parts.is_empty() && !self.has(Feature::Read) { &[Part::Display] } else { self.theme.parts };
-        let mut choices = if parts.is_empty() { Vec::new() } else { vec![vec![SysEn]] };
-        for &part in parts {
+        actions.extend((!self.parts().is_empty()).then(|| self.switch_on()));
+        actions.extend(self.parts().contains(&Part::Clock).then(|| self.osci()));
+        actions
+    }
+
+    /// Leaves nothing open about the theme's parts.
+    fn switch_on(&self) -> BoxedStrategy<Action> {
+        use Command::*;
+        let mut choices = vec![vec![SysEn]];
+        for &part in self.parts() {
             let wanted = match part {
                 Part::System | Part::Clock => Vec::new(),
                 Part::Display => vec![self.chip.modes().iter().copied().map(Bias).collect(), vec![LcdOn]],
-                Part::Timers => vec![vec![IrqEn], vec![TimerEn, WdtEn]],
+                Part::Timers => {
+                    let rates = [crate::chip::Rate::F64, crate::chip::Rate::F128].map(Rate);
+                    vec![rates.into(), vec![IrqEn], vec![TimerEn, WdtEn], vec![ClrTimer], vec![ClrWdt]]
+                }
                 Part::Buzzer => vec![vec![Tone4k, Tone2k], vec![ToneOn]],
             };
             let known = self.commands_of(part);
             choices.extend(wanted.into_iter().filter(|choice: &Vec<_>| known.contains(&choice[0])));
         }
-        if !choices.is_empty() {
-            let codes: Vec<_> = choices.into_iter().map(|choice| select(choice).prop_map(Code::Named)).collect();
-            actions.push(codes.prop_map(Action::Commands).boxed());
-        }
-        if parts.contains(&Part::Clock) {
-            actions.push(self.osci());
-        }
-        actions
+        let codes: Vec<_> = choices.into_iter().map(|choice| select(choice).prop_map(Code::Named)).collect();
+        codes.prop_map(Action::Commands).boxed()
     }
 
     fn ending(&self) -> Vec<BoxedStrategy<Action>> {
@@ -107,6 +110,7 @@ impl Traffic<'_> {
         let switches_clocks = parts.contains(&Part::Clock);
         weighted([
             (*commands * 2, self.commands().prop_map(Action::Commands).boxed()),
+            (if parts.is_empty() { 0 } else { 4 }, self.switch_on()),
             (*accesses * 2, self.access()),
             (*cuts * 2, self.cut_frame()),
             (cuts.div_ceil(2), vec(self.pulse(), 1..24).prop_map(|pulses| Action::Pulses(pulses.into())).boxed()),
