@@ -135,8 +135,8 @@ impl IrqChecker {
         let period = view.counting.map(|(pace, rate)| (pace, self.time_base.period(pace, rate)));
         let owns = |own, other| view.irq == Some(true) && own == Some(true) && other == Some(false);
         let (timer_owns, watchdog_owns) = (owns(view.timer, view.watchdog), owns(view.watchdog, view.timer));
-        // T9: a counter that does not reach IRQ may stand still, or be held at zero.
-        if !timer_owns {
+        // T9: a counter that is disabled, or masked, may stand still, or be held at zero.
+        if view.irq != Some(true) || view.timer != Some(true) {
             self.time_base.may_stand(span.to);
         }
         self.watchdog.follow(span, period, watchdog_owns, view.watchdog);

@@ -151,12 +151,14 @@ impl TimeBase {
                     _ => shape.delay.and_then(|delay| delay.overlap(seen)).or(Some(seen)),
                 };
             }
-            // The clock has paused since the last fall.
+            // The pulses have been out of sight since the last fall.
             Anchor::Fall(last) if self.beat.is_empty() => {
                 let seen = (span.from - last).plus_minus(pace.jitter + allowance::CLEAR_CYCLES);
                 if shape.periods_after(Interval::exactly(0.0), seen).is_none() {
                     let period = pace.time(shape.period.bounds().middle());
-                    return fail(Rule::P3, format!("pulses {period} apart, not counting the pause"), seen.middle());
+                    let rule = Self::rule_of_gap(span.from - last);
+                    let pause = if rule == Rule::P3 { ", not counting the pause" } else { "" };
+                    return fail(rule, format!("pulses whole periods of {period} apart{pause}"), seen.middle());
                 }
             }
             Anchor::Fall(_) | Anchor::None => {}
@@ -186,6 +188,11 @@ impl TimeBase {
             }
         }
         Ok(())
+    }
+
+    /// The cycles since a fall are in doubt only if the clock has stopped or started meanwhile.
+    fn rule_of_gap(cycles: Interval) -> Rule {
+        if cycles.hi - cycles.lo > 1.0 { Rule::P3 } else { Rule::T2 }
     }
 
     fn rise(&mut self, span: &Span, shape: &mut Shape, pace: Pace, rate: Rate, ledger: &mut Ledger) -> Judged {
@@ -219,17 +226,15 @@ impl TimeBase {
         }
         let mut overdue = ((span.to - start).lo - longest, Rule::T2);
         let phase = match (self.anchor, shape.delay) {
-            (Anchor::Fall(last), _) => {
-                Some((last, Interval::exactly(0.0), if self.beat.is_empty() { Rule::P3 } else { Rule::T2 }))
-            }
+            (Anchor::Fall(last), _) => Some((last, Interval::exactly(0.0), Self::rule_of_gap(span.from - last))),
             (Anchor::Clear(origin), Some(delay)) => Some((origin, delay, Rule::T5)),
             _ => None,
         };
         if let Some((anchor, fall, rule)) = phase {
             let edge = (if span.low { fall + shape.low.bounds() } else { fall }).plus_minus(slack);
-            // With no pause since the fall, the next edge is that of the same pulse or of the next one.
-            let count = match rule {
-                Rule::T2 => f64::from(u8::from(!span.low)),
+            // With no gap since the fall, the next edge is that of the same pulse or of the next one.
+            let count = match self.anchor {
+                Anchor::Fall(_) if !self.beat.is_empty() => f64::from(u8::from(!span.low)),
                 _ => (((start - anchor).hi - edge.lo) / period.lo).floor().max(-1.0) + 1.0,
             };
             let late = (span.to - anchor).lo - (edge.hi + period.hi * (count + 0.02));

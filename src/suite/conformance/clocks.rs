@@ -23,6 +23,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     if chip.spec().ext_ignores_sys_dis {
         let name = "on EXT, SYS DIS does not stop time base and watchdog";
         checks.push(Check::new(P4, "ext", name, ext_runs_on).needs(OSCI).needs(IRQ));
+        checks.push(Check::new(P4, "rates", &format!("{name}, at F16 to F64"), ext_rates).needs(OSCI).needs(IRQ));
     }
     if chip.modes().len() > 1 {
         checks.push(Check::new(P6, "mode", "BIAS and COM outlasts SYS DIS and SYS EN", mode_outlasts).needs(LCD));
@@ -215,6 +216,18 @@ fn ext_runs_on(host: &mut Host) {
     host.watchdog(F128);
     host.send([SysDis]);
     host.wait(host.time_out_time());
+}
+
+/// The slower rates meet SYS DIS as they carry the display.
+fn ext_rates(host: &mut Host) {
+    host.start_on(Ext);
+    host.send([SysDis]);
+    for rate in [F64, F32, F16] {
+        host.time_base(rate);
+        host.wait(host.pulses_time(1));
+        host.watchdog(rate);
+        host.wait(host.time_out_time());
+    }
 }
 
 fn mode_outlasts(host: &mut Host) {

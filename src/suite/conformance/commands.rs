@@ -369,6 +369,8 @@ fn elsewhere(host: &mut Host, command: Command, takes_over: bool, before: Time) 
         host.wait(COMMAND);
         host.send([command]);
     };
+    // A watchdog that has kept a hold on IRQ shows only as it times out.
+    let afterwards = |host: &Host| if takes_over { host.time_out_time() } else { Time::ZERO };
     for source in host.sources() {
         host.about(format_args!("sent {command} on {source}, with the other parts running"));
         host.start_on(source);
@@ -377,21 +379,23 @@ fn elsewhere(host: &mut Host, command: Command, takes_over: bool, before: Time) 
             host.wait(before);
             send(host);
         });
+        host.wait(afterwards(host));
     }
     let masks = (command.feature() == Some(Feature::Irq) && !matches!(command, IrqEn | IrqDis)).then_some(IrqDis);
-    for stop in stops(host).into_iter().take(2).chain(masks) {
+    for stop in stops(host).into_iter().chain(masks) {
         host.about(format_args!("sent {command} after {stop}, with OSCI idle"));
         host.start();
         host.attempt(command, |host| {
             host.wait(before);
             host.stop_by(stop);
             send(host);
-            host.wait(COMMAND * 2);
+            host.wait(if command == LcdOff { host.blank_time() } else { COMMAND * 2 });
             if host.ensure([Rc]) && matches!(stop, Xtal | Ext) {
                 // A change of source leaves the counters open, but not a time-out.
                 host.wait(START);
                 host.send(matches!(command, WdtEn | WdtDis).then_some(ClrWdt));
             }
         });
+        host.wait(afterwards(host));
     }
 }

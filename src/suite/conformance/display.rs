@@ -138,16 +138,31 @@ fn lcd_off(host: &mut Host) {
     show(host, full, 1);
 }
 
-/// In each mode, and on each COM.
+/// In each half of each slot, and then in each other mode. When it comes on again, a scan may start afresh, have run on
+/// unseen, or go on from where it stopped.
 fn off_at_phases(host: &mut Host, off: Command) {
+    let (full, modes) = (host.chip.full_mode(), host.chip.modes());
+    let halves = 2 * full.coms() as u64;
+    // A whole scan on top of each half slot takes a type B display through both of its polarities.
+    let afresh = (0..halves).map(|step| (full, step * (halves + 1) % (2 * halves) * 2 + 1));
+    let onward = (0..halves).filter(|_| off == SysDis).map(|_| (full, 2 * halves + 2));
+    let others =
+        (0..).zip(modes.iter().filter(|&&mode| mode != full)).map(|(step, &mode)| (mode, 2 * halves + 3 * step));
     host.fill(65);
-    for (step, &mode) in (0..9).zip(host.chip.modes().iter().rev().cycle()) {
-        host.start();
+    host.start();
+    show(host, full, 1);
+    host.send([off]);
+    host.wait(host.blank_time());
+    for (mode, quarters) in afresh.chain(onward).chain(others) {
+        let start = host.now;
+        host.send(host.opposite(off));
         host.relight();
         host.display(mode);
-        host.wait(if step % 3 == 0 { host.picture_time(1) } else { host.scan() } + host.scan() * (2 * step + 1) / 17);
+        host.wait_until(start + host.likely_scan() * quarters / (2 * halves));
         host.send([off]);
-        host.wait(host.blank_time());
+        // For a scan that runs on, the next start is at the phase of this one.
+        let (turn, length) = (host.likely_scan() * 2, host.now + host.blank_time() - start);
+        host.wait_until(start + if off == LcdOff { turn * length.as_ps().div_ceil(turn.as_ps()) } else { length });
     }
 }
 

@@ -34,6 +34,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         .needs(READ),
         Check::new(S1, "cut_then_command", "CS resets the interface at any bit: a command follows", then_command)
             .needs(witness),
+        Check::new(S1, "cut_any_timing", "CS resets the interface at any bit, however short it is high", any_timing)
+            .needs(RAM),
         Check::new(S4, "driver_spi", "a command padded to whole bytes by an SPI port acts", padded_command)
             .needs(witness),
         Check::new(S12, "driver_spi", "a write padded to whole bytes by an SPI port is stored", padded_write)
@@ -124,10 +126,27 @@ fn idle(host: &mut Host) {
     host.frame([]);
 }
 
-fn any_order(host: &mut Host) {
-    writes_after(host, &samples(host), Host::frame);
+fn after_each(host: &mut Host, leads: &[Lead]) {
+    writes_after(host, leads, Host::frame);
     if host.has(Feature::Read) {
-        reads_after(host, &samples(host), Host::frame);
+        reads_after(host, leads, Host::frame);
+    }
+}
+
+fn any_order(host: &mut Host) {
+    after_each(host, &samples(host));
+}
+
+/// With the clock running, and with each level of WR through the pulse on CS.
+fn any_timing(host: &mut Host) {
+    host.start();
+    let fastest = Timing::fastest(host.chip);
+    let ways = [(fastest, false, false), (fastest, true, true), (Timing::RELAXED, true, true), (fastest, true, false)];
+    for (timing, wr_low_at_deselect, wr_low_at_select) in
+        ways.into_iter().take(if host.has(Feature::Read) { 4 } else { 2 })
+    {
+        host.set_timing(Timing { wr_low_at_deselect, wr_low_at_select, ..timing });
+        after_each(host, &cuts(host));
     }
 }
 
@@ -135,7 +154,10 @@ fn any_order(host: &mut Host) {
 fn then_command(host: &mut Host) {
     let (of_commands, stride) = (samples(host)[0].1.len(), if host.has(Feature::Tone) { 1 } else { 5 });
     let cuts = cuts(host).into_iter().enumerate().filter(|&(index, _)| index <= of_commands || index % stride == 0);
-    commands_after(host, &Vec::from_iter(cuts.map(|(_, cut)| cut)));
+    let cuts = Vec::from_iter(cuts.map(|(_, cut)| cut));
+    commands_after(host, &cuts);
+    host.set_timing(Timing { wr_low_at_deselect: true, wr_low_at_select: true, ..Timing::fastest(host.chip) });
+    commands_after(host, &cuts[..=of_commands]);
 }
 
 /// Sends the bits of each command under ID 101: as an address and the start of a nibble, and at each place among nibbles.

@@ -184,6 +184,18 @@ impl Host {
         }
     }
 
+    /// One frame for them all, with X bits and ninth bits of either value.
+    pub fn chain_any_way(&mut self, commands: impl IntoIterator<Item = Command>) {
+        let (mut random, mut frame) =
+            (fastrand::Rng::with_seed(self.now.as_ps()), Vec::from_iter(Id::Command.pulses()));
+        for command in commands {
+            self.expect_to_obey(command);
+            let codes = self.codes(command);
+            frame.extend(command_bits(codes[random.usize(..codes.len())], random.bool()));
+        }
+        self.frame(frame);
+    }
+
     /// A frame for each code, listed or not.
     pub fn raw(&mut self, codes: impl IntoIterator<Item = u8>) {
         codes.into_iter().for_each(|code| self.push(Action::Commands(vec![Code::Raw(code)])));
@@ -292,6 +304,12 @@ impl Host {
             }
             (None, None) => self.slow(Time::secs(1) / 30),
         }
+    }
+
+    /// A scan at the rate that a design most likely has, for aiming at a phase of it.
+    pub fn likely_scan(&self) -> Time {
+        let given = self.chip.spec().slot_cycles.map(|it| Hertz::K32.cycles(it * self.modes.mode.value.coms() as u64));
+        given.unwrap_or_else(|| self.scan().scaled(1.0 / (1.0 + allowance::STEADY)))
     }
 
     pub fn scan(&self) -> Time {

@@ -18,8 +18,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         (true, default("rc", Rc, rc).needs(parts)),
         (spec.starts_stopped, default("sys_dis", SysDis, sys_dis).needs(parts)),
         (true, default("lcd_off", LcdOff, |host| run(host, [], Time::ms(8))).needs(LCD)),
-        (chip.has(ToneOff), default("tone_off", ToneOff, |host| run(host, [], COMMAND)).needs(TONE)),
-        (true, default("irq_dis", IrqDis, |host| run(host, [Rate(F128), TimerEn], host.pulses_time(0))).needs(IRQ)),
+        (chip.has(ToneOff), default("tone_off", ToneOff, tone_off).needs(TONE)),
+        (true, default("irq_dis", IrqDis, irq_dis).needs(IRQ)),
         (
             true,
             default("f128", Rate(F128), |host| {
@@ -29,12 +29,9 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         ),
         (
             spec.independent_timers,
-            default("timer_dis", TimerDis, |host| run(host, [WdtDis, IrqEn], host.pulses_time(0))).needs(IRQ),
+            default("timer_dis", TimerDis, |host| run(host, [IrqEn], host.pulses_time(0))).needs(IRQ),
         ),
-        (
-            spec.independent_timers,
-            default("wdt_dis", WdtDis, |host| run(host, [TimerDis, IrqEn, ClrWdt], host.time_out_time())).needs(IRQ),
-        ),
+        (spec.independent_timers, default("wdt_dis", WdtDis, wdt_dis).needs(IRQ)),
     ];
     checks.into_iter().filter_map(|(applies, check)| applies.then_some(check)).collect()
 }
@@ -44,6 +41,24 @@ fn run<const N: usize>(host: &mut Host, commands: [Command; N], time: Time) {
     host.wait(START);
     host.send(commands);
     host.wait(time);
+}
+
+fn tone_off(host: &mut Host) {
+    run(host, [], COMMAND);
+    for pitch in [Tone2k, Tone4k].into_iter().filter(|_| !host.chip.spec().pitch_starts_tone).collect::<Vec<_>>() {
+        host.send([pitch]);
+        host.wait(host.tone_time(1));
+    }
+}
+
+fn irq_dis(host: &mut Host) {
+    run(host, [Rate(F128), TimerEn], host.pulses_time(0));
+    host.send([WdtEn]);
+    host.wait(host.time_out_time());
+}
+
+fn wdt_dis(host: &mut Host) {
+    run(host, [IrqEn], host.time_out_time());
 }
 
 fn rc(host: &mut Host) {

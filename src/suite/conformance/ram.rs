@@ -228,13 +228,19 @@ fn while_scanning(host: &mut Host) {
     let size = host.chip.nibbles();
     host.start();
     host.fill(13);
-    host.display(host.chip.full_mode());
-    let until = host.now + host.scan() * 8;
-    while host.now < until {
-        host.flip(0, size);
-        host.read(0, size);
-        host.modify(0, size);
-        host.read(0, size);
+    let others = host.chip.modes().iter().cycle().zip(host.sources().into_iter().rev().cycle());
+    let others = others.take(host.chip.modes().len().max(2)).map(|(&mode, source)| (mode, source, 1));
+    for (mode, source, scans) in Vec::from_iter([(host.chip.full_mode(), Rc, 8)].into_iter().chain(others)) {
+        host.start_on(source);
+        host.display(mode);
+        let until = host.now + host.scan() * scans;
+        while host.now < until {
+            host.flip(0, size);
+            host.read(0, size);
+            host.modify(0, size);
+            host.read(0, size);
+        }
+        host.set_timing(Timing::fastest(host.chip));
     }
 }
 

@@ -11,6 +11,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
             .needs(witness),
         Check::new(S10, "fastest_clears", "clears work at the fastest timing", clears).needs(IRQ),
         Check::new(S10, "slowest", "the RAM works with WR and RD at 4 kHz", slowest_ram).needs(RAM),
+        Check::new(S10, "long_frames", "the longest frames work at 4 kHz", long_frames).needs(RAM),
         Check::new(S10, "slowest_commands", "commands work with WR at 4 kHz", slowest_commands).needs(witness),
     ]
 }
@@ -125,9 +126,25 @@ fn slowest_ram(host: &mut Host) {
             host.read(address, 4);
         });
     }
-    // A frame that lasts for longer than any scan.
-    host.at(Timing::SLOWEST, |host| host.flip(0, 32));
     host.show_ram();
+}
+
+/// Each lasts for many scans, and for longer than the quickest time-out.
+fn long_frames(host: &mut Host) {
+    let size = host.chip.nibbles();
+    host.scene(Scene::Busy);
+    host.about("at 4 kHz");
+    host.at(Timing::SLOWEST, |host| {
+        host.flip(0, size);
+        host.read(0, size);
+        host.modify(0, size);
+    });
+    host.show_ram();
+    if switched(host.chip).iter().any(|&part| host.has(part)) {
+        host.toggle(|host, command| {
+            host.at(Timing::SLOWEST, |host| host.chain([SysEn; 64].into_iter().chain([command])))
+        });
+    }
 }
 
 /// Every command, in a busy chip, where a glitch while its bits come in has time to show.

@@ -60,7 +60,7 @@ fn stream(host: &mut Host, commands: &[Command], duration: Time) {
     let until = host.now + duration;
     host.at(quick, |host| {
         while host.now < until {
-            host.chain(commands.iter().copied().cycle().take(32));
+            host.chain_any_way(commands.iter().copied().cycle().take(32));
         }
     });
 }
@@ -184,7 +184,7 @@ fn back_to_back(host: &mut Host, part: Option<Feature>) {
             host.start();
             host.arm(&pair);
             host.wait(Time::ns(3700) * (turn as u64 % 9));
-            host.at(Timing::fastest(host.chip), |host| host.chain(pair));
+            host.at(Timing::fastest(host.chip), |host| host.chain_any_way(pair));
             host.show(&pair);
         }
     }
@@ -271,6 +271,13 @@ impl Host {
             }
             self.flip(turn % (size - 4), 4);
             self.traffic(COMMAND);
+            // P4: the timers must not notice this.
+            if turn % 4 == 3 && self.modes.source.is(Ext) && self.chip.spec().ext_ignores_sys_dis {
+                self.send([SysDis]);
+                self.wait(self.scan() * 3);
+                self.send([SysEn]);
+                self.relight();
+            }
             self.wait(self.picture_time(2).min(until - self.now));
         }
         self.wait_until(until);

@@ -258,8 +258,12 @@ fn clr_wdt_leaves_it(host: &mut Host) {
         host.wait(host.pulses_time(1) + host.period() * eighths / 8);
         host.send([ClrWdt]);
     }
-    // Only at a slower rate is there a divider before the counter, and only many clears of it add up to a delay.
     host.wait(host.pulses_time(0));
+    host.send([WdtEn]);
+    host.wait(host.time_out_time() + host.period() / 3);
+    host.send([ClrWdt, WdtDis]);
+    // Only at a slower rate is there a divider before the counter, and only many clears of it add up to a delay.
+    host.wait(host.pulses_time(1));
     host.time_base(F32);
     host.wait(host.pulses_time(1));
     host.send([ClrWdt; 40]);

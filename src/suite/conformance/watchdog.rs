@@ -23,6 +23,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(T3, "restarts", "the clears start the four periods afresh, whenever they come", restarts),
         Check::new(T3, "kept_alive", "CLR WDT in time keeps IRQ from falling", kept_alive),
         Check::new(T3, "at_wrap", "a CLR WDT that meets the end of a period is not lost", at_wrap),
+        Check::new(T3, "phases", "CLR WDT acts at every phase of the four periods", clears_at_phases),
         Check::new(T3, "wdt_dis", "WDT DIS keeps IRQ from falling", wdt_dis),
         Check::new(T3, "steady", "traffic on the bus does not put off the time-out", undisturbed),
         Check::new(T3, "stays", "other commands leave the watchdog enabled, and at its rate", settings_stay),
@@ -118,11 +119,25 @@ fn kept_alive(host: &mut Host) {
 fn at_wrap(host: &mut Host) {
     let frames = Time::us(if host.chip.spec().independent_timers { 208 } else { 100 });
     host.start_on(host.sources()[host.sources().len() - 1]);
-    for (periods, halves) in (1..=3).flat_map(|periods| (0..14).map(move |halves| (periods, halves))) {
+    for (periods, halves) in (1..=4).flat_map(|periods| (0..14).map(move |halves| (periods, halves))) {
         host.watchdog(F128);
         host.wait(Hertz::K32.cycles(512 * periods + halves - 4) / 2 - frames);
         host.send([ClrWdt]);
         host.wait(host.period() * 13 / 4);
+    }
+    host.wait(host.time_out_time());
+}
+
+/// Each clear is followed by over three periods, in which any count that it has left shows. Those waits sweep the last period.
+fn clears_at_phases(host: &mut Host) {
+    host.start_on(host.sources()[host.sources().len() - 1]);
+    host.watchdog(F128);
+    for step in 0..24 {
+        for forty_eighths in [6 * step + 3, 147 + 2 * step, 160] {
+            host.wait(F128.period() * forty_eighths / 48 - Time::us(150));
+            host.send([ClrWdt]);
+            host.send(host.chip.spec().independent_timers.then_some(ClrTimer));
+        }
     }
     host.wait(host.time_out_time());
 }
@@ -172,8 +187,12 @@ fn sticky(host: &mut Host) {
 fn left_alone(host: &mut Host) {
     host.scene(Scene::Busy);
     host.time_out();
-    host.wait(host.slow(Time::ms(8100)));
-    host.send([ClrWdt]);
+    host.wait(host.slow(Time::ms(4050)));
+    host.about("with CS resting low after a command");
+    host.select();
+    host.pulses(command_frame(SysEn.code()));
+    host.wait(host.slow(Time::ms(4050)));
+    host.pulses(command_bits(ClrWdt.code(), false));
     host.wait(host.time_out_time());
 }
 
