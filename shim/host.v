@@ -6,19 +6,22 @@
 //   COUNT WATCH STOP      decimal; WATCH and STOP are sums of 1 DATA, 2 IRQ, 4 BZ, 8 COM and SEG, 16 rc_en
 //   HOLD PINS OSCI        COUNT times: picoseconds; rst_n, cs_n, wr_n, rd_n and DATA in binary, z for open; hertz
 //
+// The host has weak pull-ups on DATA and IRQ, and none on the other pins. An x for DATA takes its pull-up away too.
+//
 // After a change in STOP the rest of the batch is skipped. The simulation ends with the input.
 //
 // Reports go to the file that +segbench_events=FILE names, or to standard output. Each is a line that starts with
 // "@segbench", a letter and the time in picoseconds:
 //
-//   E  a change in WATCH:   DATA as the chip drives it, irq_n, bz, bz_n and rc_en in binary; com and seg in hex
-//   L  the end of a batch:  the same, and then the strengths (%v) of the nets CS, WR, RD, DATA and IRQ
+//   E  a change in WATCH:   DATA as the chip drives it, irq_n, bz, bz_n and rc_en in binary; com and seg in hex; the pads
+//   L  the end of a batch:  the same
 //   C  a change in STOP has cut the batch short
 //   R  the reset pulse is over
 //   T  time has passed
 //   Q  the input has ended
 //
-// The host's own pull-ups on DATA and IRQ are weak, and it has none on the other pins. So a pad's pull-up shows as Pu1.
+// The pads are two bits: whether IRQ is driven high, and the AND of the inputs that are left open. They are watched
+// with DATA, and are 01 unless PADS is set.
 //
 // Things that happen in the same picosecond are ordered by femtoseconds: rc_clk at 0, osci at 2, clk at 4, and the
 // steps from 10 on. Logic with no delay settles in between. So time ends after 2**64 fs, which is five hours.
@@ -30,7 +33,8 @@ module segbench_host #(
     parameter [31:0] RC_HZ = 0,
     parameter [31:0] CLK_HZ = 0,
     parameter SPLIT = 0,  // the chip has data_i, data_o and data_oe, and no inout
-    parameter [63:0] BEAT_PS = 64'd2_000_000_000  // between two T lines
+    parameter [63:0] BEAT_PS = 64'd2_000_000_000,  // between two T lines
+    parameter PADS = 0
 ) (
     output wire clk, rc_clk, osci, rst_n,
     inout wire cs_n, wr_n, rd_n, data, irq_n,
@@ -50,18 +54,33 @@ module segbench_host #(
   // CS starts low, as in the first step of every scenario, so that its first edge is a rise.
   reg [4:0] pins = 5'b1011z;
   reg [31:0] osci_hz = 0;
-  wire host_data = pins[0];
+  wire data_is_open = PADS && pins[0] === 1'bx;
+  wire host_data = data_is_open ? 1'bz : pins[0];
 
   // A 1 on DATA is a pull, so that the net still shows what the chip drives. A 0 has to beat a pad's pull-up.
   assign {rst_n, cs_n, wr_n, rd_n} = pins[4:1];
   assign (strong0, pull1) data = host_data;
-  assign (highz0, weak1) data = 1'b1;
+  assign (highz0, weak1) data = !data_is_open;
   assign (highz0, weak1) irq_n = 1'b1;
   assign data_i = data_oe ? data_o : host_data !== 1'b0;
 
   segbench_clock #(0) rc_clock (RC_HZ, rc_en !== 1'b0 || !rst_n, rc_clk);
   segbench_clock #(2) osci_clock (osci_hz, 1'b1, osci);
-  segbench_clock #(4) own_clock (CLK_HZ, 1'b1, clk);
+  segbench_clock #(4, 1) own_clock (CLK_HZ, 1'b1, clk);
+
+  wire [1:0] pads;
+  generate
+    if (PADS) begin : whole_chip
+      // A change of strength is no event. Against a pull-down it becomes one: only a drive still gives 1.
+      wire loaded_irq_n;
+      nmos (loaded_irq_n, irq_n, 1'b1);
+      pulldown (loaded_irq_n);
+      wire [3:0] is_open = {pins[3] === 1'bz, pins[2] === 1'bz, pins[1] === 1'bz, data_is_open};
+      assign pads = {loaded_irq_n === 1'b1, &({cs_n, wr_n, rd_n, data} | ~is_open)};
+    end else begin : core
+      assign pads = 2'b01;
+    end
+  endgenerate
 
   integer steps, events;
   reg [4:0] watch = 0, stop = 0, changed;
@@ -69,7 +88,7 @@ module segbench_host #(
 
   // The outputs as last seen.
   reg seen_data, seen_irq_n, seen_rc_en;
-  reg [1:0] seen_tone;
+  reg [1:0] seen_tone, seen_pads;
   reg [COM_BITS-1:0] seen_com;
   reg [SEG_BITS-1:0] seen_seg;
   reg chip_data;
@@ -89,22 +108,23 @@ module segbench_host #(
         com !== seen_com || seg !== seen_seg,
         {bz, bz_n} !== seen_tone,
         irq_n !== seen_irq_n,
-        chip_data !== seen_data
+        chip_data !== seen_data || pads !== seen_pads
       };
       if (changed != 0) begin
         note;
-        $fwrite(events, "@segbench E %0d %b %h %h\n", $time / PS, {seen_data, irq_n, seen_tone, rc_en}, com, seg);
+        $fwrite(events, "@segbench E %0d %b %h %h %b\n", $time / PS, {seen_data, irq_n, seen_tone, rc_en}, com, seg, pads);
         if ((changed & stop) != 0) stopped = 1'b1;
       end
     end
   endtask
 
   task note;
-    {seen_data, seen_irq_n, seen_tone, seen_rc_en, seen_com, seen_seg} = {chip_data, irq_n, bz, bz_n, rc_en, com, seg};
+    {seen_data, seen_irq_n, seen_tone, seen_rc_en, seen_com, seen_seg, seen_pads} =
+        {chip_data, irq_n, bz, bz_n, rc_en, com, seg, pads};
   endtask
 
-  // A change of strength alone is no event, so that is seen only as a step starts and ends.
-  always @(data or data_o or data_oe or irq_n or bz or bz_n or rc_en or com or seg) begin
+  // A change of DATA's strength alone is no event, so that is seen only as a step starts and ends.
+  always @(data or data_o or data_oe or irq_n or bz or bz_n or rc_en or com or seg or pads) begin
     #1 look;
     if (stopped) disable play.holding;
   end
@@ -157,8 +177,7 @@ module segbench_host #(
       look;
       note;
       if (stopped) $fwrite(events, "@segbench C %0d\n", now);
-      $fwrite(events, "@segbench L %0d %b %h %h", now, {seen_data, irq_n, seen_tone, rc_en}, com, seg);
-      $fwrite(events, " %v %v %v %v %v\n", cs_n, wr_n, rd_n, data, irq_n);
+      $fwrite(events, "@segbench L %0d %b %h %h %b\n", now, {seen_data, irq_n, seen_tone, rc_en}, com, seg, pads);
       $fflush(events);
     end
     $fwrite(events, "@segbench Q %0d\n", now);
@@ -169,7 +188,8 @@ endmodule
 
 // Edge k comes at floor(k * 10**12 / (2 * hertz)) ps, and OFFSET fs. Odd edges rise, if `run` is 1.
 module segbench_clock #(
-    parameter OFFSET = 0
+    parameter OFFSET = 0,
+    parameter FREE = 0  // `run` is always 1
 ) (
     input wire [31:0] hertz,
     input wire run,
@@ -177,7 +197,7 @@ module segbench_clock #(
 );
   localparam [127:0] SECOND = 128'd1_000_000_000_000;
   reg [127:0] edges, first;
-  reg [63:0] short_half, long_half;
+  reg [63:0] short_half, long_half, half_0, half_1, half_2;
   // The remainder is carried from edge to edge, so the clock does not drift.
   reg [33:0] part, room, carry;
 
@@ -193,6 +213,21 @@ module segbench_clock #(
     carry = first % edges;
     first = first / edges * 1000 + OFFSET;
     #(first[63:0] - $time);
+    // Most boards' clocks repeat after three halves, so their loop needs no arithmetic.
+    if (3 * part % edges == 0) begin
+      half_0 = carry < room ? short_half : long_half;
+      half_1 = (carry + part) % edges < room ? short_half : long_half;
+      half_2 = (carry + 2 * part) % edges < room ? short_half : long_half;
+      while (FREE) begin
+        level = 1'b1;
+        #(half_0) level = 1'b0;
+        #(half_1) level = 1'b1;
+        #(half_2) level = 1'b0;
+        #(half_0) level = 1'b1;
+        #(half_1) level = 1'b0;
+        #(half_2);
+      end
+    end
     while (run) begin
       level = 1'b1;
       if (carry < room) #(short_half) carry = carry + part;

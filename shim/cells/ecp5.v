@@ -6,6 +6,7 @@ module IB (input wire I, output wire O);
 endmodule
 
 module IBPU (input wire I, output wire O);
+  pullup (I);
   assign O = I;
 endmodule
 
@@ -23,6 +24,7 @@ module BB (input wire I, T, output wire O, inout wire B);
 endmodule
 
 module BBPU (input wire I, T, output wire O, inout wire B);
+  pullup (B);
   assign B = T ? 1'bz : I;
   assign O = B;
 endmodule

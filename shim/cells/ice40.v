@@ -28,6 +28,7 @@ module SB_IO (
   assign D_IN_1 = in_1_q;
   generate
     if (PIN_TYPE[5:4] != 2'b00) assign PACKAGE_PIN = enable ? out : 1'bz;
+    if (PULLUP) pullup (PACKAGE_PIN);
   endgenerate
 endmodule
 

@@ -9,7 +9,9 @@ pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
 use crate::check::allowance::{POWER_ON, RESET};
 use crate::check::{Conditions, Scoreboard};
 use crate::chip::{Chip, Feature, Hertz, Rule, Time, Timing};
-use crate::pins::{Device, Drive, Event, Failure, Frame, Inputs, Outputs, Pin, Sample, Step, Target, Trace, Watch};
+use crate::pins::{
+    Device, Drive, Event, Failure, Frame, Inputs, Open, Outputs, Pads, Pin, Sample, Step, Target, Trace, Watch,
+};
 use crate::sim::{Reference, Simulator};
 
 /// The most chip time in one call of a device that is watched.
@@ -177,22 +179,35 @@ impl Bench {
     /// Sets /CS now. Like its three siblings, it heeds no timing, and ends the watch for bus contention unless
     /// [`Bench::judge_rules`] has been called.
     pub fn set_cs(&mut self, level: bool) -> Result<(), Failure> {
-        self.set_pins([(self.now, Inputs { cs_n: level, ..self.inputs })])
+        self.set_pins([(self.now, Inputs { cs_n: level, open: self.inputs.open - Open::CS, ..self.inputs })])
     }
 
     /// Sets /WR now.
     pub fn set_wr(&mut self, level: bool) -> Result<(), Failure> {
-        self.set_pins([(self.now, Inputs { wr_n: level, ..self.inputs })])
+        self.set_pins([(self.now, Inputs { wr_n: level, open: self.inputs.open - Open::WR, ..self.inputs })])
     }
 
     /// Sets /RD now.
     pub fn set_rd(&mut self, level: bool) -> Result<(), Failure> {
-        self.set_pins([(self.now, Inputs { rd_n: level, ..self.inputs })])
+        self.set_pins([(self.now, Inputs { rd_n: level, open: self.inputs.open - Open::RD, ..self.inputs })])
     }
 
     /// Drives DATA now, or lets go of it.
     pub fn set_data(&mut self, drive: Drive) -> Result<(), Failure> {
-        self.set_pins([(self.now, Inputs { data: drive, ..self.inputs })])
+        self.set_pins([(self.now, Inputs { data: drive, open: self.inputs.open - Open::DATA, ..self.inputs })])
+    }
+
+    /// Leaves a pin to the chip's own pull-up, until it is set or goes low. Where no pads are judged, the host pulls it up.
+    pub(crate) fn leave_open(&mut self, pin: Open) -> Result<(), Failure> {
+        let mut pins = self.inputs;
+        match pin {
+            Open::CS => pins.cs_n = true,
+            Open::WR => pins.wr_n = true,
+            Open::RD => pins.rd_n = true,
+            _ => pins.data = Drive::Released,
+        }
+        pins.open.set(pin, self.board.conditions().pads.contains(Pads::PULL_UPS));
+        self.set_pins([(self.now, pins)])
     }
 
     /// Takes each set of inputs at its time. Each keeps the contract of [`Step`] against the one before.
@@ -233,7 +248,8 @@ impl Bench {
     ///
     /// On gn1621, CLR TIMER then counts as a command that may have acted or not, since a design may have it on either code.
     pub fn judge_rules(&mut self) {
-        self.judge(Conditions::new(self.chip, &self.without, self.rc_tolerance));
+        let Conditions { four_states, pads, .. } = *self.board.conditions();
+        self.judge(Conditions { four_states, pads, ..Conditions::new(self.chip, &self.without, self.rc_tolerance) });
         self.raises = Raises::Everything;
     }
 
@@ -291,6 +307,9 @@ impl Bench {
     fn change(&mut self, edit: impl FnOnce(&mut Inputs)) {
         let before = self.inputs;
         edit(&mut self.inputs);
+        if !self.inputs.open.is_empty() {
+            self.inputs.open -= self.inputs.driven();
+        }
         self.edges.follow(self.now, &before, &self.inputs);
         self.queue.push(Step { hold: Time::ZERO, inputs: self.inputs });
     }
@@ -331,7 +350,9 @@ impl Bench {
     }
 
     fn watched(&self) -> Watch {
-        if self.trace.is_some() { Watch::all() } else { self.board.conditions().outputs | Watch::DATA }
+        let Conditions { outputs, pads, .. } = *self.board.conditions();
+        let enable = if pads.contains(Pads::OSCILLATOR) { Watch::RC_EN } else { Watch::empty() };
+        if self.trace.is_some() { Watch::all() } else { outputs | enable | Watch::DATA }
     }
 
     /// Plays the queue, and leaves in `events` at least the changes of DATA and of `watch`.

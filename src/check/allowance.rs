@@ -16,6 +16,8 @@ pub(crate) const START: Time = Time::ms(4);
 pub(crate) const SCANS: u64 = 2;
 /// For the chip to let go of DATA, unless the host needs it sooner.
 pub(crate) const LET_GO: Time = Time::us(1);
+/// For a pad's pull-up to raise a pin that the host leaves open.
+pub(crate) const PULL_UP: Time = Time::us(20);
 /// The longest level of WR or RD inside a frame that a chip must bear.
 pub(crate) const PAUSE: Time = Time::us(125);
 

@@ -65,6 +65,10 @@ impl Checkers {
         }
     }
 
+    pub fn is_active(&self) -> bool {
+        self.is_active
+    }
+
     pub fn clock(&self) -> Clock {
         self.view.clock
     }

@@ -14,6 +14,7 @@ mod irq;
 mod ledger;
 mod memory;
 mod modes;
+mod pads;
 mod predictor;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ use clock::Clock;
 use evidence::Evidence;
 pub(crate) use ledger::{Breach, Ledger};
 pub(crate) use modes::{Modes, Setting};
+use pads::{PadChecker, Stretch};
 use predictor::Stage;
 pub(crate) use predictor::{MISPRINTED_CLR_TIMER, Meaning, Predictor};
 pub(crate) use tone::buzzer_levels;
@@ -35,7 +37,7 @@ use view::Osci;
 
 use crate::chip::{Chip, Command, Feature, Rule, Supply, Time};
 use crate::monitor::{Edge, Resolution, Role};
-use crate::pins::{Drive, Inputs, Outputs, Sample, Target, Vague, Watch};
+use crate::pins::{Drive, Inputs, Outputs, Pads, Sample, Target, Vague, Watch};
 
 /// What a scoreboard must know beside the pins.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +60,7 @@ pub(crate) struct Conditions {
     pub is_real: bool,
     /// A pin that floats or is shorted would show as such.
     pub four_states: bool,
+    pub pads: Pads,
     pub from_power_on: bool,
     /// T6: whether the chip has CLR TIMER where gn1621's datasheet misprints it, if that is known.
     pub misprint: Option<bool>,
@@ -89,6 +92,7 @@ impl Conditions {
             resolution: Resolution::default(),
             is_real: false,
             four_states: false,
+            pads: Pads::empty(),
             from_power_on: true,
             misprint: (!Rule::T6.applies_to(chip)).then_some(false),
             scan: None,
@@ -96,7 +100,8 @@ impl Conditions {
     }
 
     pub fn of(target: &dyn Target) -> Self {
-        Self::new(target.chip(), target.without(), target.rc_tolerance())
+        let (four_states, pads) = (target.has_four_states(), target.pads());
+        Self { four_states, pads, ..Self::new(target.chip(), target.without(), target.rc_tolerance()) }
     }
 
     /// How long a display may take to go blank, on the slowest oscillator that passes.
@@ -112,6 +117,7 @@ pub(crate) struct Scoreboard {
     rules: Checkers,
     /// By the reference's choice at each open rule, too.
     reference: Option<Checkers>,
+    pads: PadChecker,
     evidence: Evidence,
     inputs: Inputs,
     outputs: Outputs,
@@ -132,6 +138,7 @@ impl Scoreboard {
             predictor: Predictor::new(&conditions),
             rules: Checkers::new(&conditions, false),
             reference: None,
+            pads: PadChecker::default(),
             evidence: Evidence::new(conditions.supply.limits(conditions.chip)),
             inputs: Inputs::IDLE,
             outputs: Outputs::default(),
@@ -259,6 +266,12 @@ impl Scoreboard {
     #[inline]
     fn hold(&mut self, now: Time, outputs: Watch, ends: bool) {
         self.each(now, |checkers, shared| checkers.hold(shared, outputs, ends));
+        if !self.conditions.pads.is_empty() {
+            let awake = self.rules.is_active().then_some(self.awake);
+            let stretch =
+                Stretch { now, inputs: &self.inputs, pins: &self.outputs, modes: &self.predictor.modes, awake };
+            self.pads.hold(&stretch, &self.conditions, &mut self.rules.ledger);
+        }
     }
 
     /// The settings have changed, or an allowance has ended. The checkers have come up to `now`.

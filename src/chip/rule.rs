@@ -22,6 +22,7 @@ enum Topic {
     Display,
     Timers,
     Buzzer,
+    Pins,
 }
 
 #[derive(Deserialize)]
@@ -56,6 +57,7 @@ rules! {
     L1 L2 L3 L4 L5 L6 L7 L8
     T1 T2 T3 T4 T5 T6 T7 T8 T9
     B1 B2 B3 B4
+    E1 E2 E3
 }
 
 impl Rule {
@@ -109,6 +111,7 @@ impl Rule {
             Topic::Timers => ("§4.3 time base and watchdog", "time base and WDT", "time base and watchdog timer"),
             Topic::Buzzer if chip.family() == Family::Sg1622 => ("", "", "features"),
             Topic::Buzzer => ("§4.4 tone output", "buzzer output", "buzzer"),
+            Topic::Pins => ("§2.3 pin description", "pin description", "pin description"),
         };
         let section = match chip.family() {
             Family::Gn1621 => numbered,

@@ -34,6 +34,12 @@ pub(super) struct DesignArgs {
     /// The simulator: auto, verilator or icarus [default: auto]
     #[arg(long, value_name = "NAME")]
     pub sim: Option<Sim>,
+    /// The design is the whole chip: judge its pads too, under Icarus Verilog
+    #[arg(long, overrides_with = "no_pads")]
+    pub pads: bool,
+    /// Judge no pads, whatever segbench.toml says
+    #[arg(long)]
+    pub no_pads: bool,
     /// The settings [default: segbench.toml, in this folder or the nearest above]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -130,7 +136,7 @@ impl DesignArgs {
             let tuned = !(given.words().is_empty() && self.without.is_empty() && self.plusargs.is_empty());
             if named {
                 return Err(Error::new("which module is the top? Give --top MODULE, or `top` in segbench.toml"));
-            } else if tuned || self.clock.is_some() || self.rc_tolerance.is_some() {
+            } else if tuned || self.pads || self.clock.is_some() || self.rc_tolerance.is_some() {
                 let flags = self.quoted();
                 return Err(Error::new(format!(
                     "`{flags}` is for a design of your own: add --top MODULE and its files"
@@ -146,6 +152,9 @@ impl DesignArgs {
         design = self.clock.or(config.clock).into_iter().fold(design, Design::clock);
         design = self.rc_tolerance.or(config.rc_tolerance).iter().map(|it| it.0).fold(design, Design::rc_tolerance);
         design = config.seed.into_iter().fold(design, Design::seed);
+        if self.pads || config.pads && !self.no_pads {
+            design = design.pads();
+        }
         Ok(Some(config.folder.iter().fold(design, Design::home)))
     }
 
@@ -160,7 +169,8 @@ impl DesignArgs {
         add("--rc-tolerance", self.rc_tolerance.map(|tolerance| tolerance.to_string()));
         add("--sim", self.sim.map(|sim| sim.to_string()));
         self.plusargs.iter().for_each(|plusarg| add("--plusarg", Some(plusarg.clone())));
-        words.extend(self.no_config.then(|| "--no-config".to_owned()));
+        let switches = [("--pads", self.pads), ("--no-pads", self.no_pads), ("--no-config", self.no_config)];
+        words.extend(switches.into_iter().filter(|(_, is_given)| *is_given).map(|(flag, _)| flag.to_owned()));
         words.extend(self.sources.words());
         words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
     }

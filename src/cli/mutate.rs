@@ -92,7 +92,10 @@ fn percentage(text: &str) -> Result<f64, Error> {
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let json = destination(args.json.as_deref());
     json.iter().for_each(|path| files::withdraw(path, Mark::Json));
-    let (selection, flags) = (args.design.resolve()?, &args.mutants);
+    if args.design.pads {
+        return Err(Error::new("mutants run under Verilator, which cannot show the pads: drop --pads"));
+    }
+    let (selection, flags) = (DesignArgs { no_pads: true, ..args.design.clone() }.resolve()?, &args.mutants);
     let config = &selection.config;
     let mut chips = selection.chips_or_all();
     // It is sg1622 under another name.

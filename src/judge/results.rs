@@ -51,7 +51,8 @@ fn unbroken(source: &Source, rule: Rule, judged: u64) -> (Status, String) {
         Rule::S6 | Rule::S7 => Watch::DATA,
         _ if (Rule::L1..=Rule::L8).contains(&rule) => Watch::LCD,
         _ if (Rule::T1..=Rule::T9).contains(&rule) => Watch::IRQ,
-        _ if rule >= Rule::B1 => Watch::TONE,
+        _ if (Rule::B1..=Rule::B4).contains(&rule) => Watch::TONE,
+        Rule::E1 => Watch::IRQ,
         _ => Watch::empty(),
     };
     let lacking = OUTPUTS.iter().find(|it| it.0 == output && !source.conditions.outputs.contains(output));
@@ -66,6 +67,8 @@ fn unbroken(source: &Source, rule: Rule, judged: u64) -> (Status, String) {
         _ if judged > 0 => return (Status::Pass, rule.extent(judged)),
         (_, Rule::S8) => "the file does not show who drives DATA; see --data-oe".to_owned(),
         (_, Rule::L8) if !source.conditions.four_states => "only four states can show it".to_owned(),
+        (_, Rule::E1) if source.conditions.pads.is_empty() => "IRQ is never `z`, so a 1 may be a pull-up's".to_owned(),
+        (_, Rule::E2 | Rule::E3) => "a dump does not show it; `verify --pads` judges it".to_owned(),
         _ => "the file never exercises it".to_owned(),
     };
     (Status::Skip, reason)

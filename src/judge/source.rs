@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::check::{Conditions, allowance};
 use crate::chip::{Feature, Time};
 use crate::monitor::Resolution;
-use crate::pins::{Inputs, Sample, Watch};
+use crate::pins::{Inputs, Pads, Sample, Watch};
 use crate::wave::Dump;
 
 /// A clock that is further than this from the RC oscillator's nominal rate is something else, such as a tap of its divider.
@@ -55,6 +55,11 @@ impl<'a> Source<'a> {
             resolution,
             is_real,
             four_states: !is_real && recording.has_unknowns,
+            pads: if dump.irq_floats && (wanted.outputs & shown).contains(Watch::IRQ) {
+                Pads::OPEN_DRAIN
+            } else {
+                Pads::empty()
+            },
             from_power_on: dump.from_power_on,
             ..wanted
         };

@@ -1,6 +1,6 @@
 //! What the bench asks of a chip, be it the model, the reference RTL or a user's design.
 
-use super::{Failure, Inputs, Outputs, Watch};
+use super::{Failure, Inputs, Outputs, Pads, Watch};
 use crate::chip::{Chip, Feature, Time};
 
 /// Set the inputs, then let time pass. The layout is that of its twin in `shim/wire.h`.
@@ -60,5 +60,15 @@ pub(crate) trait Target: Sync {
     /// How far its rates on RC may be off, as a fraction.
     fn rc_tolerance(&self) -> f64 {
         RC_TOLERANCE
+    }
+
+    /// Whether a pin that floats or is shorted shows as such.
+    fn has_four_states(&self) -> bool {
+        false
+    }
+
+    /// What it shows of its pads, if they are to be judged.
+    fn pads(&self) -> Pads {
+        Pads::empty()
     }
 }

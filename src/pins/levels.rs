@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Open;
 use crate::chip::Chip;
 
 /// What one side does to DATA.
@@ -24,7 +25,7 @@ impl From<bool> for Drive {
 }
 
 /// The pins that the host controls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C)]
 pub(crate) struct Inputs {
     /// The frequency at OSCI, or 0 while it is idle.
@@ -34,10 +35,26 @@ pub(crate) struct Inputs {
     pub wr_n: bool,
     pub rd_n: bool,
     pub data: Drive,
+    /// Such a pin is also high, or released, above. That is all that two states can show, so the twin has padding here.
+    pub open: Open,
 }
 
 impl Inputs {
-    pub const IDLE: Self = Self { osci_hz: 0, rst_n: true, cs_n: true, wr_n: true, rd_n: true, data: Drive::Released };
+    pub const IDLE: Self = Self {
+        osci_hz: 0,
+        rst_n: true,
+        cs_n: true,
+        wr_n: true,
+        rd_n: true,
+        data: Drive::Released,
+        open: Open::empty(),
+    };
+
+    /// The pins whose level no pull-up would give.
+    pub fn driven(&self) -> Open {
+        let pins = [!self.cs_n, !self.wr_n, !self.rd_n, self.data != Drive::Released];
+        Open::all().iter().zip(pins).filter_map(|(pin, is_driven)| is_driven.then_some(pin)).collect()
+    }
 }
 
 /// The pins that the chip controls. Bits of `com` and `seg` beyond the chip's pins are 0.
@@ -71,6 +88,12 @@ bitflags::bitflags! {
         const LCD = 8;
         /// `data` is the level of the net, and nobody knows who drives it.
         const DRIVER = 16;
+        /// The chip drives IRQ high, and has not merely let go of it.
+        const IRQ_DRIVEN_HIGH = 32;
+        /// An input that is left open is low.
+        const OPEN_LOW = 64;
+        /// An input that is left open is `z` or `x`.
+        const OPEN_FLOATS = 128;
     }
 }
 

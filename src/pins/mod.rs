@@ -5,6 +5,7 @@ mod failure;
 mod frame;
 mod glass;
 mod levels;
+mod pads;
 mod trace;
 
 pub(crate) use device::{Device, Event, RC_TOLERANCE, Step, Target};
@@ -14,5 +15,6 @@ pub(crate) use frame::{Frame, Id};
 pub(crate) use glass::{Glass, SETTLING, Scan};
 pub use levels::{Drive, Pin};
 pub(crate) use levels::{FLOATING, Inputs, Outputs, UNKNOWN, Vague, Watch};
+pub(crate) use pads::{Open, Pads};
 pub(crate) use trace::Sample;
 pub use trace::{Edge, Trace};

@@ -16,6 +16,10 @@ impl Report {
         for run in &self.runs {
             let mut suite = TestSuite::new(printable(&run.chip));
             suite.add_test_cases(run.checks.iter().map(|check| case(check, &run.chip)));
+            // A skipped case would spoil a run that is meant to have none.
+            if let Some(sentence) = self.setup.unjudged_pads() {
+                suite.add_property(("pads", "not judged")).set_system_out(sentence);
+            }
             report.add_test_suite(suite);
         }
         // A viewer would show a file with no failure in green.

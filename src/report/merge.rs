@@ -43,7 +43,7 @@ impl Report {
     }
 
     /// What the shards of one run have in common.
-    fn traits(&self) -> [(&'static str, String); 9] {
+    fn traits(&self) -> [(&'static str, String); 10] {
         let setup = &self.setup;
         let selected: Vec<_> = self.runs.iter().map(|run| run.selected).collect();
         [
@@ -53,6 +53,7 @@ impl Report {
             ("--random", setup.random.to_string()),
             ("--quick", setup.quick.to_string()),
             ("--coverage", setup.coverage.to_string()),
+            ("--pads", setup.pads.to_string()),
             ("--only", format!("{:?}", setup.only)),
             ("the design's sources or flags", setup.design_hash.clone().unwrap_or_default()),
             ("the number of checks", format!("{selected:?}")),

@@ -24,6 +24,8 @@ pub(crate) struct Setup {
     /// `verilator` or `icarus`, where a design was compiled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulator: Option<String>,
+    /// The design was taken for the whole chip. Otherwise its pads were not judged.
+    pub pads: bool,
     pub only: Vec<String>,
     pub quick: bool,
     pub seed: u64,
@@ -70,6 +72,7 @@ impl Setup {
             design_hash,
             sources: sources.unwrap_or_default(),
             simulator: None,
+            pads: design.is_some_and(|design| design.pads),
             only: only.to_vec(),
             quick,
             seed,
@@ -77,6 +80,16 @@ impl Setup {
             coverage: false,
             dump: None,
         })
+    }
+
+    /// Says that the pads were not judged, if so. A dump's report says that rule by rule.
+    pub fn unjudged_pads(&self) -> Option<String> {
+        let cure = if self.top.is_some() {
+            "give --pads if the design is the whole chip"
+        } else {
+            "the built-in RTL has none"
+        };
+        (!self.pads && self.dump.is_none()).then(|| format!("the pads were not judged (E1 to E3, and L8): {cure}"))
     }
 
     pub fn of_dump(file: &Path, pins: &[(String, String)], warnings: Vec<String>) -> Result<Self, Error> {

@@ -97,7 +97,7 @@ impl Report {
         lines.iter().flatten().map(line).collect()
     }
 
-    /// One line for each reason.
+    /// What was not judged: one line for each reason.
     fn skips(&self, look: Look) -> String {
         let mut reasons = BTreeMap::<&str, usize>::new();
         for check in self.checks().filter(|check| check.status == Status::Skip && !self.lists_all(look)) {
@@ -106,7 +106,7 @@ impl Report {
         let line = |(reason, number): (&str, usize)| {
             format!("{} {}: {}\n", look.label(Status::Skip), count(number, "check"), printable(reason))
         };
-        reasons.into_iter().map(line).collect()
+        reasons.into_iter().map(line).chain(self.setup.unjudged_pads().map(|sentence| sentence + "\n")).collect()
     }
 
     /// The checks that could not run, under each reason.

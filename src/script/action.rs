@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::TimingChange;
 use crate::chip::{Command, Hertz, Time};
-use crate::pins::{Drive, Pin, Pulse};
+use crate::pins::{Drive, Open, Pin, Pulse};
 
 /// One line. It prints as that line, and the line parses back to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,6 +111,8 @@ pub(crate) enum Setting {
     Wr(bool),
     Rd(bool),
     Data(Drive),
+    /// One pin is left to the chip's own pull-up.
+    Open(Open),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::timing::{PRESETS, SWITCHES, TIMES};
 use super::words::{Parsed, Word, Words, squash, suggest};
 use super::{Action, Bits, Expectation, Judge, Pattern, Setting, TimingChange, When};
 use crate::chip::{Chip, Time};
-use crate::pins::{Drive, Pin, Pulse};
+use crate::pins::{Drive, Open, Pin, Pulse};
 
 /// The last address of the largest chip.
 const LAST_ADDRESS: usize = 127;
@@ -164,6 +164,12 @@ fn set(words: &mut Words) -> Parsed<Action> {
     let word = words.take();
     words.eat("=");
     Ok(Action::Set(match pin.ok_or_else(|| word.is_not("an input", "choose from CS, WR, RD, DATA"))? {
+        pin if words.eat("open") => Setting::Open(match pin {
+            Pin::Cs => Open::CS,
+            Pin::Wr => Open::WR,
+            Pin::Rd => Open::RD,
+            _ => Open::DATA,
+        }),
         Pin::Cs => Setting::Cs(words.choose("a level", &levels)?),
         Pin::Wr => Setting::Wr(words.choose("a level", &levels)?),
         Pin::Rd => Setting::Rd(words.choose("a level", &levels)?),

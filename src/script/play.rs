@@ -45,6 +45,7 @@ impl Action {
             Self::Set(Setting::Wr(level)) => bench.set_wr(*level)?,
             Self::Set(Setting::Rd(level)) => bench.set_rd(*level)?,
             Self::Set(Setting::Data(drive)) => bench.set_data(*drive)?,
+            Self::Set(Setting::Open(pin)) => bench.leave_open(*pin)?,
             Self::AllowContention => bench.allow_contention(),
             Self::Wait(time) => bench.wait(*time)?,
             Self::Osci(clock) => bench.set_osci(*clock)?,

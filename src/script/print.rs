@@ -71,6 +71,7 @@ impl Display for Action {
             Self::Set(Setting::Cs(level)) => write!(f, "set CS {}", u8::from(*level)),
             Self::Set(Setting::Wr(level)) => write!(f, "set WR {}", u8::from(*level)),
             Self::Set(Setting::Rd(level)) => write!(f, "set RD {}", u8::from(*level)),
+            Self::Set(Setting::Open(pin)) => write!(f, "set {} open", pin.name()),
             Self::Set(Setting::Data(Drive::Released)) => write!(f, "set DATA z"),
             Self::Set(Setting::Data(drive)) => write!(f, "set DATA {}", u8::from(*drive == Drive::High)),
             Self::AllowContention => write!(f, "allow contention"),

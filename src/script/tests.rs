@@ -55,6 +55,7 @@ fn action() -> impl Strategy<Value = Action> {
     let wires =
         [false, true].into_iter().flat_map(|level| [Setting::Cs(level), Setting::Wr(level), Setting::Rd(level)]);
     let settings = wires.chain([Drive::Low, Drive::High, Drive::Released].map(Setting::Data));
+    let settings = settings.chain(crate::pins::Open::all().iter().map(Setting::Open));
     let pins = vec(select(Vec::from_iter(Pin::all(Chip::Sl6408))), 0..8);
     prop_oneof![
         vec(code, 0..5).prop_map(Action::Commands),

@@ -18,7 +18,8 @@ use crate::pins::Device;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sim {
-    /// Verilator, unless it refuses the design or the design makes a clock with delays. Then Icarus Verilog.
+    /// Verilator, unless it refuses the design or the design makes a clock with delays, or the pads
+    /// are to be judged. Then Icarus Verilog.
     #[default]
     Auto,
     /// Two states and no delays, and fast.
@@ -70,7 +71,7 @@ pub(super) struct Chosen {
 pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
     let sources = design.sources()?;
     let (mut unfit, mut read) = (None, None);
-    if design.sim != Sim::Icarus {
+    if !design.needs_icarus() {
         let mut code = Code::of(&sources, Dialect::Verilator)?;
         read = Some(code.files.clone());
         match on_verilator(&mut code, |code| verilator::build(design, &sources, code))? {
@@ -88,7 +89,9 @@ pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
         }
     }
     let program = on_icarus(unfit.as_ref(), || icarus::build(design, &sources))?;
-    let why = unfit.map_or(String::new(), |unfit| format!(", for {}", unfit.reason()));
+    let for_pads =
+        (design.pads && design.sim == Sim::Auto).then(|| "--pads needs strengths and four states".to_owned());
+    let why = unfit.map(|unfit| unfit.reason()).or(for_pads).map_or(String::new(), |reason| format!(", for {reason}"));
     (design.progress)(&format!("simulating with {}{why}\n{}", program.simulator(), program.estimate()));
     program.warnings().iter().for_each(|warning| design.warn(warning));
     if matches!(design.record, Record::Coverage(_)) {
@@ -100,7 +103,7 @@ pub(super) fn build(design: &Design) -> Result<Chosen, Error> {
 /// The ports of the top module, from a simulator that can elaborate it.
 pub(super) fn ports(design: &Design, sources: &Sources) -> Result<Vec<Port>, Error> {
     let mut unfit = None;
-    if design.sim != Sim::Icarus {
+    if !design.needs_icarus() {
         match on_verilator(&mut Code::of(sources, Dialect::Verilator)?, |code| verilator::ports(sources, code))? {
             Ok(ports) => return Ok(ports),
             Err(found) if design.sim == Sim::Auto => unfit = Some(found),

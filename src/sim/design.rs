@@ -33,6 +33,7 @@ pub struct Design {
     pub(crate) seed: u64,
     pub(crate) plusargs: Vec<String>,
     pub(crate) sim: Sim,
+    pub(crate) pads: bool,
     pub(super) inputs: Vec<Input>,
     pub(super) include_dirs: Vec<PathBuf>,
     pub(super) defines: Vec<(String, String)>,
@@ -76,6 +77,7 @@ impl Design {
             seed: 1,
             plusargs: Vec::new(),
             sim: Sim::Auto,
+            pads: false,
             inputs: Vec::new(),
             include_dirs: Vec::new(),
             defines: Vec::new(),
@@ -168,6 +170,19 @@ impl Design {
         self
     }
 
+    /// Takes the design for the whole chip, and judges its pads too: rules E1 to E3, and L8.
+    ///
+    /// It then runs under Icarus Verilog, with the macro `SEGBENCH_PADS` defined, and needs an `inout` DATA.
+    pub fn pads(mut self) -> Self {
+        self.pads = true;
+        self
+    }
+
+    /// Whether Verilator is not even to be tried.
+    pub(super) fn needs_icarus(&self) -> bool {
+        self.sim == Sim::Icarus || self.pads
+    }
+
     /// Each run dumps the inner signals into `folder`, as [`Simulator::output_path`]. It replaces `coverage`.
     pub(crate) fn trace(mut self, folder: impl Into<PathBuf>) -> Self {
         self.record = Record::Waves(folder.into());
@@ -194,7 +209,16 @@ impl Design {
     /// The same settings for other sources, such as a netlist made from these, under Verilator.
     pub(crate) fn with_no_sources(&self, top: impl Into<String>) -> Self {
         let (inputs, defines, parameters) = Default::default();
-        Self { top: top.into(), inputs, defines, parameters, sim: Sim::Verilator, read: None, ..self.clone() }
+        Self {
+            top: top.into(),
+            inputs,
+            defines,
+            parameters,
+            sim: Sim::Verilator,
+            pads: false,
+            read: None,
+            ..self.clone()
+        }
     }
 
     /// What a tool must read, with every list expanded.
@@ -209,7 +233,7 @@ impl Design {
 
     /// The code that the top module needs.
     pub(crate) fn code(&self) -> Result<Code, Error> {
-        Code::of(&self.sources()?, if self.sim == Sim::Icarus { Dialect::Icarus } else { Dialect::Verilator })
+        Code::of(&self.sources()?, if self.needs_icarus() { Dialect::Icarus } else { Dialect::Verilator })
     }
 
     /// Every file of the design that a simulator of its choice could read: sources, headers, modules that are found by
@@ -222,7 +246,7 @@ impl Design {
                 .iter()
                 .any(|it| memchr::memmem::find(&text, it.as_bytes()).is_some())
         };
-        if self.sim == Sim::Auto && files.iter().any(tells_simulators_apart) {
+        if self.sim == Sim::Auto && !self.pads && files.iter().any(tells_simulators_apart) {
             let mut more = self.clone().sim(Sim::Icarus).code().unwrap_or_default().files;
             more.retain(|path| !files.contains(path));
             files.extend(more);
@@ -246,6 +270,12 @@ impl Design {
                 "the RC tolerance is {}: give a fraction between 0 and 1",
                 self.rc_tolerance
             )));
+        }
+        if self.pads && self.sim == Sim::Verilator {
+            return Err(Error::new(
+                "Verilator has no strengths and no floating pins, so it cannot show the pads: give --sim icarus, or \
+                 --no-pads",
+            ));
         }
         Simulator::build(self)
     }

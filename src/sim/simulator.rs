@@ -9,7 +9,7 @@ use super::choice::{self, Chosen, Program, Sim};
 use super::design::{Design, Record};
 use crate::Error;
 use crate::chip::{Chip, Feature};
-use crate::pins::{Device, Failure, Target};
+use crate::pins::{Device, Failure, Pads, Target};
 
 /// The processor time, in milliseconds, that one instant may take before it counts as an endless loop.
 const PATIENCE: u32 = 1000;
@@ -68,17 +68,30 @@ impl Simulator {
     pub(crate) fn second_opinion(&self) -> Option<Result<Self, Failure>> {
         let Doubt { reason, on_icarus } = self.doubt.as_deref()?;
         let built = on_icarus.get_or_init(|| {
-            (self.design.progress)(&format!("a check that fails is tried again on Icarus, for {reason}"));
+            (self.design.progress)(&format!("what fails is tried again on Icarus, for {reason}"));
             Ok(choice::build(&Design::clone(&self.design).sim(Sim::Icarus))?.program)
         });
         Some(built.clone().map(|program| Self { program, doubt: None, patience: PATIENCE, ..self.clone() }).map_err(
             |error| {
                 Failure::trouble(format!(
-                    "the check fails under Verilator, which may misread the design: {reason}\n{error}\n\
+                    "it fails under Verilator, which may misread the design: {reason}\n{error}\n\
                  Give --sim verilator to take Verilator's verdict."
                 ))
             },
         ))
+    }
+
+    /// Does `work` again on Icarus if its outcome `is_failure` and could come from the way Verilator reads the design.
+    pub(crate) fn with_second_opinion<T>(
+        &self,
+        work: impl Fn(&Self) -> T,
+        is_failure: impl FnOnce(&T) -> bool,
+    ) -> Result<T, Failure> {
+        let first = work(self);
+        match is_failure(&first).then(|| self.second_opinion()).flatten() {
+            Some(icarus) => Ok(work(&icarus?)),
+            None => Ok(first),
+        }
     }
 
     pub(crate) fn design(&self) -> &Design {
@@ -134,5 +147,16 @@ impl Target for Simulator {
 
     fn rc_tolerance(&self) -> f64 {
         self.design.rc_tolerance
+    }
+
+    fn has_four_states(&self) -> bool {
+        self.sim() == Sim::Icarus
+    }
+
+    fn pads(&self) -> Pads {
+        match &self.program {
+            Program::Verilator(_) => Pads::empty(),
+            Program::Icarus(program) => program.pads(),
+        }
     }
 }

@@ -6,6 +6,7 @@ use super::verilog::{Code, syntax, tokens};
 use super::{Design, Sources, escaped};
 use crate::Error;
 use crate::chip::{Chip, Feature};
+use crate::pins::Pads;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -143,6 +144,11 @@ impl Plug {
             let (bits, cure) = (bits(*width), "rename it, or tie it off in a wrapper");
             faults.push(format!("`{name}` is an {direction} of {bits} that the bench does not drive: {cure}"));
         }
+        if design.pads && plug.has("data_i") {
+            faults.push(
+                "DATA is split, so it has no pad: put the pads around it, as `inout data`, or give --no-pads".into(),
+            );
+        }
         faults.extend(plug.clock_fault(design, keeps_time));
         if faults.is_empty() {
             return Ok(plug);
@@ -178,6 +184,12 @@ impl Plug {
 
     pub fn has(&self, port: &str) -> bool {
         self.0.contains(&port)
+    }
+
+    /// What these ports show of a whole chip's pads.
+    pub fn pads(&self) -> Pads {
+        let shown = [("irq_n", Pads::OPEN_DRAIN), ("data", Pads::PULL_UPS), ("rc_en", Pads::OSCILLATOR)];
+        shown.into_iter().filter(|(port, _)| self.has(port)).map(|(_, pads)| pads).collect()
     }
 
     /// An instance of the top module. `net` names what each of the socket's ports is connected to.

@@ -6,7 +6,7 @@ use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::session::Session;
 use crate::chip::{Feature, Rule, Time};
-use crate::pins::{Failure, Target};
+use crate::pins::{Failure, Pads, Target};
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +83,9 @@ impl Check {
 
     /// Why it cannot run on `target`, if so.
     pub fn skip_reason(&self, target: &dyn Target) -> Option<String> {
+        if self.rule == Rule::E3 && !target.pads().contains(Pads::OSCILLATOR) {
+            return Some("the socket has no `rc_en`, so it does not show the oscillator's enable".into());
+        }
         let lacking = self.needs.iter().find(|group| group.iter().all(|feature| target.without().contains(feature)))?;
         let names: Vec<_> = lacking.iter().map(Feature::to_string).collect();
         Some(format!("the design is without {}", names.join(", ")))

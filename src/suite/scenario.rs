@@ -9,6 +9,8 @@ pub(crate) struct Scenario {
     pub sections: Vec<Section>,
     /// CS is low from power-on to the end of the first frame.
     pub starts_selected: bool,
+    /// Only a breach of the check's own rule ends it.
+    pub plays_on: bool,
     /// Its chip time, if a host has written it.
     pub end: Time,
 }

@@ -162,7 +162,9 @@ impl<'a> Session<'a> {
             bench.board().compare_with_reference(now);
         }
         bench.defer(true)?;
-        let is_clean = |bench: &mut Bench| bench.board().ledger().breaches.is_empty();
+        let is_clean = |bench: &mut Bench| {
+            bench.board().ledger().breaches.iter().all(|it| scenario.plays_on && it.rule != self.rule)
+        };
         for action in &scenario.actions {
             let start = bench.now();
             played.push((action.clone(), Time::MAX));

@@ -160,7 +160,7 @@ fn sim_is_a_setting_and_may_still_name_a_macro() {
 fn the_host_is_verilog_2005_and_works_from_files() {
     let project = Project::new();
     let top = "module top; wire cs_n, wr_n, rd_n, data, irq_n, rc_clk; pullup (cs_n); assign irq_n = !rc_clk;
-        segbench_host #(4, 4, 1000) host (.cs_n(cs_n), .wr_n(wr_n), .rd_n(rd_n), .data(data), .irq_n(irq_n),
+        segbench_host #(.COM_BITS(4), .SEG_BITS(4), .RC_HZ(1000), .PADS(1)) host (.cs_n(cs_n), .wr_n(wr_n), .rd_n(rd_n), .data(data), .irq_n(irq_n),
             .rc_clk(rc_clk), .rc_en(1'b1), .bz(1'b0), .bz_n(1'bx), .com(4'd12), .seg(4'bz));
         endmodule";
     // The change of IRQ stops the second batch before its last step.
@@ -172,12 +172,7 @@ fn the_host_is_verilog_2005_and_works_from_files() {
         "+segbench_steps=steps",
         "+segbench_events=events",
     ]));
-    let expected = [
-        "L 7 z10x1 c z Pu1 HiZ St1 We1 St1",
-        "E 500000000 z00x1 c z",
-        "C 500000000",
-        "L 500000000 z00x1 c z St1 St1 St1 St0 St0",
-        "Q 500000000",
-    ];
+    let expected =
+        ["L 7 z10x1 c z 1x", "E 500000000 z00x1 c z 01", "C 500000000", "L 500000000 z00x1 c z 01", "Q 500000000"];
     assert_eq!(project.read("events").replace("@segbench ", "").lines().collect::<Vec<_>>(), expected);
 }

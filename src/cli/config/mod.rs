@@ -39,6 +39,7 @@ pub(super) struct Config {
     pub rc_tolerance: Option<Tolerance>,
     pub plusargs: Vec<String>,
     pub sim: Option<Sim>,
+    pub pads: bool,
     /// With globs expanded.
     pub scripts: Vec<PathBuf>,
     pub snapshots: Option<PathBuf>,
@@ -86,6 +87,7 @@ struct Stored {
     rc_tolerance: Option<Text<Tolerance>>,
     plusargs: Many<String>,
     sim: Option<Text<Sim>>,
+    pads: bool,
     scripts: Many<String>,
     snapshots: Option<PathBuf>,
     captures: Many<CaptureEntry>,
@@ -103,7 +105,7 @@ impl Config {
     /// Drops the settings that describe the design.
     pub fn forget_design(&mut self) {
         (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
-        self.sim = None;
+        (self.sim, self.pads) = (None, false);
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
@@ -118,7 +120,11 @@ impl Config {
         let mut entries = stored.defines.iter().chain(&stored.parameters);
         // `sim` is a usual name for a macro too.
         let names_a_simulator = |value: &toml::Value| value.as_str().is_some_and(|it| it.parse::<Sim>().is_ok());
-        let is_misplaced = |key: &str, value| if key == "sim" { names_a_simulator(value) } else { is_setting(key) };
+        let is_misplaced = |key: &str, value: &toml::Value| match key {
+            "sim" => names_a_simulator(value),
+            "pads" => value.is_bool(),
+            _ => is_setting(key),
+        };
         if let Some((key, value)) = entries.find(|(key, value)| is_misplaced(key, value.get_ref())) {
             let line = text[..value.span().start].rfind('\n').map_or(0, |at| at + 1)..value.span().end;
             let title = format!("`{key}` is a setting, not a macro or a parameter");
@@ -163,6 +169,7 @@ impl Config {
             rc_tolerance: stored.rc_tolerance.map(|tolerance| tolerance.0),
             plusargs: stored.plusargs.0,
             sim: stored.sim.map(|sim| sim.0),
+            pads: stored.pads,
             scripts: matches(stored.scripts)?,
             snapshots: stored.snapshots.as_deref().map(place),
             captures: captures.collect(),

@@ -54,6 +54,19 @@ impl Clues {
         uses.into_iter().find(|(pattern, _)| self.shows(pattern, name)).map(|(_, low)| low)
     }
 
+    /// The nets of `top` that are the whole of a connection, each with the names of the instance's module and port.
+    pub fn connections(&self, top: &str) -> Vec<[&str; 3]> {
+        let instance = Regex::new(r"(\w+)\s*(?:#\s*\([^;]*?\)\s*|\s)\w+\s*\(\s*(\.[^;]*);").unwrap();
+        let connection = Regex::new(r"\.\s*(\w+)\s*(?:\(\s*([A-Za-z_]\w*)\s*\)|[,)])").unwrap();
+        let texts = self.0.iter().filter(|(name, _)| name == top).map(|(_, text)| text.as_str());
+        let mut found = Vec::new();
+        for (_, [module, list]) in texts.flat_map(|text| instance.captures_iter(text)).map(|it| it.extract()) {
+            let names = connection.captures_iter(list).filter_map(|it| Some((it.get(1)?, it.get(2).or(it.get(1))?)));
+            found.extend(names.map(|(port, net)| [module, port.as_str(), net.as_str()]));
+        }
+        found
+    }
+
     /// The parameter of `top` that holds the voltage of the display.
     pub fn supply(&self, top: &str) -> Option<String> {
         let setting = Regex::new(r"(?i)\b(v_?lcd|vdd|vcc)(_v|_volts)?\s*=\s*\d").unwrap();

@@ -50,7 +50,7 @@ impl Name {
         names
     }
 
-    fn new(name: &str) -> Self {
+    pub fn new(name: &str) -> Self {
         static RATE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(?i)(\d+)_?([mk])(?:hz)?(\d*)(?:_|$)").unwrap());
         let mut hertz = RATE.captures(name).and_then(|it| match (&it[1], &*it[2].to_lowercase(), &it[3]) {
             ("256" | "262", "k", _) => Some(Hertz::K256),

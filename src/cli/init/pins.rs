@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::names::Fit;
+use super::names::{Fit, Name};
 use super::socket::Socket;
 use crate::chip::{Feature, Hertz};
 use crate::sim::Direction::{self, Inout, Input, Output};
@@ -69,8 +69,8 @@ const ROLES: &[(Role, &[Direction], &str)] = &[
     (Role::Osci, &[Input], OSCI),
     (Role::SecondOsci, &[Input], OSCI),
     (Role::Clk, &[Input], "clk clock sysclk clksys sysclock mclk mainclk clkmain coreclk clkcore fclk aclk hclk ck"),
-    (Role::RcEn, &[Output], "rcen rcenable rcoscen rcclken rcon rcrun rcreq oscen oscenable oscon oscrun oscreq enosc"),
-    (Role::RcStop, &[Output], "rcstop rcoff rcpd rcdis oscstop oscoff oscpd oscdis"),
+    (Role::RcEn, &[Output], RC_EN),
+    (Role::RcStop, &[Output], RC_STOP),
     (Role::IrqPull, &[Output], "irqoe irqpull irqpulldown irqpulllow irqpd irqlow irqdrive irqdrv irqsink intoe"),
     (Role::Irq, &[Output, Inout], "irq int intr interrupt"),
     (Role::BzN, &[Output], BUZZER),
@@ -78,6 +78,8 @@ const ROLES: &[(Role, &[Direction], &str)] = &[
     (Role::Bias, &[Output], "bias biasthird thirdbias bias13 bias3 biassel biasmode biashalf halfbias bias12 bias2"),
 ];
 
+const RC_EN: &str = "rcen rcenable rcoscen rcclken rcon rcrun rcreq oscen oscenable oscon oscrun oscreq enosc";
+const RC_STOP: &str = "rcstop rcoff rcpd rcdis oscstop oscoff oscpd oscdis";
 const SLOW_CLOCK: &str = "clk clock ck osc oscclk clkosc";
 const BUZZER: &str = "bz buzzer buzz buz bzr beep beeper piezo tone spk speaker bzp buzzp buzzerp bza";
 
@@ -227,15 +229,41 @@ impl Pins<'_, '_> {
         if self.get(Role::Osci).or(self.get(Role::SecondOsci)).is_none() {
             self.lacks(Feature::Osci, "OSCI");
         }
-        if let (Some((found, inverted)), Some(_)) = (self.enable(Role::RcEn, Role::RcStop), self.get(Role::Rc)) {
-            self.socket.optional.push("rc_en");
-            self.join(found, "rc_en", inverted, None);
+        let has_own = self.socket.top.keeps_time && self.get(Role::Rc).is_none();
+        match self.enable(Role::RcEn, Role::RcStop) {
+            Some((found, inverted)) if has_own || self.get(Role::Rc).is_some() => {
+                self.socket.optional.push("rc_en");
+                self.join(found, "rc_en", inverted, None);
+            }
+            None if has_own => self.inner_enable(),
+            _ => {}
         }
         if let Some(found) = self.get(Role::Reset) {
             let low = found.fit.low.or_else(|| self.socket.top.clues.resets_low(self.name(found)));
             self.socket.optional.push("rst_n");
             self.join(found, "rst_n", low != Some(true), low.is_none().then_some("is taken to be active high"));
         }
+    }
+
+    /// A whole chip has no pin for its oscillator's enable, so the socket reaches for a net of the top module.
+    fn inner_enable(&mut self) {
+        let reading = |&[module, port, net]: &[&str; 3]| {
+            let is_rc = Name::new(module).has("rc rcosc irc lirc") || ["osc", "oscillator"].contains(&module);
+            let own_port = [(port, "en enable on run", false), (port, "pd off stop dis", true)].into_iter();
+            let any_name = [port, net].into_iter().flat_map(|name| [(name, RC_EN, false), (name, RC_STOP, true)]);
+            own_port.filter(|_| is_rc).chain(any_name).find_map(|(name, stems, stops)| {
+                let fit = Name::new(name).fit(stems).filter(|fit| !fit.loose)?;
+                Some((!is_rc, net.to_owned(), stops != (fit.low == Some(true))))
+            })
+        };
+        let Some((_, net, inverted)) = self.socket.connections_inside().iter().filter_map(reading).min() else {
+            return;
+        };
+        let (sign, level) = if inverted { ("~", 0) } else { ("", 1) };
+        self.socket.optional.push("rc_en");
+        self.socket.glue.push(format!(
+            "assign rc_en = {sign}dut.{net};  // TODO: `{net}` is taken to be {level} while the RC oscillator runs"
+        ));
     }
 
     /// Whether the author marks any of these as active low, so that a bare name may mean otherwise.

@@ -111,6 +111,11 @@ impl<'a> Socket<'a> {
         });
     }
 
+    /// See [`Clues::connections`].
+    pub fn connections_inside(&self) -> Vec<[&'a str; 3]> {
+        self.top.clues.connections(&self.sources.top)
+    }
+
     fn module(&self) -> String {
         escaped(&self.sources.top)
     }

@@ -177,9 +177,13 @@ impl Subject {
     /// Also returns where the waves are.
     fn play(&self, capture: &Capture, label: &str, patience: Time) -> Result<(Trial, Option<PathBuf>), Error> {
         let (simulator, reference) = (self.design.as_ref().map(Design::build).transpose()?, Reference(capture.chip));
-        let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
-        let trial =
-            Bar::during(|progress| capture.try_on(target, label, patience, progress)).map_err(Error::trouble)?;
+        let play = |target: &dyn Target| Bar::during(|progress| capture.try_on(target, label, patience, progress));
+        let fails = |tried: &Result<Trial, _>| tried.as_ref().is_ok_and(|trial| trial.status() == Status::Fail);
+        let tried = match &simulator {
+            Some(simulator) => simulator.with_second_opinion(|it| play(it), fails).flatten(),
+            None => play(&reference),
+        };
+        let trial = tried.map_err(Error::trouble)?;
         if trial.is_empty() {
             return Err(Error::new(format!("{}: {NOTHING_COMPARED}", capture.name)));
         }

@@ -9,7 +9,7 @@ use super::{Ending, print};
 use crate::chip::Chip;
 use crate::files::{self, Mark};
 use crate::pins::{Target, Trace};
-use crate::script::Source;
+use crate::script::{Source, Transcript};
 use crate::sim::Reference;
 use crate::suite::runner::OUT;
 use crate::{Design, Error};
@@ -55,9 +55,15 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let design = design.or_else(|| selection.built_in(chip, args.inner));
     let design = design.map(|design| if args.inner { design.trace(out.join("inner")) } else { design });
     let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
-    let target = simulator.as_ref().map_or(&reference as &dyn Target, |simulator| simulator);
     // A failed random test is saved under its label, so it starts from the same state again.
-    let transcript = judge::play(&source, target, &stem, Some(&out))?;
+    let play = |target: &dyn Target| judge::play(&source, target, &stem, Some(&out));
+    let fails = |played: &Result<Transcript, _>| {
+        played.as_ref().is_ok_and(|it| it.trouble().is_none() && it.complaint().is_some())
+    };
+    let transcript = match &simulator {
+        Some(simulator) => simulator.with_second_opinion(|it| play(it), fails).map_err(Error::trouble)??,
+        None => play(&reference)?,
+    };
 
     print(format_args!("{} on {title}\n\n{}", source.name, transcript.report(args.bus)));
     print(transcript.printed());

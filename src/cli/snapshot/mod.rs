@@ -15,7 +15,6 @@ use store::Store;
 use super::design::DesignArgs;
 use super::{Ending, print};
 use crate::Error;
-use crate::pins::Target;
 use crate::sim::Reference;
 use crate::suite::runner::on_all_cores;
 use crate::text::NOT_UTF_8;
@@ -145,10 +144,16 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
             store.allow_update()?;
         }
         let seen = match selection.design_for(chip) {
-            Some(design) => record(cases, &design.seed(SEED).build()?),
+            Some(design) => {
+                let simulator = design.seed(SEED).build()?;
+                let fails = |text: &Result<_, _>| matches!(text, Err(Unrecorded::Failed(_)));
+                record(cases, |case| {
+                    simulator.with_second_opinion(|it| case.record(it), fails).map_err(Unrecorded::Trouble)?
+                })
+            }
             None => {
                 print(format_args!("no design is named, so this is the built-in {chip}\n"));
-                record(cases, &Reference(chip))
+                record(cases, |case| case.record(&Reference(chip)))
             }
         };
         settle(&args, &store, cases, stored.into_iter().zip(seen), &mut tally)?;
@@ -156,10 +161,10 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if args.list { Ok(Ending::Passed) } else { tally.sum_up() }
 }
 
-fn record(cases: &[Case], target: &dyn Target) -> Vec<Result<String, Unrecorded>> {
+fn record(cases: &[Case], one: impl Fn(&Case) -> Result<String, Unrecorded> + Sync) -> Vec<Result<String, Unrecorded>> {
     let bar = ProgressBar::new(cases.len() as u64).with_finish(ProgressFinish::AndClear);
     on_all_cores(cases, thread::available_parallelism().map_or(1, usize::from), |case| {
-        let text = case.record(target);
+        let text = one(case);
         bar.inc(1);
         text
     })

@@ -120,6 +120,9 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 
 fn lineup(chip: Chip, selection: &Selection, batch: Batch, out: &Path) -> Result<Lineup, Error> {
     let mut lineup = Lineup::new(chip, selection.design.is_none(), batch, out)?;
+    if selection.design.as_ref().is_some_and(|design| design.pads) {
+        lineup.add_pads();
+    }
     lineup.extend(super::replay::checks(chip, &selection.config)?);
     Ok(lineup)
 }

@@ -20,6 +20,8 @@ const MOST_LINES: usize = 8;
 
 /// Icarus only warns of these, and goes on with another design than the one that was meant.
 const GRAVE: &[&str] = &["undefined (and assumed null)", "warning: parameter "];
+/// Icarus goes on after these, so they must not crowd out the reason for a refusal.
+const HARMLESS: &[&str] = &["warning:", "sorry: constant selects", "sorry: Case unique"];
 /// Warnings that often name a slip.
 const SUSPECTS: &[&str] = &["implicit definition", "Port ", "is selecting", "dangling input"];
 
@@ -97,7 +99,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn refusal(&self, log: &str) -> Error {
-        let is_error = |line: &&str| !line.contains("warning:") || GRAVE.iter().any(|it| line.contains(it));
+        let is_error =
+            |line: &&str| !HARMLESS.iter().any(|it| line.contains(it)) || GRAVE.iter().any(|it| line.contains(it));
         let lines: Vec<_> = log.lines().filter(is_error).take(MOST_LINES).collect();
         let lines = match lines.iter().find_map(|line| line.strip_suffix(REFUSAL)?.split_once(" error: ")) {
             Some((place, _)) => format!("{place} the `$error` or `$fatal` on this line stops the build"),

@@ -24,6 +24,7 @@ use super::verilog::{Aliases, Code, Dialect, tokens};
 use super::{Sources, cache_folder};
 use crate::Error;
 use crate::chip::Hertz;
+use crate::pins::Pads;
 
 const OLDEST: u32 = 11;
 
@@ -87,6 +88,7 @@ pub(super) struct Program {
     /// Each place from which the design can report an error, and whether that is in an `initial` block.
     reporters: adapt::Reporters,
     fastest_clock: u32,
+    pads: Pads,
     warnings: Vec<String>,
     suspects: Vec<String>,
 }
@@ -100,6 +102,10 @@ impl Program {
         let seconds = f64::from(self.fastest_clock) / CYCLES_PER_SECOND;
         let cure = if seconds > 5.0 { "; --quick, --only and --shard shorten a run" } else { "" };
         format!("expect about {seconds:.*} s for each second of chip time{cure}", usize::from(seconds < 10.0))
+    }
+
+    pub fn pads(&self) -> Pads {
+        self.pads
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -131,8 +137,13 @@ pub(super) fn build(design: &Design, sources: &Sources) -> Result<Result<Program
     let own_clocks = code.oscillators().into_iter().map(|it| if it.is_ours { FPGA_CLOCK } else { 0 });
     let clocks = own_clocks.chain([design.chip.spec().rc.get()]).chain(design.clock.map(Hertz::get));
     let fastest_clock = clocks.max().unwrap_or_default();
-    let top = top::text(&plug, design, sources, fastest_clock);
-    let suspects = match compiler.compile(&top)? {
+    let mut top = top::text(&plug, design, sources, fastest_clock);
+    let mut compiled = compiler.compile(&top)?;
+    if compiled.as_ref().is_err_and(|refusal| refusal.to_string().contains("uwire")) {
+        top = top::with_irq_apart(&top);
+        compiled = compiler.compile(&top)?;
+    }
+    let suspects = match compiled {
         Ok(suspects) => suspects,
         Err(refusal) => return Ok(Err(refusal)),
     };
@@ -143,7 +154,8 @@ pub(super) fn build(design: &Design, sources: &Sources) -> Result<Result<Program
     cache::prune();
     cache::once(&path, |draft| compiler.move_program(draft))?;
     let Code { aliases, warnings, .. } = code;
-    Ok(Ok(Program { icarus, path, aliases, reporters, fastest_clock, warnings, suspects }))
+    let pads = if design.pads { plug.pads() } else { Pads::empty() };
+    Ok(Ok(Program { icarus, path, aliases, reporters, fastest_clock, pads, warnings, suspects }))
 }
 
 /// Any delay may be part of a ring oscillator.

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::chip::Time;
-use crate::pins::{Drive, Event, FLOATING, Outputs, Step, UNKNOWN, Vague, Watch};
+use crate::pins::{Drive, Event, FLOATING, Open, Outputs, Step, UNKNOWN, Vague, Watch};
 
 /// Each report starts with it, maybe after text that the design printed with no end of line.
 pub(super) const MARK: &[u8] = b"@segbench ";
@@ -25,8 +25,10 @@ pub(super) enum Report<'a> {
 pub(super) fn write_batch(to: &mut Vec<u8>, steps: &[Step], watch: Watch, stop: Watch) {
     let _ = writeln!(to, "{} {} {}", steps.len(), watch.bits(), stop.bits());
     for Step { hold, inputs } in steps {
-        let [rst_n, cs_n, wr_n, rd_n] = [inputs.rst_n, inputs.cs_n, inputs.wr_n, inputs.rd_n].map(u8::from);
-        let data = ['0', '1', 'z'][inputs.data as usize];
+        let level = |(high, pin)| if inputs.open.contains(pin) { 'z' } else { ['0', '1'][usize::from(high)] };
+        let [cs_n, wr_n, rd_n] = [(inputs.cs_n, Open::CS), (inputs.wr_n, Open::WR), (inputs.rd_n, Open::RD)].map(level);
+        let data = if inputs.open.contains(Open::DATA) { 'x' } else { ['0', '1', 'z'][inputs.data as usize] };
+        let rst_n = u8::from(inputs.rst_n);
         let _ = writeln!(to, "{} {rst_n}{cs_n}{wr_n}{rd_n}{data} {}", hold.as_ps(), inputs.osci_hz);
     }
 }
@@ -36,7 +38,11 @@ pub(super) fn parse(line: &str) -> Option<Report<'_>> {
     let mut words = line.split_ascii_whitespace();
     let (kind, first) = (words.next()?, words.next()?);
     let time = first.parse().ok().map(Time::ps);
-    let mut event = || Some(Event { time: time?, outputs: outputs(words.next()?, words.next()?, words.next()?)? });
+    let mut event = || {
+        let mut outputs = outputs(words.next()?, words.next()?, words.next()?)?;
+        outputs.vague |= pads(words.next()?)?;
+        Some(Event { time: time?, outputs })
+    };
     match kind {
         "E" => event().map(Report::Change),
         "L" => event().map(Report::Last),
@@ -74,6 +80,15 @@ fn outputs(pins: &str, com: &str, seg: &str) -> Option<Outputs> {
     Some(outputs)
 }
 
+fn pads(word: &str) -> Option<Vague> {
+    let &[irq_is_driven_high, open_pins] = word.as_bytes() else { return None };
+    let mut vague = Vague::empty();
+    vague.set(Vague::IRQ_DRIVEN_HIGH, irq_is_driven_high == b'1');
+    vague.set(Vague::OPEN_LOW, open_pins == b'0');
+    vague.set(Vague::OPEN_FLOATS, open_pins == b'x');
+    Some(vague)
+}
+
 /// From pin 0 on. `%h` writes `z` only where all four bits are.
 fn levels(digits: &str) -> impl Iterator<Item = u8> {
     digits.chars().rev().map(|it| it.to_digit(16).map_or(if it == 'z' { FLOATING } else { UNKNOWN }, |it| it as u8))
@@ -85,13 +100,13 @@ mod tests {
 
     #[test]
     fn four_states_reach_the_outputs() {
-        let Some(Report::Change(Event { time, outputs })) = parse("E 12 xx1z0 zXc3 40000000Z") else { panic!() };
+        let Some(Report::Change(Event { time, outputs })) = parse("E 12 xx1z0 zXc3 40000000Z 01") else { panic!() };
         assert_eq!(time, Time::ps(12));
         assert_eq!(outputs.vague, Vague::DATA | Vague::IRQ | Vague::TONE | Vague::LCD);
         assert_eq!([0, 1, 2, 3].map(|pin| outputs.com(pin)), [3, 12, UNKNOWN, FLOATING]);
         assert_eq!([0, 1, 8].map(|pin| outputs.seg(pin)), [UNKNOWN, 0, 4]);
 
-        let Some(Report::Last(Event { outputs, .. })) = parse("L 0 z1011 cccc 0 St1 St1 St1 We1 We1") else { panic!() };
+        let Some(Report::Last(Event { outputs, .. })) = parse("L 0 z1011 cccc 0 01") else { panic!() };
         assert_eq!((outputs.vague, outputs.data, outputs.irq_n), (Vague::empty(), Drive::Released, true));
     }
 }

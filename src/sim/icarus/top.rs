@@ -25,7 +25,7 @@ pub(super) fn text(plug: &Plug, design: &Design, sources: &Sources, fastest_cloc
   wire [{com}-1:0] com;
   wire [{seg}-1:0] seg;
   reg [8*1024-1:0] dump;
-{ties}  segbench_host #({com}, {seg}, {rc_hz}, {clk_hz}, {split}, 64'd{beat}) host ({pins});
+{ties}  segbench_host #({com}, {seg}, {rc_hz}, {clk_hz}, {split}, 64'd{beat}, {pads}) host ({pins});
   {instance}
   initial if ($value$plusargs(\"segbench_dump=%s\", dump)) begin
     $dumpfile(dump);
@@ -33,7 +33,16 @@ pub(super) fn text(plug: &Plug, design: &Design, sources: &Sources, fastest_cloc
   end
 endmodule
 ",
+        pads = u8::from(design.pads),
         pins = pins.join(", "),
         instance = plug.instance(sources, "dut", |port| port),
     )
+}
+
+/// Icarus 11 lets nothing share a net with an `output logic`, not even the host's pull-up. A switch passes the design's
+/// IRQ on, with its strength.
+pub(super) fn with_irq_apart(top: &str) -> String {
+    let Some((before, after)) = top.rsplit_once(".irq_n(irq_n)") else { return top.to_owned() };
+    let switch = "wire chip_irq_n;\n  nmos (irq_n, chip_irq_n, 1'b1);\n  segbench_host";
+    format!("{}.irq_n(chip_irq_n){after}", before.replacen("segbench_host", switch, 1))
 }

@@ -26,6 +26,8 @@ const REFERENCE: &[(&str, &str)] = &embed!("hdl":
 
 /// The macro by which a socket passes on the parameters that it does not declare itself.
 pub(crate) const FORWARDED: &str = "SEGBENCH_PARAMETERS";
+/// The macro that is defined when the pads are judged.
+pub(super) const PADS_MACRO: &str = "SEGBENCH_PADS";
 
 const MOST_MEBIBYTES: u64 = 64;
 
@@ -88,6 +90,9 @@ impl Sources {
             }
         }
         lists.finish(&mut sources)?;
+        if design.pads {
+            sources.define(PADS_MACRO, "")?;
+        }
         for (name, value) in &design.defines {
             sources.define(name, value)?;
         }

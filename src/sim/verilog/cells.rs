@@ -5,11 +5,19 @@ use super::{Code, Dialect, Role, Token, Unit};
 
 const FAMILIES: &[(&str, &str)] = &embed!("shim/cells": "clocks.v", "ecp5.v", "ice40.v", "xilinx.v");
 
-pub(super) fn add(code: &mut Code) {
-    code.units.extend(FAMILIES.iter().map(|(name, text)| Unit {
-        text: format!("`line 1 \"segbench/cells/{name}\" 0\n{text}").into_bytes(),
-        extension: "v".into(),
-        role: Role::Cells,
+/// The pads' pull-ups matter only where they are judged, and under Verilator they would fight the bench.
+pub(super) fn add(code: &mut Code, with_pull_ups: bool) {
+    let kept = |line: &'static str| if with_pull_ups || !line.contains("pullup (") { line } else { "\n" };
+    code.units.extend(FAMILIES.iter().map(|(name, text)| {
+        Unit {
+            text: format!(
+                "`line 1 \"segbench/cells/{name}\" 0\n{}",
+                String::from_iter(text.split_inclusive('\n').map(kept))
+            )
+            .into_bytes(),
+            extension: "v".into(),
+            role: Role::Cells,
+        }
     }));
 }
 

@@ -23,6 +23,7 @@ pub(super) use tokens::{Kind, Token, all_tokens, tokens};
 use regex_lite::Regex;
 
 use super::Sources;
+use super::sources::PADS_MACRO;
 use crate::Error;
 
 /// The code of one source, with its headers.
@@ -61,7 +62,7 @@ impl Code {
     /// What the top module needs, and no more.
     pub(super) fn of(sources: &Sources, dialect: Dialect) -> Result<Self, Error> {
         let mut code = search::read(sources, dialect)?;
-        cells::add(&mut code);
+        cells::add(&mut code, sources.defines.contains_key(PADS_MACRO));
         prune::prune(&mut code, &sources.top, dialect)?;
         headers::refuse_late_macros(&code)?;
         let memories = search::memory_files(&code, &sources.memory_folders(&code.files));

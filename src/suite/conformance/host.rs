@@ -122,6 +122,11 @@ impl Host {
         self.scenario.starts_selected = true;
     }
 
+    /// A breach of another rule than the check's own does not end the scenario, for it may be of the same fault.
+    pub fn play_on(&mut self) {
+        self.scenario.plays_on = true;
+    }
+
     pub fn wait(&mut self, time: Time) {
         self.push(Action::Wait(time));
     }

@@ -9,6 +9,7 @@ mod display;
 mod frames;
 mod host;
 mod notes;
+mod pads;
 mod power_on;
 mod ram;
 mod speed;
@@ -18,6 +19,7 @@ mod trial;
 mod watchdog;
 
 pub(crate) use host::Host;
+pub(crate) use pads::checks as pad_checks;
 
 use super::Check;
 use crate::chip::Chip;

@@ -50,6 +50,12 @@ impl Lineup {
         Self { entries: checks.into_iter().map(|check| Entry { check, kind: Kind::Conformance }).collect(), built_in }
     }
 
+    /// Adds the checks that only a whole chip can pass, after the other directed ones.
+    pub fn add_pads(&mut self) {
+        let at = self.entries.iter().take_while(|entry| matches!(entry.kind, Kind::Conformance)).count();
+        self.entries.splice(at..at, Self::of(conformance::pad_checks(), false).entries);
+    }
+
     /// Adds scenarios. One whose id is taken gets a number.
     pub fn extend(&mut self, checks: impl IntoIterator<Item = Check>) {
         let mut taken: std::collections::HashSet<_> = self.ids().map(str::to_owned).collect();
@@ -98,8 +104,11 @@ fn hint(glob: &str, ids: Vec<&str>) -> String {
     let rule = Rule::of(&glob.to_uppercase());
     let likeness = |id: &str| strsim::normalized_levenshtein(&id.to_lowercase(), &glob.to_lowercase());
     let nearest = ids.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|id| likeness(id) > 0.6);
+    let pad_checks = conformance::pad_checks();
+    let needs_pads = matcher(glob).is_ok_and(|glob| pad_checks.iter().any(|check| glob.is_match(&check.id)));
     match (rule, nearest) {
         _ if glob.contains(',') && !glob.contains('{') => "give --only once for each glob".to_owned(),
+        _ if needs_pads => "the checks of E1 to E3 and L8 need --pads".to_owned(),
         (Some(rule), _) if !ids.iter().any(|id| Rule::of(id) == Some(rule)) => {
             format!("rule {rule} does not apply to this chip")
         }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::chip::{Chip, Feature, Time};
-use crate::pins::{Device, Event, Failure, Step, Target, Watch};
+use crate::pins::{Device, Event, Failure, Pads, Step, Target, Watch};
 use crate::suite::coverage::Gauge;
 
 /// The most text that one check keeps.
@@ -95,6 +95,14 @@ impl Target for Meter<'_> {
     fn rc_tolerance(&self) -> f64 {
         self.like.rc_tolerance()
     }
+
+    fn has_four_states(&self) -> bool {
+        self.target.has_four_states()
+    }
+
+    fn pads(&self) -> Pads {
+        self.like.pads()
+    }
 }
 
 struct Probe {
@@ -118,7 +126,7 @@ impl Probe {
         let opening = (self.calls <= OPENING).then(|| {
             self.calls.hash(&mut self.opening);
             for Step { hold, inputs: pins } in steps {
-                (hold, pins.osci_hz, pins.rst_n, pins.cs_n, pins.wr_n, pins.rd_n, pins.data).hash(&mut self.opening);
+                (hold, pins).hash(&mut self.opening);
             }
             self.opening.finish()
         });

@@ -75,8 +75,11 @@ impl Suite {
     /// Runs the checks, on all cores. A check that fails is in the report; an error means that they could not run.
     pub fn run(&self) -> Result<Report, Error> {
         let mut lineup = Lineup::new(self.chip, self.simulator.is_none(), self.batch, &self.out)?;
-        Lineup::select(std::slice::from_mut(&mut lineup), &self.only)?;
         let design = self.simulator.as_ref().map(Simulator::design);
+        if design.is_some_and(|design| design.pads) {
+            lineup.add_pads();
+        }
+        Lineup::select(std::slice::from_mut(&mut lineup), &self.only)?;
         let setup = Setup::new(design, &self.only, self.quick, self.batch.seed, self.batch.count)?;
         let reference = Reference(self.chip);
         let subject = match &self.simulator {

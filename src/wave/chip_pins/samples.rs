@@ -61,6 +61,7 @@ struct Pins<F> {
     each: F,
     lanes: Vec<Option<Lane>>,
     data_first: bool,
+    irq_floats: bool,
     sample: Sample,
     given: Option<Sample>,
     in_gap: bool,
@@ -80,8 +81,22 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
         let sample = Sample { time: Time::ZERO, inputs: Inputs::IDLE, outputs };
         let (lanes, data_first, data) = (dump.lanes.clone(), dump.bus.wiring.data_first, Level::Unknown);
         let (given, in_gap, host, chip, enable, vague_tone, vague_lcd) = Default::default();
-        let mut pins =
-            Self { each, lanes, data_first, sample, given, in_gap, data, host, chip, enable, vague_tone, vague_lcd };
+        let irq_floats = dump.irq_floats;
+        let mut pins = Self {
+            each,
+            lanes,
+            data_first,
+            irq_floats,
+            sample,
+            given,
+            in_gap,
+            data,
+            host,
+            chip,
+            enable,
+            vague_tone,
+            vague_lcd,
+        };
         (0..dump.lanes.len()).for_each(|lane| pins.set(lane, Value::Unknown));
         pins
     }
@@ -158,6 +173,7 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
             Use::Irq => {
                 outputs.irq_n = level.is_high(outputs.irq_n);
                 outputs.vague.set(Vague::IRQ, level == Level::Unknown);
+                outputs.vague.set(Vague::IRQ_DRIVEN_HIGH, self.irq_floats && level == Level::High);
             }
             Use::Bz | Use::BzN => {
                 let (pin, bit) = if probe.pin == Use::Bz { (&mut outputs.bz, 1) } else { (&mut outputs.bz_n, 2) };

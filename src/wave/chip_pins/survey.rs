@@ -22,6 +22,8 @@ pub(super) struct Survey {
     pub is_reset: bool,
     /// The signals for DATA carry the chip's answers.
     pub answers: bool,
+    /// IRQ is `z` after the first bit on the bus. Before that, a pull-up may have yet to take hold.
+    pub irq_floats: bool,
 }
 
 /// What one lane has done.
@@ -32,6 +34,8 @@ struct Seen {
     /// When it was first low, and first high.
     first: [Option<Time>; 2],
     floats: bool,
+    /// Until when it last floated.
+    floated_until: Option<Time>,
     has_fractions: bool,
     has_no_level: bool,
     rates: Vec<(Time, u32)>,
@@ -42,6 +46,8 @@ fn watch(tape: &Tape, lanes: &[Lane]) -> Vec<Seen> {
     for (time, lane, value) in tape.changes() {
         let (pin, (seen, slicer)) = (lanes[lane].probe.pin, &mut all[lane]);
         seen.floats |= value == Value::Floating;
+        let until = seen.floated_until.map(|until| until.min(time));
+        seen.floated_until = if value == Value::Floating { Some(Time::MAX) } else { until };
         let Value::Number(number) = value else { continue };
         seen.has_fractions |= number != 0 && number != UNIT;
         seen.has_no_level |= NO_LEVELS.contains(&(number / UNIT));
@@ -155,7 +161,8 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
         _ => Vec::new(),
     };
     let rc_hz = place(Use::RcClock).and_then(|index| seen[index].meter.mean_hz());
+    let irq_floats = place(Use::Irq).is_some_and(|index| seen[index].floated_until > bus.survey.first_bit);
     bus.recording.warnings.extend(warnings);
     let lanes = lanes.into_iter().zip(kept).map(|(lane, kept)| kept.then_some(lane)).collect();
-    Survey { lanes, osci, rc_hz, is_reset, answers }
+    Survey { lanes, osci, rc_hz, is_reset, answers, irq_floats }
 }
