@@ -50,6 +50,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()]].concat())?;
 
     (recording.hints, recording.pins) = (args.bus.over(hints_for(&args.dump, config)), args.pins);
+    recording.pins.pads |= config.pads;
     let without = if args.without.is_empty() { &config.without } else { &args.without };
     recording = without.iter().copied().fold(recording, Recording::without);
     recording =

@@ -81,6 +81,8 @@ impl Recording {
         rst => self.pins.rst;
         /// Names the clock of the RC oscillator.
         rc_clk => self.pins.rc_clk;
+        /// Names the enable of the RC oscillator.
+        rc_en => self.pins.rc_en;
         /// Names the clock at OSCI.
         osci_pin => self.pins.osci_pin;
         /// Names the level that the chip drives on DATA.
@@ -92,6 +94,12 @@ impl Recording {
     /// Says that the chip has had no traffic between its power-on and the start of the file.
     pub fn starts_at_power_on(mut self) -> Self {
         self.pins.starts_at_power_on = true;
+        self
+    }
+
+    /// Says that the file holds the pads of the whole chip, so that they are judged too.
+    pub fn pads(mut self) -> Self {
+        self.pins.pads = true;
         self
     }
 
@@ -139,7 +147,7 @@ impl Recording {
         let functional = bins::groups(self.chip, &pass.board.ledger().bins).into_iter().map(group).collect();
         let coverage = Coverage { functional, ..Coverage::default() };
         let run = Run { coverage, ..Run::new(self.chip, checks.len()) };
-        let setup = Setup::of_dump(&self.path, &dump.found, source.warnings)?;
+        let setup = Setup { pads: self.pins.pads, ..Setup::of_dump(&self.path, &dump.found, source.warnings)? };
         Ok(Report::new(setup, None, vec![Run { checks, ..run }]))
     }
 

@@ -6,7 +6,7 @@ use super::source::Source;
 use crate::Error;
 use crate::check::Breach;
 use crate::chip::{Rule, Time};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Pads, Watch};
 use crate::report::{CheckResult, Status, Waveform, count};
 use crate::wave::Bus;
 
@@ -55,20 +55,25 @@ fn unbroken(source: &Source, rule: Rule, judged: u64) -> (Status, String) {
         Rule::E1 => Watch::IRQ,
         _ => Watch::empty(),
     };
+    let pads = source.conditions.pads;
     let lacking = OUTPUTS.iter().find(|it| it.0 == output && !source.conditions.outputs.contains(output));
     let reason = match (lacking, rule) {
+        (_, Rule::E1 | Rule::E2 | Rule::E3) if source.dump.pads.is_empty() => {
+            "the pads were not judged: give --pads if the file holds those of the whole chip".to_owned()
+        }
         (Some((_, pins, flags)), _) if !source.dump.outputs.contains(output) => {
             format!("the file lacks {pins}; see {flags}")
         }
-        _ if source.is_untimed() && (rule == Rule::S10 || !(Watch::DATA).contains(output)) => {
+        _ if source.is_untimed() && (matches!(rule, Rule::S10 | Rule::E2 | Rule::E3) || !(Watch::DATA).contains(output)) => {
             "the file has no unit of time; give --sample-rate".to_owned()
         }
         (Some(_), _) => "left out by --without".to_owned(),
         _ if judged > 0 => return (Status::Pass, rule.extent(judged)),
         (_, Rule::S8) => "the file does not show who drives DATA; see --data-oe".to_owned(),
         (_, Rule::L8) if !source.conditions.four_states => "only four states can show it".to_owned(),
-        (_, Rule::E1) if source.conditions.pads.is_empty() => "IRQ is never `z`, so a 1 may be a pull-up's".to_owned(),
-        (_, Rule::E2 | Rule::E3) => "a dump does not show it; `verify --pads` judges it".to_owned(),
+        (_, Rule::E1) if !pads.contains(Pads::OPEN_DRAIN) => "IRQ is never `z`, so a 1 may be a pull-up's".to_owned(),
+        (_, Rule::E2) => "no pin of the bus floats, but a file does not show whether the host holds it".to_owned(),
+        (_, Rule::E3) if !pads.contains(Pads::OSCILLATOR) => "the file lacks the oscillator's enable; see --rc-en".into(),
         _ => "the file never exercises it".to_owned(),
     };
     (Status::Skip, reason)

@@ -44,6 +44,10 @@ impl<'a> Source<'a> {
             true => (dump.outputs & Watch::DATA, Resolution { period: PROMPT, grid: PROMPT }),
             false => (dump.outputs, bus.resolution),
         };
+        let mut pads = if recording.untimed { Pads::empty() } else { dump.pads };
+        if without.contains(&Feature::Irq) {
+            pads -= Pads::OPEN_DRAIN;
+        }
         let conditions = Conditions {
             outputs: wanted.outputs & shown,
             coms: dump.coms,
@@ -54,12 +58,9 @@ impl<'a> Source<'a> {
             supply: bus.supply,
             resolution,
             is_real,
-            four_states: !is_real && recording.has_unknowns,
-            pads: if dump.irq_floats && (wanted.outputs & shown).contains(Watch::IRQ) {
-                Pads::OPEN_DRAIN
-            } else {
-                Pads::empty()
-            },
+            // Two states have no IRQ that floats.
+            four_states: !is_real && (recording.has_unknowns || dump.pads.contains(Pads::OPEN_DRAIN)),
+            pads,
             from_power_on: dump.from_power_on,
             ..wanted
         };

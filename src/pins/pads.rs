@@ -10,6 +10,8 @@ bitflags::bitflags! {
         const PULL_UPS = 2;
         /// The enable of the RC oscillator.
         const OSCILLATOR = 4;
+        /// A short between two levels of a COM or SEG.
+        const SWITCHES = 8;
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod levels;
 mod scan;
+mod shorts;
 mod slots;
 mod voltage;
 

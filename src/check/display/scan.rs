@@ -7,12 +7,12 @@ use std::collections::VecDeque;
 
 use super::levels::{self, Phase, Wiring};
 use super::slots::Slots;
-use super::{Breach, Context, voltage};
+use super::{Breach, Context, shorts, voltage};
 use crate::check::allowance;
 use crate::check::clock::{BASE, Pace};
 use crate::check::ledger::Path;
 use crate::chip::{Mode, Pixels, Rule, Time};
-use crate::pins::{Failure, Outputs, Watch};
+use crate::pins::{Failure, Outputs, Pads, Watch};
 
 /// A time in which COM and SEG hold still.
 #[derive(Clone)]
@@ -71,6 +71,12 @@ impl Scanner {
     }
 
     pub fn hold(&mut self, since: Time, now: Time, pins: &Outputs, context: &mut Context) -> Result<(), Breach> {
+        if context.conditions.pads.contains(Pads::SWITCHES)
+            && now > self.resting
+            && let Some(failure) = shorts::find(pins, self.mode, now - self.showing(), context)
+        {
+            context.ledger.breach(Rule::L8, failure.at(since.max(self.resting), Watch::LCD));
+        }
         let state = self.read(since, now, pins, context);
         let in_use = u64::MAX >> (64 - 4 * self.mode.coms());
         if self.states.back().is_none_or(|last| (last.pins.com ^ pins.com) & in_use != 0) {

@@ -14,10 +14,10 @@ use store::Store;
 
 use super::design::DesignArgs;
 use super::{Ending, print};
-use crate::Error;
 use crate::sim::Reference;
 use crate::suite::runner::on_all_cores;
 use crate::text::NOT_UTF_8;
+use crate::{Error, Simulator};
 
 /// Every register starts at 0. Random values would move with each new register and each version of Verilator.
 const SEED: u64 = 0;
@@ -146,14 +146,11 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         let seen = match selection.design_for(chip) {
             Some(design) => {
                 let simulator = design.seed(SEED).build()?;
-                let fails = |text: &Result<_, _>| matches!(text, Err(Unrecorded::Failed(_)));
-                record(cases, |case| {
-                    simulator.with_second_opinion(|it| case.record(it), fails).map_err(Unrecorded::Trouble)?
-                })
+                record(cases, &stored, |case, stored| record_on(&simulator, case, stored, args.update))
             }
             None => {
                 print(format_args!("no design is named, so this is the built-in {chip}\n"));
-                record(cases, |case| case.record(&Reference(chip)))
+                record(cases, &stored, |case, _| case.record(&Reference(chip)))
             }
         };
         settle(&args, &store, cases, stored.into_iter().zip(seen), &mut tally)?;
@@ -161,10 +158,24 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if args.list { Ok(Ending::Passed) } else { tally.sum_up() }
 }
 
-fn record(cases: &[Case], one: impl Fn(&Case) -> Result<String, Unrecorded> + Sync) -> Vec<Result<String, Unrecorded>> {
+type Seen = Result<String, Unrecorded>;
+
+/// A change is Verilator's, and none of the design's, if Icarus still gives what is stored.
+fn record_on(simulator: &Simulator, case: &Case, stored: Option<&str>, update: bool) -> Seen {
+    let fails = |seen: &Seen| matches!(seen, Err(Unrecorded::Failed(_)));
+    let seen = simulator.with_second_opinion(|it| case.record(it), fails).map_err(Unrecorded::Trouble)??;
+    match stored.filter(|&stored| stored != seen).and_then(|_| simulator.second_opinion()) {
+        Some(Ok(icarus)) => Ok(case.record(&icarus).ok().filter(|again| Some(&**again) == stored).unwrap_or(seen)),
+        Some(Err(trouble)) if !update => Err(Unrecorded::Trouble(trouble)),
+        _ => Ok(seen),
+    }
+}
+
+fn record(cases: &[Case], stored: &[Option<String>], one: impl Fn(&Case, Option<&str>) -> Seen + Sync) -> Vec<Seen> {
     let bar = ProgressBar::new(cases.len() as u64).with_finish(ProgressFinish::AndClear);
-    on_all_cores(cases, thread::available_parallelism().map_or(1, usize::from), |case| {
-        let text = one(case);
+    let pairs: Vec<_> = cases.iter().zip(stored).collect();
+    on_all_cores(&pairs, thread::available_parallelism().map_or(1, usize::from), |(case, stored)| {
+        let text = one(case, stored.as_deref());
         bar.inc(1);
         text
     })
@@ -175,7 +186,7 @@ fn settle(
     args: &Args,
     store: &Store,
     cases: &[Case],
-    texts: impl Iterator<Item = (Option<String>, Result<String, Unrecorded>)>,
+    texts: impl Iterator<Item = (Option<String>, Seen)>,
     tally: &mut Tally,
 ) -> Result<(), Error> {
     let names = store.names();

@@ -61,7 +61,7 @@ pub(super) fn probes(
         (Use::DataOut, &pins.data_o),
         (Use::DataOe, &pins.data_oe),
     ];
-    for (pin, flag) in flags {
+    for (pin, flag) in flags.into_iter().chain(pins.pads.then_some((Use::RcEn, &pins.rc_en))) {
         match flag {
             Some(text) => search.flagged(pin, text)?,
             None if matches!(pin, Use::DataOut | Use::DataOe) => search.driver(pin),
@@ -90,7 +90,8 @@ pub(super) fn probes(
 /// The scope with the most kinds of pin, and of equals the outermost.
 fn home<'a>(named: &[(Name, &'a Channel)]) -> &'a str {
     let mut scopes = BTreeMap::<_, BTreeSet<_>>::new();
-    named.iter().for_each(|(name, channel)| _ = scopes.entry(channel.scopes()).or_default().insert(name.pin));
+    let pins = named.iter().filter(|(name, _)| name.pin != Use::RcEn);
+    pins.for_each(|(name, channel)| _ = scopes.entry(channel.scopes()).or_default().insert(name.pin));
     let best = scopes.into_iter().min_by_key(|(scope, pins)| (Reverse(pins.len()), depth(scope)));
     best.map_or("", |(scope, _)| scope)
 }

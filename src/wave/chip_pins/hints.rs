@@ -31,6 +31,12 @@ pub(crate) struct PinHints {
     /// The clock of the RC oscillator, or `none`
     #[arg(long, value_name = "SIGNAL")]
     pub rc_clk: Option<String>,
+    /// The file holds the pads of the whole chip: judge them too
+    #[arg(long)]
+    pub pads: bool,
+    /// With --pads, the enable of the RC oscillator, or `none`
+    #[arg(long, value_name = "SIGNAL")]
+    pub rc_en: Option<String>,
     /// The clock at OSCI, or `none`
     #[arg(long, value_name = "SIGNAL")]
     pub osci_pin: Option<String>,

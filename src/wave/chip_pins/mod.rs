@@ -20,7 +20,7 @@ use super::{Bus, Hints, Progress};
 use crate::Error;
 use crate::chip::{Chip, Time};
 use crate::monitor::Role;
-use crate::pins::Watch;
+use crate::pins::{Pads, Watch};
 
 pub(crate) struct Dump {
     /// Its wires are CS, WR, DATA and any RD.
@@ -31,8 +31,8 @@ pub(crate) struct Dump {
     pub coms: u64,
     pub segs: u64,
     pub has_bz_n: bool,
-    /// IRQ has no pull-up, so it is 1 only where the chip drives it high.
-    pub irq_floats: bool,
+    /// What the file shows of the pads, if they are to be judged.
+    pub pads: Pads,
     /// Nothing has reached the chip since its reset that the file does not hold.
     pub from_power_on: bool,
     /// The mean rate of the RC clock while it runs.
@@ -68,7 +68,7 @@ impl Dump {
         };
         let mut bus = Bus::load_with(path, chip, &bus_hints, &mut lanes, progress)?;
         bus.recording.warnings.extend(warnings);
-        let survey::Survey { lanes, osci, rc_hz, is_reset, answers, irq_floats } = survey::of(&mut bus, probes, pins);
+        let survey::Survey { lanes, osci, rc_hz, is_reset, answers, pads } = survey::of(&mut bus, probes, pins);
 
         let uses = || lanes.iter().flatten().map(|lane| lane.probe.pin);
         let has = |pin| uses().any(|other| other == pin);
@@ -85,7 +85,7 @@ impl Dump {
         let found = wires.chain(find::listing(lanes.iter().flatten().map(|lane| &lane.probe))).collect();
         let (has_bz_n, from_power_on) =
             (has(Use::BzN), pins.starts_at_power_on || is_reset || starts_at_power_on(&bus));
-        Ok(Self { bus, outputs, coms, segs, has_bz_n, irq_floats, from_power_on, rc_hz, has_osci, found, lanes, osci })
+        Ok(Self { bus, outputs, coms, segs, has_bz_n, pads, from_power_on, rc_hz, has_osci, found, lanes, osci })
     }
 }
 

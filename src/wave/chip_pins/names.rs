@@ -18,6 +18,7 @@ pub(super) enum Use {
     ChipDrive,
     Reset,
     RcClock,
+    RcEn,
     Osci,
     /// The rate at OSCI, as a real.
     OsciHz,
@@ -39,6 +40,7 @@ impl fmt::Display for Use {
             Self::HostDrive => "DATA of the host",
             Self::Reset => "RESET",
             Self::RcClock => "RC clock",
+            Self::RcEn => "RC_EN",
             Self::Osci | Self::OsciHz => "OSCI",
             Self::Irq => "IRQ",
             Self::Bz => "BZ",
@@ -50,7 +52,7 @@ impl fmt::Display for Use {
 }
 
 /// In lower case, without underscores and marks of polarity.
-const NAMES: [(Use, &[&str]); 15] = [
+const NAMES: [(Use, &[&str]); 16] = [
     (Use::Cs, &["cs"]),
     (Use::Wr, &["wr"]),
     (Use::DataIn, &["datai", "datain", "din"]),
@@ -60,6 +62,7 @@ const NAMES: [(Use, &[&str]); 15] = [
     (Use::ChipDrive, &["chipdrive"]),
     (Use::Reset, &["rst", "reset", "por"]),
     (Use::RcClock, &["rcclk", "clkrc", "rcosc", "rcclock"]),
+    (Use::RcEn, &["rcen", "rcon", "rcenable", "oscen", "oscenable"]),
     (Use::OsciHz, &["oscihz"]),
     (Use::Osci, &["osci", "oscin", "xin", "xtal", "extclk"]),
     (Use::Irq, &["irq"]),

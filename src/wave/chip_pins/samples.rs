@@ -4,7 +4,7 @@ use super::names::Use;
 use super::{Dump, Lane};
 use crate::chip::Time;
 use crate::monitor::{Edge, Role};
-use crate::pins::{Drive, FLOATING, Inputs, Outputs, Sample, UNKNOWN, Vague};
+use crate::pins::{Drive, FLOATING, Inputs, Open, Outputs, Pads, Sample, UNKNOWN, Vague};
 use crate::wave::recording::Level;
 use crate::wave::tape::Value;
 
@@ -20,6 +20,12 @@ impl Dump {
         let is_sampled = |lane: &Lane| !matches!(lane.probe.pin, Use::RcClock | Use::Osci | Use::OsciHz);
         let mut edges = bus.edges().filter(|edge| edge.pin != Role::Data).peekable();
         let mut data = bus.recording.changes().filter(|change| change.slot == data_slot).peekable();
+        let pad = |slot| {
+            let pins = [(Role::Cs, Open::CS), (Role::Wr, Open::WR), (Role::Rd, Open::RD), (Role::Data, Open::DATA)];
+            pins.into_iter().find(|pin| bus.wire(pin.0).is_some_and(|wire| wire.slot == slot)).map(|pin| pin.1)
+        };
+        let of_pads = self.pads.contains(Pads::PULL_UPS).then(|| bus.recording.changes()).into_iter().flatten();
+        let mut floats = of_pads.filter_map(|it| Some((it.time, pad(it.slot)?, it.level == Level::Floating))).peekable();
         let mut tape =
             bus.recording.tape.changes().filter(|it| self.lanes[it.1].as_ref().is_some_and(is_sampled)).peekable();
         let mut osci = self.osci.iter().peekable();
@@ -32,12 +38,16 @@ impl Dump {
             instant.data = std::iter::from_fn(|| data.next_if(|it| it.time == now)).last().map(|it| it.level);
             instant.osci = std::iter::from_fn(|| osci.next_if(|it| it.0 == now)).last().map(|it| it.1);
             instant.gap = bounds.next_if(|it| it.0 == now).map(|it| it.1);
+            while let Some((_, pin, floats)) = floats.next_if(|it| it.0 == now) {
+                instant.floating.set(pin, floats);
+            }
             pins.play(now, &mut instant);
             let next = [
                 edges.peek().map(|it| it.time),
                 tape.peek().map(|it| it.0),
                 data.peek().map(|it| it.time),
                 osci.peek().map(|it| it.0),
+                floats.peek().map(|it| it.0),
                 bounds.peek().map(|it| it.0),
             ];
             now = next.into_iter().flatten().min().unwrap_or(Time::MAX);
@@ -53,6 +63,8 @@ struct Instant {
     changes: Vec<(usize, Value)>,
     data: Option<Level>,
     osci: Option<u32>,
+    /// The pins of the bus that are `z` from now on, where the pads are judged.
+    floating: Open,
     /// A gap starts, or ends.
     gap: Option<bool>,
 }
@@ -81,7 +93,7 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
         let sample = Sample { time: Time::ZERO, inputs: Inputs::IDLE, outputs };
         let (lanes, data_first, data) = (dump.lanes.clone(), dump.bus.wiring.data_first, Level::Unknown);
         let (given, in_gap, host, chip, enable, vague_tone, vague_lcd) = Default::default();
-        let irq_floats = dump.irq_floats;
+        let irq_floats = dump.pads.contains(Pads::OPEN_DRAIN);
         let mut pins = Self {
             each,
             lanes,
@@ -140,6 +152,8 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
     fn take(&mut self, instant: &mut Instant, due: impl Fn(Use) -> bool) {
         self.data = instant.data.take().unwrap_or(self.data);
         self.sample.inputs.osci_hz = instant.osci.take().unwrap_or(self.sample.inputs.osci_hz);
+        self.sample.inputs.open = instant.floating;
+        self.sample.outputs.vague.set(Vague::OPEN_FLOATS, !instant.floating.is_empty());
         self.take_lanes(instant, due);
         self.resolve_data();
         self.give();
@@ -166,6 +180,7 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
         };
         match probe.pin {
             Use::Reset if !is_vague => inputs.rst_n = (level == Level::High) == probe.low,
+            Use::RcEn => outputs.rc_en = is_vague || (level == Level::High) != probe.low,
             Use::HostDrive => self.host = Some(level),
             Use::ChipDrive | Use::DataOut => self.chip = Some(level),
             Use::DataOe if is_vague => self.enable = Some(Level::Unknown),

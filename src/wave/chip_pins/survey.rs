@@ -6,6 +6,7 @@ use super::names::Use;
 use super::{Lane, PinHints};
 use crate::chip::Time;
 use crate::monitor::Role;
+use crate::pins::Pads;
 use crate::wave::Bus;
 use crate::wave::channel::Kind;
 use crate::wave::recording::Level;
@@ -22,8 +23,7 @@ pub(super) struct Survey {
     pub is_reset: bool,
     /// The signals for DATA carry the chip's answers.
     pub answers: bool,
-    /// IRQ is `z` after the first bit on the bus. Before that, a pull-up may have yet to take hold.
-    pub irq_floats: bool,
+    pub pads: Pads,
 }
 
 /// What one lane has done.
@@ -148,6 +148,11 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
         _ => {}
     }
 
+    if place(Use::HostDrive).is_some() {
+        let is_tied = |index: usize| pins[index] == Use::RcEn && seen[index].first[0].is_none();
+        drop(&is_tied, "is never 0, as segbench writes it for a design that has none, so it is not judged");
+    }
+
     let data = &bus.wires()[Role::Data as usize].name;
     let is_input = ["data_i", "data_in"].iter().any(|end| data.to_lowercase().ends_with(end));
     let answers = !is_input || place(Use::DataOut).or(place(Use::ChipDrive)).is_some_and(|index| kept[index]);
@@ -161,8 +166,12 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
         _ => Vec::new(),
     };
     let rc_hz = place(Use::RcClock).and_then(|index| seen[index].meter.mean_hz());
-    let irq_floats = place(Use::Irq).is_some_and(|index| seen[index].floated_until > bus.survey.first_bit);
+    let mut pads = Pads::PULL_UPS | Pads::SWITCHES;
+    // A file has no strengths, so a 1 is a drive only on a net with no pull-up. One may take a while to take hold.
+    pads.set(Pads::OPEN_DRAIN, place(Use::Irq).is_some_and(|index| seen[index].floated_until > bus.survey.first_bit));
+    pads.set(Pads::OSCILLATOR, place(Use::RcEn).is_some_and(|index| kept[index]));
+    let pads = if hints.pads { pads } else { Pads::empty() };
     bus.recording.warnings.extend(warnings);
     let lanes = lanes.into_iter().zip(kept).map(|(lane, kept)| kept.then_some(lane)).collect();
-    Survey { lanes, osci, rc_hz, is_reset, answers, irq_floats }
+    Survey { lanes, osci, rc_hz, is_reset, answers, pads }
 }

@@ -25,7 +25,7 @@ pub(super) fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
             Declaration::Variable(_, name, kind) => {
                 let (kind, length, width) = match kind {
                     Value::Bit(_) => (16, 1, 1),
-                    Value::Nibble(_) => (16, 4, 4),
+                    Value::Nibble(_) | Value::VagueNibble(_) => (16, 4, 4),
                     Value::Real(_) => (3, 8, 0),
                     Value::Text(_) => (21, 0, u32::MAX),
                 };
@@ -73,6 +73,7 @@ fn changes(trace: &Trace, signals: &[Signal], value_bytes: usize) -> io::Result<
                 Value::Bit(bit @ ('0' | '1')) => chain.varint(gap << 2 | u64::from(bit == '1') << 1),
                 Value::Bit(bit) => chain.varint(gap << 4 | u64::from(bit == 'z') << 1 | 1),
                 Value::Nibble(level) => chain.varint(gap << 1).raw([level << 4]),
+                Value::VagueNibble(bit) => chain.varint(gap << 1 | 1).raw([bit as u8; 4]),
                 Value::Real(real) => chain.varint(gap << 1 | 1).raw(real.to_le_bytes()),
                 Value::Text(text) => chain.varint(gap << 1).varint(text.len() as u64).raw(text),
             };

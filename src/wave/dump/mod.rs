@@ -8,8 +8,7 @@ use std::io;
 use std::path::Path;
 
 use crate::chip::{Chip, Time};
-use crate::pins::{Drive, Pin};
-use crate::pins::{Sample, Trace};
+use crate::pins::{Drive, FLOATING, Open, Pin, Sample, Trace, UNKNOWN, Vague};
 use crate::{Error, files};
 
 const WRITER: &str = concat!("segbench ", env!("CARGO_PKG_VERSION"));
@@ -76,6 +75,8 @@ enum Value<'a> {
     /// `0`, `1`, `x` or `z`.
     Bit(char),
     Nibble(u8),
+    /// Four bits that are all `x`, or all `z`.
+    VagueNibble(char),
     Real(f64),
     Text(&'a str),
 }
@@ -88,7 +89,15 @@ impl Source {
             Drive::Released => Value::Bit('z'),
         };
         let wire = |pin: Pin| drive((pin.level(inputs, outputs) != 0).into());
+        let is = |vague| outputs.vague.contains(vague);
+        let floats = |pin| inputs.open.contains(pin) && is(Vague::OPEN_FLOATS);
         match self {
+            Self::Data | Self::ChipDrive if is(Vague::DATA) => Value::Bit('x'),
+            Self::Wire(Pin::Irq) if is(Vague::IRQ) => Value::Bit('x'),
+            Self::Wire(Pin::Cs) if floats(Open::CS) => Value::Bit('z'),
+            Self::Wire(Pin::Wr) if floats(Open::WR) => Value::Bit('z'),
+            Self::Wire(Pin::Rd) if floats(Open::RD) => Value::Bit('z'),
+            Self::Data if floats(Open::DATA) => Value::Bit('z'),
             Self::Bus => Value::Text(caption),
             Self::Reset => drive(inputs.rst_n.into()),
             Self::Osci => Value::Real(inputs.osci_hz.into()),
@@ -99,7 +108,11 @@ impl Source {
             Self::HostDrive => drive(inputs.data),
             Self::ChipDrive => drive(outputs.data),
             Self::Wire(pin) => wire(pin),
-            Self::Level(pin) => Value::Nibble(pin.level(inputs, outputs)),
+            Self::Level(pin) => match pin.level(inputs, outputs) {
+                FLOATING if is(Vague::LCD) => Value::VagueNibble('z'),
+                UNKNOWN if is(Vague::LCD) => Value::VagueNibble('x'),
+                level => Value::Nibble(level),
+            },
             Self::Analog(pin) => Value::Real((f64::from(pin.level(inputs, outputs)) / 12.0 * 1e4).round() / 1e4),
         }
     }

@@ -16,7 +16,7 @@ pub(super) fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
             Declaration::Variable(index, name, kind) => {
                 let (kind, range) = match kind {
                     Value::Bit(_) => ("wire 1", ""),
-                    Value::Nibble(_) => ("wire 4", " [3:0]"),
+                    Value::Nibble(_) | Value::VagueNibble(_) => ("wire 4", " [3:0]"),
                     Value::Real(_) => ("real 64", ""),
                     Value::Text(_) => ("string 1", ""),
                 };
@@ -30,6 +30,7 @@ pub(super) fn write(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
         changed.iter().try_for_each(|&(index, value)| match (value, &ids[index]) {
             (Value::Bit(bit), id) => writeln!(out, "{bit}{id}"),
             (Value::Nibble(level), id) => writeln!(out, "b{level:04b} {id}"),
+            (Value::VagueNibble(bit), id) => writeln!(out, "b{bit}{bit}{bit}{bit} {id}"),
             (Value::Real(real), id) => writeln!(out, "r{real} {id}"),
             // A bare space would end the value.
             (Value::Text(text), id) => writeln!(out, "s{} {id}", text.replace(' ', r"\040")),
