@@ -12,6 +12,7 @@ mod check;
 mod chip;
 mod cli;
 mod error;
+mod export;
 mod files;
 mod judge;
 mod model;

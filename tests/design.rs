@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+pub use evidence::ram_with;
+pub use icarus::reference_files;
 use rstest::rstest;
 use segbench::{Chip, Design, Sim};
 
@@ -37,9 +39,7 @@ fn start(project: &Project, flags: &str) -> Ran {
 
 /// For a command with another environment or folder than the project's.
 fn run_with(command: &mut Command, line: &str) -> Ran {
-    let output = command.args(shlex::split(line).unwrap()).output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap(), stdout, stderr }
+    Ran::of(command.args(shlex::split(line).unwrap()))
 }
 
 fn compiled(ran: Ran) -> bool {

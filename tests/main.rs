@@ -4,6 +4,7 @@ mod bench;
 mod conformance;
 mod coverage;
 mod design;
+mod export;
 mod files;
 mod init;
 mod judge;

@@ -61,6 +61,8 @@ pub struct Bench {
     /// While `Some`, steps gather until they are worth a call of the device: where the last call's steps would end.
     deferred: Option<usize>,
     trace: Option<Trace>,
+    /// What an empty socket was given, while anybody wants it.
+    pub(crate) unplayed: Option<Vec<Step>>,
     /// Frames sent, while anybody wants them.
     frames: Option<Vec<Frame>>,
 }
@@ -101,6 +103,7 @@ impl Bench {
             raises: Raises::Contention,
             deferred: None,
             trace: None,
+            unplayed: None,
             frames: None,
         }
     }
@@ -360,6 +363,7 @@ impl Bench {
         self.events.clear();
         let watch = watch | self.watched();
         let Some(device) = &mut self.device else {
+            self.unplayed.iter_mut().for_each(|steps| steps.append(&mut self.queue));
             self.queue.clear();
             return Ok(());
         };

@@ -4,11 +4,12 @@ use super::bins::{Bin, Slot, Value, pairs};
 use super::clock::Clock;
 use super::data::DataChecker;
 use super::display::DisplayChecker;
+use super::due::Due;
 use super::irq::IrqChecker;
 use super::ledger::{Breach, Ledger};
 use super::predictor::{Predictor, Stage};
 use super::tone::ToneChecker;
-use super::view::{Osci, Reader, View};
+use super::view::{Osci, Reader, Tone, View};
 use super::{Conditions, allowance};
 use crate::chip::{Command, Rule, Time};
 use crate::monitor::Edge;
@@ -67,6 +68,17 @@ impl Checkers {
 
     pub fn is_active(&self) -> bool {
         self.is_active
+    }
+
+    /// From now on IRQ is only foreseen, and its pin ignored.
+    pub fn hide_irq(&mut self) {
+        self.irq.is_hidden = true;
+    }
+
+    /// What is due just before `now`, which is as far as the checkers have come.
+    pub fn due(&self, now: Time, predictor: &Predictor) -> Due {
+        let tone = if let Tone::Silent(_, levels) = self.view.tone { levels } else { None };
+        Due { data: self.data.due(now, predictor).filter(|_| self.is_active), irq_n: self.irq.due, tone }
     }
 
     pub fn clock(&self) -> Clock {

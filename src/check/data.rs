@@ -72,6 +72,11 @@ impl DataChecker {
         ledger.wrong_bit(rule, Path::Read, predictor.memory.index(address), bit, failure.at(time, Watch::DATA));
     }
 
+    /// The bit that must be on DATA just before `now`.
+    pub fn due(&self, now: Time, predictor: &Predictor) -> Option<bool> {
+        self.read.filter(|read| (read.from..=read.until).contains(&now))?.expected(predictor, false)
+    }
+
     #[cold]
     fn contention(&self, since: Time, predictor: &Predictor, ledger: &mut Ledger) {
         let (time, seen, rule) = match self.leave.filter(|&(until, _)| since <= until) {

@@ -9,6 +9,7 @@ mod checkers;
 mod clock;
 mod data;
 mod display;
+mod due;
 mod evidence;
 mod irq;
 mod ledger;
@@ -26,6 +27,7 @@ use std::collections::BinaryHeap;
 
 use checkers::{Checkers, Shared};
 use clock::Clock;
+pub(crate) use due::{Due, Forecast};
 use evidence::Evidence;
 pub(crate) use ledger::{Breach, Ledger};
 pub(crate) use modes::{Modes, Setting};

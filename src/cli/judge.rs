@@ -1,19 +1,23 @@
 //! `segbench judge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::config::{self, Tolerance};
 use super::design::DesignArgs;
 use super::replay::{Bar, BusArgs, hints_for};
-use super::verify::{OutputArgs, Outputs};
+use super::verify::{self, OutputArgs, Outputs};
 use super::{Ending, targets};
 use crate::chip::{Chip, Feature};
+use crate::export::Export;
+use crate::files::identity;
+use crate::judge::{Reader, Source};
+use crate::suite::runner::Options;
 use crate::wave::PinHints;
 use crate::{Error, Recording};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A simulator's VCD or FST, or an analyser's or an oscilloscope's capture
+    /// A simulator's VCD or FST, an analyser's or an oscilloscope's capture, or an exported folder that has run
     dump: PathBuf,
     /// The chip: gn1621, sg1622, pc1622, hg1622b or sl6408
     #[arg(long, value_name = "NAME")]
@@ -24,6 +28,12 @@ pub(super) struct Args {
     /// How far rates on the RC oscillator may be off [default: 5%, or 35% on a real board]
     #[arg(long, value_name = "PERCENT")]
     rc_tolerance: Option<Tolerance>,
+    /// The capture is of the vectors in this exported folder: also tell the part's choices, as `verify` does
+    #[arg(long, value_name = "DIR")]
+    export: Option<PathBuf>,
+    /// Judge an exported folder although the design's own files have changed since
+    #[arg(long)]
+    as_exported: bool,
     /// The settings [default: segbench.toml, in this folder or the nearest above]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -40,20 +50,60 @@ pub(super) struct Args {
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let chips = args.chip.into_iter().collect();
-    let design = DesignArgs { chips, config: args.config, no_config: args.no_config, ..DesignArgs::default() };
+    let design = DesignArgs { chips, config: args.config.clone(), no_config: args.no_config, ..DesignArgs::default() };
     let (selection, out) = config::resolve_with_out(&design);
     let outputs = Outputs::new(&args.outputs, out.as_deref(), None);
     outputs.withdraw(std::slice::from_ref(&args.dump));
-    let selection = selection?;
+    if args.dump.is_dir() {
+        return judge_export(&args, &outputs);
+    }
+    let (selection, export) = (selection?, args.export.as_deref().map(|folder| open(folder, args.chip)).transpose()?);
     let config = &selection.config;
-    let mut recording = Recording::new(&args.dump, selection.chip()?);
-    outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()]].concat())?;
+    let mut recording =
+        Recording::new(&args.dump, export.as_ref().map_or_else(|| selection.chip(), |it| Ok(it.chip()))?);
+    let exported = export.iter().flat_map(Export::files).collect();
+    outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()], exported].concat())?;
 
     (recording.hints, recording.pins) = (args.bus.over(hints_for(&args.dump, config)), args.pins);
     recording.pins.pads |= config.pads;
     let without = if args.without.is_empty() { &config.without } else { &args.without };
-    recording = without.iter().copied().fold(recording, Recording::without);
+    let without = without.iter().chain(export.iter().flat_map(Export::without));
+    recording = without.copied().fold(recording, Recording::without);
     recording =
         args.rc_tolerance.or(config.rc_tolerance).iter().map(|it| it.0).fold(recording, Recording::rc_tolerance);
-    outputs.deliver(&Bar::during(|progress| recording.judge_with(progress))?)
+    let choices = export.as_ref().map(|export| |source: &Source| export.choices(source));
+    outputs.deliver(&Bar::during(|progress| recording.judge_with(choices.as_ref().map(|it| it as Reader), progress))?)
+}
+
+fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
+    let export = Export::open(folder)?;
+    match chip.filter(|&chip| chip != export.chip()) {
+        Some(chip) => {
+            Err(Error::new(format!("{} is for {}, not {chip}: drop --chip", folder.display(), export.chip())))
+        }
+        None => Ok(export),
+    }
+}
+
+/// The folder says all that the settings would, but where the reports go.
+fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
+    let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
+    if !args.without.is_empty() || args.rc_tolerance.is_some() {
+        return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
+    } else if args.export.is_some() {
+        return Err(Error::new(format!("--export goes with a capture, and {folder} is a folder: drop it")));
+    } else if let Some(source) = export.changed_source().filter(|_| !args.as_exported) {
+        return Err(Error::new(format!(
+            "{} has changed since {folder} was exported, so the run is of other sources: export and run it again, or \
+             give --as-exported to judge the design as it was",
+            source.display()
+        )));
+    }
+    let inputs = export.files();
+    outputs.check(&inputs)?;
+    let options =
+        Options { inputs: inputs.iter().map(|path| identity(path)).collect(), ..Options::new(outputs.folder.clone()) };
+    let (flags, seed) = export.design_flags();
+    let report = export.judge(&options, &verify::Bar::new(), |run| verify::point_to_scripts(run, flags, seed))?;
+    outputs.deliver(&report)
 }

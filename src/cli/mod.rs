@@ -2,6 +2,7 @@
 
 mod config;
 mod design;
+mod export;
 mod init;
 mod judge;
 mod merge;
@@ -41,7 +42,9 @@ enum Task {
     Snapshot(snapshot::Args),
     /// Decode a logic-analyser capture, and play it on your design
     Replay(replay::Args),
-    /// Judge a dump from any test bench, or a capture of a real board
+    /// Write the bench as a folder for any simulator, and as vectors for a real chip
+    Export(export::Args),
+    /// Judge a dump from any test bench, a capture of a real board, or the run of an export
     Judge(judge::Args),
     /// Plant faults in a design, and see which checks catch them
     Mutate(mutate::Args),
@@ -85,6 +88,7 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Run(args) => run::perform(args),
         Task::Snapshot(args) => snapshot::perform(args),
         Task::Replay(args) => replay::perform(args),
+        Task::Export(args) => export::perform(args),
         Task::Judge(args) => judge::perform(args),
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),

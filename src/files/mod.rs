@@ -1,5 +1,6 @@
 //! Writing the user's files.
 
+mod hash;
 mod marks;
 mod temporary;
 
@@ -9,6 +10,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
+pub(crate) use hash::{hash, hash_of, hex};
 pub(crate) use marks::Mark;
 pub(crate) use temporary::{Draft, Scratch, exit_when_whole};
 

@@ -8,14 +8,17 @@ mod source;
 use std::path::PathBuf;
 
 use pass::Pass;
-use source::Source;
+pub(crate) use source::Source;
 
 use crate::Error;
 use crate::check::bins;
-use crate::chip::{Chip, Feature, Hertz};
+use crate::chip::{Chip, Feature, Hertz, Rule};
 use crate::monitor::Role;
-use crate::report::{Coverage, Group, Report, Run, Setup};
+use crate::report::{CheckResult, Coverage, Group, Report, Run, Setup, Status};
 use crate::wave::{Dump, Hints, PinHints, Progress};
+
+/// Gives further results on a file, which replace those with their ids, and perhaps a warning.
+pub(crate) type Reader<'a> = &'a dyn Fn(&Source) -> Result<(Vec<CheckResult>, Option<String>), Error>;
 
 /// A file that holds the pins of a chip: a simulator's dump, or an analyser's capture of a board.
 ///
@@ -135,14 +138,26 @@ impl Recording {
 
     /// Gives a result for each must rule. It is an error if the file cannot be read, or holds nothing to judge.
     pub fn judge(&self) -> Result<Report, Error> {
-        self.judge_with(&|_, _, _| ())
+        self.judge_with(None, &|_, _, _| ())
     }
 
-    pub(crate) fn judge_with(&self, progress: Progress) -> Result<Report, Error> {
+    pub(crate) fn judge_with(&self, reader: Option<Reader>, progress: Progress) -> Result<Report, Error> {
         let dump = Dump::load(&self.path, self.chip, &self.checked_hints()?, &self.pins, progress)?;
-        let source = Source::new(&dump, &self.without, self.rc_tolerance);
+        let mut source = Source::new(&dump, &self.without, self.rc_tolerance);
         let pass = Pass::best(&source, progress);
-        let checks = results::of(&source, &pass)?;
+        let mut checks = results::of(&source, &pass)?;
+        if let Some((more, warning)) = reader.map(|read| read(&source)).transpose()? {
+            source.warnings.extend(warning);
+            for result in more {
+                match checks.iter_mut().find(|check| check.id == result.id) {
+                    Some(_) if result.status == Status::Skip => {}
+                    Some(check) => *check = result,
+                    None => checks.push(result),
+                }
+            }
+            checks.sort_by_key(|check| Rule::of(&check.id));
+            checks.iter_mut().enumerate().for_each(|(index, check)| check.index = index);
+        }
         let group = |(name, bins, missed): (&str, _, _)| Group { name: name.to_owned(), bins, missed };
         let functional = bins::groups(self.chip, &pass.board.ledger().bins).into_iter().map(group).collect();
         let coverage = Coverage { functional, ..Coverage::default() };

@@ -14,7 +14,7 @@ const RC_SPEEDS: Range<f64> = 0.3..3.0;
 const STEP: Time = Time::us(10);
 const PROMPT: Time = Time::ns(200);
 
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     pub dump: &'a Dump,
     pub conditions: Conditions,
     pub warnings: Vec<String>,

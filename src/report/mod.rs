@@ -17,7 +17,7 @@ pub use data::{CheckResult, Report, Status};
 pub(crate) use data::{Run, Summary};
 pub(crate) use evidence::{Reproducer, Waveform};
 pub(crate) use json::{read_json, write_json};
-pub(crate) use setup::Setup;
+pub(crate) use setup::{Exported, Setup};
 pub(crate) use shard::Shard;
 pub(crate) use terminal::Look;
 

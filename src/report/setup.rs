@@ -1,12 +1,12 @@
 //! What was judged, and how.
 
 use std::fs;
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::files::{hash, hash_of, hex};
 use crate::{Design, Error, Sim};
 
 /// The shards of one run agree on all of it.
@@ -21,7 +21,7 @@ pub(crate) struct Setup {
     /// Every file of the design that was read. Shards may differ in the paths and the line endings.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sources: Vec<Source>,
-    /// `verilator` or `icarus`, where a design was compiled.
+    /// `verilator` or `icarus`, where a design was compiled; or the simulator that ran an export.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulator: Option<String>,
     /// The design was taken for the whole chip. Otherwise its pads were not judged.
@@ -35,6 +35,16 @@ pub(crate) struct Setup {
     /// The file that was judged in place of a design.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dump: Option<Dump>,
+    /// The folder whose run was judged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub export: Option<Exported>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Exported {
+    pub path: String,
+    /// The ids of the selected checks that it lacks.
+    pub not_exported: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -79,6 +89,7 @@ impl Setup {
             random,
             coverage: false,
             dump: None,
+            export: None,
         })
     }
 
@@ -92,28 +103,26 @@ impl Setup {
         (!self.pads && self.dump.is_none()).then(|| format!("the pads were not judged (E1 to E3, and L8): {cure}"))
     }
 
+    /// Which run was judged, if it was an export's, and what that lacks.
+    pub fn export_text(&self) -> Option<String> {
+        let (Exported { path, not_exported }, simulator) = (self.export.as_ref()?, self.simulator.as_ref()?);
+        let lacking = if not_exported.is_empty() { "none".to_owned() } else { not_exported.join(", ") };
+        Some(format!("the run of {path} under {simulator}; checks that could not be exported: {lacking}"))
+    }
+
+    /// The first source that is still there, from `folder`, and has other contents now.
+    pub fn changed_source(&self, folder: &Path) -> Option<PathBuf> {
+        let mut places = self.sources.iter().map(|source| (folder.join(&source.path), &source.sha256));
+        places.find(|(path, then)| path.is_file() && hash_of(path).is_ok_and(|now| now != **then)).map(|it| it.0)
+    }
+
     pub fn of_dump(file: &Path, pins: &[(String, String)], warnings: Vec<String>) -> Result<Self, Error> {
         let path = file.display().to_string();
         // A pipe cannot be read again.
-        let hash = file.is_file().then(|| hash_of(file)).transpose().map_err(|cause| Error::io("read", file, cause))?;
+        let hash = file.is_file().then(|| hash_of(file)).transpose()?;
         let sources = hash.into_iter().map(|sha256| Source { path: path.clone(), sha256 }).collect();
         let pins = pins.iter().cloned().map(|(pin, signal)| Found { pin, signal }).collect();
         Ok(Self { sources, dump: Some(Dump { path, pins, warnings }), ..Self::new(None, &[], false, 0, 0)? })
-    }
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-/// In blocks, since a dump may be larger than the memory.
-fn hash_of(path: &Path) -> std::io::Result<String> {
-    let (mut file, mut hasher, mut block) = (fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut block)? {
-            0 => return Ok(hex(&hasher.finalize())),
-            length => hasher.update(&block[..length]),
-        }
     }
 }
 
@@ -124,7 +133,7 @@ fn identify(design: &Design) -> Result<(String, Vec<Source>), Error> {
     for path in design.files_read()? {
         let text = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
         text.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
-        files.push(Source { path: path.display().to_string(), sha256: hex(&Sha256::digest(&text)) });
+        files.push(Source { path: path.display().to_string(), sha256: hash(&text) });
     }
     let mut without = design.without.clone();
     without.sort_unstable();

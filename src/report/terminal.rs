@@ -57,9 +57,11 @@ impl Report {
         format!("{}\n{} {last}\n", sections.join("\n"), look.paint(status, word))
     }
 
-    /// What was found in a dump.
+    /// What was found in a dump, or which export has run.
     fn origin(&self) -> String {
-        let Some(dump) = &self.setup.dump else { return String::new() };
+        let Some(dump) = &self.setup.dump else {
+            return self.setup.export_text().map_or(String::new(), |text| printable(&text) + "\n");
+        };
         let warnings: String = dump.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
         printable(&format!("pins: {}\n{warnings}", dump.pins_text()))
     }

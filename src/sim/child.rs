@@ -17,6 +17,12 @@ const KEPT: usize = 16 << 10;
 /// The most changes of the pins in one call of `play`. A chip makes under a tenth of this in a second.
 pub(super) const MOST_EVENTS: usize = 1_000_000;
 
+/// Why a simulation whose time stands still is given up.
+pub(super) const ENDLESS: &str = "an endless loop, or logic with no delay that never settles";
+
+/// A longer line of what a simulation prints is read in pieces.
+pub(super) const LONGEST_LINE: usize = 1 << 20;
+
 /// What one simulation needs to know.
 pub(super) struct Launch<'a> {
     /// 0 starts every register at 0, where the simulator has no `x`.
@@ -32,6 +38,11 @@ pub(super) struct Launch<'a> {
 /// The design ended its simulation.
 pub(super) fn stopped(time: Time, reason: &str) -> Failure {
     Failure::stopped(format!("the design stopped at {time}: {reason}")).at(time, Watch::empty())
+}
+
+/// The simulator has said why it cannot go on.
+pub(super) fn unable(reason: &str) -> Failure {
+    Failure::trouble(format!("the simulator cannot go on: {reason}"))
 }
 
 /// The simulation ended with no word of why. A design's own crash is reported in words.

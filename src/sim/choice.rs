@@ -114,7 +114,7 @@ pub(super) fn ports(design: &Design, sources: &Sources) -> Result<Vec<Port>, Err
 }
 
 /// Verilator reads only a part of the language of assertions. Icarus reads none of it, so that is no reason to change.
-fn on_verilator<T>(
+pub(super) fn on_verilator<T>(
     code: &mut Code,
     work: impl Fn(&Code) -> Result<Result<T, Unfit>, Error>,
 ) -> Result<Result<T, Unfit>, Error> {

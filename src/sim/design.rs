@@ -265,6 +265,11 @@ impl Design {
 
     /// Compiles the design, unless the cache has it as it is now.
     pub fn build(&self) -> Result<Simulator, Error> {
+        self.check_settings()?;
+        Simulator::build(self)
+    }
+
+    pub(crate) fn check_settings(&self) -> Result<(), Error> {
         if !(self.rc_tolerance > 0.0 && self.rc_tolerance < 1.0) {
             return Err(Error::new(format!(
                 "the RC tolerance is {}: give a fraction between 0 and 1",
@@ -277,6 +282,6 @@ impl Design {
                  --no-pads",
             ));
         }
-        Simulator::build(self)
+        Ok(())
     }
 }

@@ -12,7 +12,7 @@ use crate::chip::{Chip, Feature};
 use crate::pins::{Device, Failure, Pads, Target};
 
 /// The processor time, in milliseconds, that one instant may take before it counts as an endless loop.
-const PATIENCE: u32 = 1000;
+pub(super) const PATIENCE: u32 = 1000;
 
 /// A compiled [`Design`]. It is cheap to clone, and each bench on it is a fresh chip in a process of its own.
 ///
@@ -120,7 +120,7 @@ impl Simulator {
 }
 
 /// Each run starts from a state of its own, and a rerun from the same. Verilator takes a positive `int`.
-fn seed_for(seed: u64, label: &str) -> u32 {
+pub(super) fn seed_for(seed: u64, label: &str) -> u32 {
     let mixed = u32::from_str_radix(&digest([&seed.to_le_bytes(), label.as_bytes()])[..7], 16).unwrap_or_default();
     if seed == 0 { 0 } else { mixed + 1 }
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
-use super::session::Session;
+use super::session::{Proxy, Session};
 use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Pads, Target};
+use crate::report::Status;
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +18,18 @@ pub(crate) enum Verdict {
     /// That choice could not be told, since the device broke a must rule on the way.
     Untold(Failure),
     Skip(String),
+}
+
+impl Verdict {
+    /// Its status and its message in a report.
+    pub fn result(&self) -> (Status, String) {
+        match self {
+            Self::Pass(text) => (Status::Pass, text.clone()),
+            Self::Note(text) => (Status::Note, text.clone()),
+            Self::Untold(cause) => (Status::Note, format!("could not tell: {cause}")),
+            Self::Skip(text) => (Status::Skip, text.clone()),
+        }
+    }
 }
 
 pub(crate) type Outcome = Result<Verdict, Failure>;
@@ -102,6 +115,14 @@ impl Check {
     /// Runs it for the outcome alone. `habits` are those of `target`.
     pub fn run(&self, target: &dyn Target, habits: (&dyn Target, &Memo)) -> Outcome {
         self.run_in(&mut Session::new(target, habits, self.rule, &self.id))
+    }
+
+    /// Runs it with `proxy` in place of the devices of `target`. Only one that is no scenario opens a device itself.
+    pub fn run_by_proxy(&self, target: &dyn Target, habits: Habits, proxy: Proxy) -> Outcome {
+        let habits = Memo::from(Ok(habits));
+        let mut session = Session::new(target, (target, &habits), self.rule, &self.id);
+        session.proxy = Some(proxy);
+        self.run_in(&mut session)
     }
 
     pub fn run_in(&self, session: &mut Session) -> Outcome {

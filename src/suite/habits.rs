@@ -22,7 +22,7 @@ pub(crate) struct Habits {
 pub(crate) type Memo = OnceLock<Result<Habits, Failure>>;
 
 impl Habits {
-    const UNKNOWN: Self = Self { misprint: false, scan: None };
+    pub const UNKNOWN: Self = Self { misprint: false, scan: None };
 
     pub fn of_reference(chip: Chip) -> Self {
         Self { misprint: false, scan: chip.spec().slot_cycles.is_none().then_some(Time::secs(1) / 64) }

@@ -11,7 +11,7 @@ use crate::bench::Bench;
 use crate::check::bins::Bin;
 use crate::check::{Breach, Scoreboard};
 use crate::chip::{Feature, Rule, Time};
-use crate::pins::{Failure, Target, Trace, Watch};
+use crate::pins::{Failure, Step, Target, Trace, Watch};
 use crate::script::{Action, Judge};
 
 /// A long wait is played in parts, so that a breach ends it.
@@ -28,6 +28,9 @@ pub(crate) struct Fault {
     /// As the judge gave it.
     pub failure: Failure,
 }
+
+/// Takes the label and the steps of each scenario in place of a device, and says what came of them.
+pub(crate) type Proxy<'a> = &'a dyn Fn(&str, Vec<Step>) -> Result<(Scoreboard, Trace), Failure>;
 
 /// What one check has to work with, and what it leaves behind.
 pub(crate) struct Session<'a> {
@@ -48,13 +51,14 @@ pub(crate) struct Session<'a> {
     pub bins: HashSet<Bin>,
     /// Which of the check's scenarios is being played, if it has many.
     pub context: Option<String>,
+    pub proxy: Option<Proxy<'a>>,
     devices: usize,
 }
 
 impl<'a> Session<'a> {
     pub fn new(target: &'a dyn Target, probed: (&'a dyn Target, &'a Memo), rule: Rule, id: &'a str) -> Self {
         let (record, is_brief, label, trace, fault, bins, context, devices) = Default::default();
-        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, devices }
+        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, proxy: None, devices }
     }
 
     pub fn habits(&self) -> Result<Habits, Failure> {
@@ -106,6 +110,12 @@ impl<'a> Session<'a> {
         compare: bool,
     ) -> Result<(Scoreboard, Trace), Failure> {
         let habits = self.habits()?;
+        if let Some(proxy) = self.proxy {
+            let mut bench = Bench::with_empty_socket(self.target);
+            bench.unplayed = Some(Vec::new());
+            self.run(&mut bench, scenario, habits, false, &mut Vec::new())?;
+            return proxy(label, bench.unplayed.unwrap_or_default());
+        }
         (self.label, self.trace, self.fault) = (Some(label.to_owned()), None, None);
         let mut bench = Bench::unpowered(self.target, label)?;
         if self.record || compare {

@@ -7,7 +7,7 @@ fn verify(project: &Project, flags: &str) -> Ran {
 }
 
 /// A correct RAM, with `body` beside it.
-pub(super) fn ram_with(body: &str) -> Project {
+pub fn ram_with(body: &str) -> Project {
     let project = Project::new();
     project.write("ram.v", fs::read(repo("tests/design/ram.v")).unwrap());
     let ports = "input rst_n, cs_n, wr_n, rd_n, inout data";

@@ -1,6 +1,5 @@
 //! Icarus Verilog, and the choice between the simulators.
 
-use super::evidence::ram_with;
 use super::*;
 
 /// One that segbench would find.
@@ -9,7 +8,7 @@ pub(super) fn iverilog() -> PathBuf {
     std::env::var_os("IVERILOG").map(PathBuf::from).or(installed).unwrap_or("iverilog".into())
 }
 
-fn reference_files() -> String {
+pub fn reference_files() -> String {
     let paths = fs::read_dir(repo("hdl")).unwrap().map(|entry| entry.unwrap().path().display().to_string());
     paths.filter(|path| path.ends_with(".v")).map(|path| format!("\"{path}\"\n")).collect()
 }

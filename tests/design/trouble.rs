@@ -2,7 +2,6 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use super::evidence::ram_with;
 use super::icarus::iverilog;
 use super::*;
 

@@ -58,12 +58,16 @@ pub(super) struct IrqChecker {
     watchdog: Watchdog,
     /// For how long IRQ has been judged under these settings.
     judged: Option<(View, Time)>,
+    /// There is no pin to judge, but only the level that was due at the start of the last span.
+    pub is_hidden: bool,
+    pub due: Option<bool>,
 }
 
 impl IrqChecker {
     pub fn new(chip: Chip) -> Self {
         let (since, stamp, counting, eighth_bit, restarting, time_base, judged) = Default::default();
-        Self { chip, since, stamp, counting, eighth_bit, restarting, time_base, watchdog: Watchdog::new(), judged }
+        let (watchdog, is_hidden, due) = (Watchdog::new(), false, None);
+        Self { chip, since, stamp, counting, eighth_bit, restarting, time_base, watchdog, judged, is_hidden, due }
     }
 
     /// Follows CLR TIMER or CLR WDT. One that is [`Stage::Cut`] may have acted or not.
@@ -143,6 +147,11 @@ impl IrqChecker {
         let may_pulse = view.timer != Some(false);
         let may_time_out = is_stuck || view.watchdog != Some(false) && self.watchdog.may_be_set(span, period);
         let must_be_released = view.irq == Some(false) || !may_pulse && !may_time_out;
+        if self.is_hidden {
+            let must_be_low = watchdog_owns && self.watchdog.must_be_set(span, period);
+            self.due = (must_be_released || must_be_low).then_some(must_be_released);
+            return Ok(());
+        }
         let rule = match () {
             () if view.irq == Some(false) || must_be_released && view.watchdog == Some(false) => Some(view.released_by),
             () if must_be_released || watchdog_owns && self.watchdog.is_known() => Some(Rule::T3),

@@ -134,6 +134,10 @@ impl Watchdog {
         self.timed_out || self.count(span.from, counted).hi >= TIME_OUT
     }
 
+    pub fn must_be_set(&self, span: &Span, counted: Counted) -> bool {
+        span.since >= self.clearing.0 && self.count(span.from, counted).lo > TIME_OUT
+    }
+
     fn expected(&self, pace: Pace, rate: Rate) -> String {
         let (least, most) = (TIME_OUT - (self.head.hi * 4.0).round() / 4.0, TIME_OUT - self.head.lo);
         let from = if least < most && least > 0.0 {

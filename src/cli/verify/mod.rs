@@ -7,9 +7,9 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 pub(super) use outputs::{OutputArgs, Outputs};
-use progress::Bar;
+pub(super) use progress::Bar;
 
-use super::config;
+use super::config::{self, Config};
 use super::design::{DesignArgs, Selection, program, quote, tell};
 use super::{Ending, print, targets};
 use crate::chip::Chip;
@@ -24,6 +24,8 @@ pub(super) struct Args {
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
+    choice: ChoiceArgs,
+    #[command(flatten)]
     checks: CheckArgs,
     #[command(flatten)]
     outputs: OutputArgs,
@@ -37,19 +39,33 @@ pub(super) struct Args {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Checks")]
-struct CheckArgs {
+pub(super) struct ChoiceArgs {
     /// Run the checks whose id matches, such as 'T3.*'; may be repeated
     #[arg(long, value_name = "GLOB")]
-    only: Vec<String>,
+    pub only: Vec<String>,
     /// Leave out checks that need over half a second of chip time
     #[arg(long)]
-    quick: bool,
+    pub quick: bool,
     /// The seed of the random scenarios and of the design's initial state [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// How many random scenarios to run on each chip [default: 24]
     #[arg(long, value_name = "N")]
     random: Option<usize>,
+}
+
+impl ChoiceArgs {
+    pub fn batch(&self, config: &Config) -> Batch {
+        Batch {
+            seed: self.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
+            count: self.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Checks")]
+struct CheckArgs {
     /// Run part I of N, counted from 1; `segbench merge` joins the parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -71,13 +87,10 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let selection = selection?;
     let (chips, config) = (selection.chips_or_all(), &selection.config);
-    let batch = Batch {
-        seed: args.checks.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
-        count: args.checks.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
-    };
-    let lineups = chips.iter().map(|&chip| lineup(chip, &selection, batch, &outputs.folder));
+    let (batch, built_in) = (args.choice.batch(config), selection.design.is_none());
+    let lineups = chips.iter().map(|&chip| lineup(chip, &selection, built_in, batch, &outputs.folder));
     let mut lineups = lineups.collect::<Result<Vec<_>, _>>()?;
-    Lineup::select(&mut lineups, &args.checks.only)?;
+    Lineup::select(&mut lineups, &args.choice.only)?;
     if args.checks.list {
         list(&lineups);
         return Ok(Ending::Passed);
@@ -94,7 +107,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let simulators = chips.iter().map(build).collect::<Result<Vec<_>, _>>()?;
     let first = simulators.iter().flatten().next();
     let built = first.map(Simulator::design).filter(|_| selection.design.is_some());
-    let setup = Setup::new(built, &args.checks.only, args.checks.quick, batch.seed, batch.count)?;
+    let setup = Setup::new(built, &args.choice.only, args.choice.quick, batch.seed, batch.count)?;
     let setup = Setup { coverage: args.coverage, simulator: first.map(|it| it.sim().to_string()), ..setup };
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
@@ -102,7 +115,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         None => Subject::new(&references[at], lineup),
     });
     let mut options = Options::new(outputs.folder.clone());
-    options.quick = args.checks.quick;
+    options.quick = args.choice.quick;
     options.shard = args.checks.shard;
     options.threads = args.checks.jobs.map_or(options.threads, usize::from);
     options.failed_before = failed_before;
@@ -113,13 +126,20 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     for (run, simulator) in runs.iter_mut().zip(&simulators) {
         let dumping = simulator.as_ref().filter(|_| args.waves);
         point_to_waves(run, dumping, &rerun_flags(&args, &selection, &outputs.folder));
-        point_to_scripts(run, &selection, batch.seed);
+        point_to_scripts(run, &selection.flags, batch.seed);
     }
     outputs.deliver(&Report::new(setup, args.checks.shard, runs))
 }
 
-fn lineup(chip: Chip, selection: &Selection, batch: Batch, out: &Path) -> Result<Lineup, Error> {
-    let mut lineup = Lineup::new(chip, selection.design.is_none(), batch, out)?;
+/// With `built_in`, the chip is held to the model too.
+pub(super) fn lineup(
+    chip: Chip,
+    selection: &Selection,
+    built_in: bool,
+    batch: Batch,
+    out: &Path,
+) -> Result<Lineup, Error> {
+    let mut lineup = Lineup::new(chip, built_in, batch, out)?;
     if selection.design.as_ref().is_some_and(|design| design.pads) {
         lineup.add_pads();
     }
@@ -147,8 +167,8 @@ fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records:
 
 /// What makes a check run again as it did, with waves, and without replacing this run's report.
 fn rerun_flags(args: &Args, selection: &Selection, out: &Path) -> String {
-    let seed = args.checks.seed.map(|seed| format!("--seed {seed}"));
-    let random = args.checks.random.map(|count| format!("--random {count}"));
+    let seed = args.choice.seed.map(|seed| format!("--seed {seed}"));
+    let random = args.choice.random.map(|count| format!("--random {count}"));
     let out = if args.waves { out.to_owned() } else { out.join("waves") };
     let waves = format!("--waves --out {}", quote(&out.display().to_string()));
     let flags = [Some(selection.flags.clone()).filter(|flags| !flags.is_empty()), seed, random, Some(waves)];
@@ -167,9 +187,9 @@ fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, flags: &str) {
     }
 }
 
-fn point_to_scripts(run: &mut Run, selection: &Selection, seed: u64) {
+pub(super) fn point_to_scripts(run: &mut Run, flags: &str, seed: u64) {
     for script in run.checks.iter_mut().filter_map(|check| check.script.as_mut()) {
         let command = format!("{} run {} --chip {} --seed {seed}", program(), quote(&script.path), run.chip);
-        script.run = Some(format!("{command} {}", selection.flags).trim_end().to_owned());
+        script.run = Some(format!("{command} {flags}").trim_end().to_owned());
     }
 }

@@ -12,7 +12,7 @@ use crate::suite::runner::Progress;
 /// How many failures are told as they happen, so that nobody waits for the rest to start on the first.
 const TOLD_FAILURES: usize = 3;
 
-pub(super) struct Bar {
+pub(in crate::cli) struct Bar {
     /// Its length is chip time, which is closer to the wait than a count of checks.
     bar: ProgressBar,
     total: AtomicUsize,

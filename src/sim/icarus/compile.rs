@@ -6,14 +6,15 @@ use std::process::Command;
 
 use super::Icarus;
 use super::adapt::REFUSAL;
-use super::top::{HOST, TOP};
+use super::top::{self, HOST, TOP};
 use crate::files::Scratch;
 use crate::sim::socket::{Direction, Port};
 use crate::sim::verilog::Code;
 use crate::sim::{Sources, cache, escaped};
 use crate::{Error, files};
 
-pub(super) const FLAGS: &[&str] = &["-g2012", "-gspecify", "-Ttyp", "-Wimplicit", "-Wportbind", "-Wselect-range"];
+pub(in crate::sim) const FLAGS: &[&str] =
+    &["-g2012", "-gspecify", "-Ttyp", "-Wimplicit", "-Wportbind", "-Wselect-range"];
 
 const PROGRAM: &str = "design.vvp";
 const MOST_LINES: usize = 8;
@@ -32,7 +33,7 @@ pub(super) struct Compiler<'a> {
     code: &'a Code,
     scratch: Scratch,
     /// The `.v` files use a word of SystemVerilog, such as `do` or `bit`, as a name.
-    is_old_verilog: bool,
+    pub is_old_verilog: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -62,14 +63,20 @@ impl<'a> Compiler<'a> {
         Ok(Ok(self.code.with_declarations(&self.sources.top, ports_in(&String::from_utf8_lossy(&program)))))
     }
 
-    /// Compiles the design under `top`. Returns the warnings that may explain a failure, or Icarus's refusal.
-    pub fn compile(&self, top: &str) -> Result<Result<Vec<String>, Error>, Error> {
+    /// Compiles the design under `top`, which it changes if need be. Returns the warnings that may explain a failure, or
+    /// Icarus's refusal.
+    pub fn compile(&self, top: &mut String) -> Result<Result<Vec<String>, Error>, Error> {
         let suspects = |log: String| {
             let lines =
                 log.lines().filter(|line| SUSPECTS.iter().any(|it| line.contains(it)) && !line.starts_with("segbench"));
             lines.take(5).map(|line| self.code.aliases.undo(&line.replace(" warning:", ""))).collect()
         };
-        Ok(self.run(top)?.map(suspects).map_err(|log| self.refusal(&log)))
+        let mut outcome = self.run(top)?;
+        if outcome.as_ref().is_err_and(|log| log.contains("uwire")) {
+            *top = top::with_irq_apart(top);
+            outcome = self.run(top)?;
+        }
+        Ok(outcome.map(suspects).map_err(|log| self.refusal(&log)))
     }
 
     pub fn move_program(&self, to: &Path) -> Result<(), Error> {
@@ -78,13 +85,7 @@ impl<'a> Compiler<'a> {
 
     /// The inner result has the log either way.
     fn run(&self, top: &str) -> Result<Result<String, String>, Error> {
-        let mut text = Vec::new();
-        for unit in &self.code.units {
-            let is_old = self.is_old_verilog && unit.extension == "v";
-            let [begin, end] =
-                if is_old { ["`begin_keywords \"1364-2005\"\n", "\n`end_keywords\n"] } else { ["", "\n"] };
-            text.extend([begin.as_bytes(), &unit.text, end.as_bytes()].concat());
-        }
+        let mut text = self.code.joined(self.is_old_verilog);
         text.extend(format!("`line 1 \"segbench/host.v\" 0\n`resetall\n{HOST}`line 1 \"{TOP}.v\" 0\n{top}").bytes());
         let folder = self.scratch.path();
         files::write(&folder.join("design.sv"), text)?;

@@ -2,6 +2,7 @@
 
 mod adapt;
 mod compile;
+mod listener;
 mod process;
 mod reports;
 mod top;
@@ -12,15 +13,21 @@ use std::collections::HashSet;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+pub(super) use adapt::report_stop;
 use compile::Compiler;
+pub(super) use compile::FLAGS;
+pub(crate) use listener::Legend;
+pub(super) use listener::{Heard, Listener};
 pub(super) use process::Process;
+pub(crate) use reports::write_batch;
+pub(super) use top::HOST;
 
 use super::cache::{self, digest};
 use super::design::Design;
 use super::socket::{Plug, Port};
-use super::verilog::{Aliases, Code, Dialect, tokens};
+use super::verilog::{Code, Dialect, tokens};
 use super::{Sources, cache_folder};
 use crate::Error;
 use crate::chip::Hertz;
@@ -84,9 +91,7 @@ impl Icarus {
 pub(super) struct Program {
     icarus: &'static Icarus,
     path: PathBuf,
-    aliases: Aliases,
-    /// Each place from which the design can report an error, and whether that is in an `initial` block.
-    reporters: adapt::Reporters,
+    legend: Arc<Legend>,
     fastest_clock: u32,
     pads: Pads,
     warnings: Vec<String>,
@@ -120,42 +125,73 @@ impl Program {
 /// The ports of the top module, whatever they are. The inner error is Icarus's refusal.
 pub(super) fn ports(sources: &Sources) -> Result<Result<Vec<Port>, Error>, Error> {
     let mut code = Code::of(sources, Dialect::Icarus)?;
-    adapt::adapt(&mut code, sources)?;
+    adapt::adapt(&mut code);
     Compiler::new(Icarus::find()?, sources, &code)?.ports()
 }
 
 /// The inner error is Icarus's refusal. It compiles so fast that the cache only gives the program a home.
 pub(super) fn build(design: &Design, sources: &Sources) -> Result<Result<Program, Error>, Error> {
     let (icarus, mut code) = (Icarus::find()?, Code::of(sources, Dialect::Icarus)?);
-    let reporters = adapt::adapt(&mut code, sources)?;
+    let reporters = adapt::adapt(&mut code);
+    adapt::search_for_memories(&mut code, sources)?;
     let mut compiler = Compiler::new(icarus, sources, &code)?;
     let ports = match compiler.ports()? {
         Ok(ports) => ports,
         Err(refusal) => return Ok(Err(refusal)),
     };
     let plug = Plug::fit(design, &ports, may_keep_time(&code))?;
-    let own_clocks = code.oscillators().into_iter().map(|it| if it.is_ours { FPGA_CLOCK } else { 0 });
-    let clocks = own_clocks.chain([design.chip.spec().rc.get()]).chain(design.clock.map(Hertz::get));
-    let fastest_clock = clocks.max().unwrap_or_default();
+    let fastest_clock = fastest_clock(design, &code);
     let mut top = top::text(&plug, design, sources, fastest_clock);
-    let mut compiled = compiler.compile(&top)?;
-    if compiled.as_ref().is_err_and(|refusal| refusal.to_string().contains("uwire")) {
-        top = top::with_irq_apart(&top);
-        compiled = compiler.compile(&top)?;
-    }
-    let suspects = match compiled {
+    let suspects = match compiler.compile(&mut top)? {
         Ok(suspects) => suspects,
         Err(refusal) => return Ok(Err(refusal)),
     };
 
-    let recipe = format!("{:?}", (icarus, &top, sources.timescale(), compile::FLAGS));
+    let recipe = format!("{:?}", (icarus, &top, sources.timescale(), FLAGS));
     let texts = code.units.iter().map(|unit| unit.text.as_slice());
-    let path = cache_folder()?.join("programs").join(digest(texts.chain([recipe.as_bytes(), top::HOST.as_bytes()])));
+    let path = cache_folder()?.join("programs").join(digest(texts.chain([recipe.as_bytes(), HOST.as_bytes()])));
     cache::prune();
     cache::once(&path, |draft| compiler.move_program(draft))?;
     let Code { aliases, warnings, .. } = code;
     let pads = if design.pads { plug.pads() } else { Pads::empty() };
-    Ok(Ok(Program { icarus, path, aliases, reporters, fastest_clock, pads, warnings, suspects }))
+    Ok(Ok(Program {
+        icarus,
+        path,
+        legend: Arc::new(Legend { aliases, reporters }),
+        fastest_clock,
+        pads,
+        warnings,
+        suspects,
+    }))
+}
+
+/// A design as it is to be compiled on another machine.
+pub(super) struct Portable {
+    pub code: Code,
+    pub legend: Legend,
+    /// The top module for any simulator, and for Icarus.
+    pub top: String,
+    pub own_top: String,
+    pub is_old_verilog: bool,
+}
+
+/// An Icarus on this machine tells what suits the design. It need not take the design, as the other may be newer.
+pub(super) fn portable(design: &Design, sources: &Sources, mut code: Code, plug: &Plug) -> Result<Portable, Error> {
+    let legend = Legend { reporters: adapt::adapt(&mut code), aliases: code.aliases.clone() };
+    let top = top::text(plug, design, sources, fastest_clock(design, &code));
+    let (mut own_top, mut is_old_verilog) = (top::with_irq_apart(&top), false);
+    if let Ok(icarus) = Icarus::find() {
+        let (mut compiler, mut tried) = (Compiler::new(icarus, sources, &code)?, top.clone());
+        if compiler.ports()?.is_ok() && compiler.compile(&mut tried)?.is_ok() {
+            (own_top, is_old_verilog) = (tried, compiler.is_old_verilog);
+        }
+    }
+    Ok(Portable { code, legend, top, own_top, is_old_verilog })
+}
+
+fn fastest_clock(design: &Design, code: &Code) -> u32 {
+    let own_clocks = code.oscillators().into_iter().map(|it| if it.is_ours { FPGA_CLOCK } else { 0 });
+    own_clocks.chain(design.clock.map(Hertz::get)).fold(design.chip.spec().rc.get(), u32::max)
 }
 
 /// Any delay may be part of a ring oscillator.

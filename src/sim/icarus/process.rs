@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ChildStdin, Command, Stdio};
-use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -11,7 +10,8 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use super::Program;
-use super::reports::{self, MARK, Report};
+use super::listener::{Heard, Listener};
+use super::reports;
 use super::watch::{Lines, Silence, die_with_parent};
 use crate::Error;
 use crate::chip::Time;
@@ -26,24 +26,17 @@ const MOST_STEPS: usize = 256;
 const MOST_TIME: Time = Time::secs(18_000);
 
 pub(in crate::sim) struct Process {
-    program: Arc<Program>,
     child: Child,
     requests: Option<ChildStdin>,
     lines: Lines,
-    printed: Printed,
+    listener: Listener,
     errors: Option<JoinHandle<String>>,
-    /// The latest time that the host has told.
-    now: Time,
-    is_past_reset: bool,
-    /// A change has cut the last batch short.
-    has_stopped: bool,
-    has_quit: bool,
     death: Option<Failure>,
     record: Option<Draft>,
 }
 
 impl Process {
-    pub fn start(program: &Arc<Program>, launch: Launch) -> Result<Self, Error> {
+    pub fn start(program: &Program, launch: Launch) -> Result<Self, Error> {
         let (vvp, record) = (&program.icarus.vvp, launch.record.map(Draft::of).transpose()?);
         let mut command = Command::new(vvp);
         command.arg("-n").arg(&program.path).arg("-fst");
@@ -63,16 +56,11 @@ impl Process {
         let patience = Duration::from_millis((5 * u64::from(launch.patience)).max(2000));
         let (lines, errors) = (Lines::new(child.stdout.take(), child.id(), patience), child.stderr.take());
         let mut process = Self {
-            program: Arc::clone(program),
             requests: child.stdin.take(),
             child,
             lines,
-            printed: Printed::default(),
+            listener: Listener::new(&program.legend),
             errors: None,
-            now: Time::ZERO,
-            is_past_reset: false,
-            has_stopped: false,
-            has_quit: false,
             death: None,
             record,
         };
@@ -89,23 +77,20 @@ impl Process {
                 Err(Silence::Ended) => return Ok(None),
                 Err(Silence::Stuck) => {
                     let _ = self.child.kill();
-                    return Err(self.stopped("an endless loop, or logic with no delay that never settles"));
+                    return Err(self.listener.stopped(child::ENDLESS));
                 }
             }
-            let mark = memchr::memmem::find(&line, MARK);
-            let report = mark.and_then(|at| reports::parse(str::from_utf8(&line[at + MARK.len()..]).ok()?));
-            self.take_print(&line[..mark.filter(|_| report.is_some()).unwrap_or(line.len())])?;
-            match report {
-                Some(Report::Change(_)) if events.len() - first == MOST_EVENTS => {
+            let heard = self.listener.take(&line)?;
+            if matches!(heard, Heard::Change(_) | Heard::Last(_) | Heard::TimePassed) {
+                self.lines.note_progress();
+            }
+            match heard {
+                Heard::Change(_) if events.len() - first == MOST_EVENTS => {
                     let _ = self.child.kill();
                     return Err(child::chatter(&events.split_off(first)));
                 }
-                Some(Report::Change(event)) => {
-                    self.advance(event.time);
-                    events.push(event);
-                }
-                Some(Report::Last(end)) => {
-                    self.advance(end.time);
+                Heard::Change(event) => events.push(event),
+                Heard::Last(end) => {
                     // After hundreds of steps in one picosecond, the host is a little late.
                     events[first..]
                         .iter_mut()
@@ -114,49 +99,9 @@ impl Process {
                         .for_each(|it| it.time = end.time);
                     return Ok(Some(end));
                 }
-                Some(Report::TimePassed(time)) => self.advance(time),
-                Some(Report::ResetOver) => self.is_past_reset = true,
-                Some(Report::Cut) => self.has_stopped = true,
-                Some(Report::Quit) => self.has_quit = true,
-                Some(Report::Stop(task, place)) if self.counts(place) && !(self.has_quit && task == "$finish") => {
-                    return Err(self.stopped(&format!("{place}: {task}")));
-                }
-                Some(Report::Stop(..)) | None => {}
+                Heard::TimePassed | Heard::Garbled | Heard::Other => {}
             }
         }
-    }
-
-    fn advance(&mut self, time: Time) {
-        self.now = time;
-        self.lines.note_progress();
-    }
-
-    /// `$error`, a failed assertion and a missing memory file only print, as `ERROR: file:line: text`.
-    fn take_print(&mut self, text: &[u8]) -> Result<(), Failure> {
-        let line = String::from_utf8_lossy(text);
-        let complaint = ["ERROR: ", "FATAL: "].into_iter().find_map(|severity| {
-            let rest = line.split_once(severity)?.1;
-            let (place, message) = rest.split_at(rest.match_indices(':').nth(1)?.0);
-            self.program.reporters.contains_key(place).then(|| (severity, place, message[1..].trim()))
-        });
-        if !line.starts_with("FST info: ") {
-            self.printed.add(text);
-        }
-        match complaint {
-            Some((severity, place, message)) if severity == "FATAL: " || self.counts(place) => {
-                Err(self.stopped(format!("{place}: assertion failed: {message}").trim_end_matches([':', ' '])))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Until the reset pulse is over, only an `initial` block can end the run.
-    fn counts(&self, place: &str) -> bool {
-        self.is_past_reset || self.program.reporters.get(place) == Some(&true)
-    }
-
-    fn stopped(&self, reason: &str) -> Failure {
-        child::stopped(self.now, &self.program.aliases.undo(reason))
     }
 
     fn play_all(
@@ -171,7 +116,7 @@ impl Process {
             let batch = rest.split_off(..rest.len().min(MOST_STEPS)).unwrap_or_default();
             if batch
                 .iter()
-                .try_fold(self.now, |end, step| (step.hold <= MOST_TIME - end).then(|| end + step.hold))
+                .try_fold(self.listener.now, |end, step| (step.hold <= MOST_TIME - end).then(|| end + step.hold))
                 .is_none()
             {
                 return Err(Failure::trouble(format!("under Icarus a simulation cannot last over {MOST_TIME}")));
@@ -180,9 +125,9 @@ impl Process {
             reports::write_batch(&mut text, batch, watch, stop);
             // A design that has died has left its reason to be read.
             let _ = self.requests.as_mut().map(|requests| requests.write_all(&text));
-            self.has_stopped = false;
+            self.listener.has_stopped = false;
             let Some(end) = self.receive(events, first)? else { return Err(self.vanished()) };
-            if rest.is_empty() || self.has_stopped {
+            if rest.is_empty() || self.listener.has_stopped {
                 return Ok(end);
             }
         }
@@ -192,11 +137,12 @@ impl Process {
     fn vanished(&mut self) -> Failure {
         let status = self.child.wait();
         match status.as_ref().ok().and_then(ExitStatusExt::signal).and_then(|it| Signal::try_from(it).ok()) {
-            Some(signal @ (Signal::SIGSEGV | Signal::SIGABRT | Signal::SIGFPE)) => {
-                Failure::trouble(format!("Icarus crashed at {} with {signal}: try another version of it", self.now))
-            }
+            Some(signal @ (Signal::SIGSEGV | Signal::SIGABRT | Signal::SIGFPE)) => Failure::trouble(format!(
+                "Icarus crashed at {} with {signal}: try another version of it",
+                self.listener.now
+            )),
             // It checks the design's system tasks only as it starts.
-            None if self.now == Time::ZERO => {
+            None if self.listener.now == Time::ZERO => {
                 let said = self.take_output();
                 let first = said.lines().find(|line| !line.contains("not runnable")).unwrap_or("it gives no reason");
                 Failure::trouble(format!("Icarus cannot start the simulation: {first}"))
@@ -208,7 +154,7 @@ impl Process {
     /// All that the child, which has ended, printed.
     fn take_output(&mut self) -> String {
         let errors = self.errors.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
-        self.program.aliases.undo(&(std::mem::take(&mut self.printed).into_text() + &errors))
+        self.listener.take_output(&errors)
     }
 
     /// Lets the host see the end of its input, so that the `final` blocks run and the dump is closed.
@@ -230,7 +176,7 @@ impl Process {
         let kept = record.filter(|_| is_whole).map_or(Ok(()), child::publish);
         match objection {
             Some(failure) => Err(failure),
-            None if self.death.is_none() && !(is_whole && self.has_quit) => Err(self.vanished()),
+            None if self.death.is_none() && !(is_whole && self.listener.has_quit) => Err(self.vanished()),
             None => kept,
         }
     }

@@ -20,9 +20,13 @@ pub(super) enum Report<'a> {
     Quit,
     /// `$finish` or `$stop`, and its place.
     Stop(&'a str, &'a str),
+    /// From `shim/export/relay.cpp`: the design has ended its run, for this reason.
+    Died(Time, &'a str),
+    /// Likewise: the simulator cannot go on.
+    Trouble(&'a str),
 }
 
-pub(super) fn write_batch(to: &mut Vec<u8>, steps: &[Step], watch: Watch, stop: Watch) {
+pub(crate) fn write_batch(to: &mut Vec<u8>, steps: &[Step], watch: Watch, stop: Watch) {
     let _ = writeln!(to, "{} {} {}", steps.len(), watch.bits(), stop.bits());
     for Step { hold, inputs } in steps {
         let level = |(high, pin)| if inputs.open.contains(pin) { 'z' } else { ['0', '1'][usize::from(high)] };
@@ -43,6 +47,7 @@ pub(super) fn parse(line: &str) -> Option<Report<'_>> {
         outputs.vague |= pads(words.next()?)?;
         Some(Event { time: time?, outputs })
     };
+    let reason = || line.splitn(3, ' ').nth(2).map(str::trim);
     match kind {
         "E" => event().map(Report::Change),
         "L" => event().map(Report::Last),
@@ -51,6 +56,8 @@ pub(super) fn parse(line: &str) -> Option<Report<'_>> {
         "T" => time.map(Report::TimePassed),
         "Q" => Some(Report::Quit),
         "S" => Some(Report::Stop(first, words.next()?)),
+        "X" => Some(Report::Died(time?, reason()?)),
+        "Y" => reason().map(Report::Trouble),
         _ => None,
     }
 }

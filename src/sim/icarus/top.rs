@@ -6,7 +6,7 @@ use crate::sim::socket::{Plug, width_of};
 use crate::sim::{SOCKET, Sources};
 
 pub(super) const TOP: &str = "segbench_top";
-pub(super) const HOST: &str = include_str!("../../../shim/host.v");
+pub(in crate::sim) const HOST: &str = include_str!("../../../shim/host.v");
 
 /// The top module of the simulation. With `+segbench_dump=FILE` it dumps the design.
 pub(super) fn text(plug: &Plug, design: &Design, sources: &Sources, fastest_clock: u32) -> String {

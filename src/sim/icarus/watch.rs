@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, poll};
 
+use crate::sim::child::LONGEST_LINE;
+
 /// How often the child's processor time is looked at, in milliseconds.
 const TICK: u8 = 100;
-/// A longer line is given in pieces.
-const LONGEST_LINE: usize = 1 << 20;
 
 pub(super) enum Silence {
     Ended,

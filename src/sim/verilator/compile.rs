@@ -1,5 +1,6 @@
 //! Compiles a Verilated design into a program. What does not depend on the design is compiled once, into the cache.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -12,16 +13,16 @@ use crate::sim::cache::{self, cache_folder, digest, once, touch};
 use crate::sim::toolchain::Verilator;
 use crate::{Error, files};
 
-const SHIM: &[(&str, &str)] =
+pub(super) const SHIM: &[(&str, &str)] =
     &embed!("shim": "engine.h", "evaluate.h", "prelude.h", "runtime.h", "server.cpp", "server.h", "socket.h", "wire.h");
 
 /// Without `VL_TIME_CONTEXT` the runtime refers weakly to `sc_time_stamp`, which the linker of macOS refuses.
-const FLAGS: &[&str] =
+pub(super) const FLAGS: &[&str] =
     &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-DVL_TIME_CONTEXT", "-fno-access-control"];
 
 /// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last two,
 /// one-byte signals are loaded in groups just after being stored singly, which stalls the processor.
-const OPTIONAL_FLAGS: &[&str] =
+pub(super) const OPTIONAL_FLAGS: &[&str] =
     &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector", "-fno-tree-vectorize", "-fno-store-merging"];
 
 /// More C++ than this is worth a compiler of its own.
@@ -230,12 +231,19 @@ fn read_generated(out: &Path) -> Result<Vec<(String, Vec<u8>)>, Error> {
     Ok(generated)
 }
 
-/// The design's `main`, which tells `shim/socket.h` what kind of design it is.
 fn main_of(generated: &[(String, Vec<u8>)], inout: bool, recorder: Recorder) -> String {
     // Vtop.cpp only passes the ports on.
     let code = generated.iter().filter(|(name, _)| name.ends_with(".cpp") && name != "Vtop.cpp");
     let code: Vec<_> = code.map(|(_, text)| String::from_utf8_lossy(text)).collect();
-    let memories = falls::memories(code.iter().map(|text| &**text)).filter(|_| recorder == Recorder::Nothing);
+    main_text(
+        falls::memories(code.iter().map(|text| &**text)).filter(|_| recorder == Recorder::Nothing),
+        inout,
+        recorder,
+    )
+}
+
+/// The design's `main`, which tells `shim/socket.h` what kind of design it is. `memories` are as [`falls`] finds them.
+pub(super) fn main_text(memories: Option<BTreeSet<String>>, inout: bool, recorder: Recorder) -> String {
     let clears: String = memories.iter().flatten().map(|name| format!(" top.rootp->{name} = 0;")).collect();
     let ((header, record), falls) = (recorder.code(), memories.is_none());
     format!(

@@ -37,6 +37,8 @@ pub(super) struct Front<'a> {
     code: &'a Code,
     scratch: Scratch,
     arguments: Vec<OsString>,
+    /// The files in the folder that the arguments name.
+    names: Vec<String>,
 }
 
 impl<'a> Front<'a> {
@@ -45,7 +47,9 @@ impl<'a> Front<'a> {
         let mut arguments: Vec<OsString> = sources.options.iter().map(OsString::from).collect();
         arguments
             .extend(["--timescale", sources.timescale(), "-Wwarn-STMTDLY", "-Wwarn-ASSIGNDLY"].map(OsString::from));
+        let mut names = Vec::new();
         let mut add = |name: String, text: &[u8]| {
+            names.push(name.clone());
             arguments.push((&name).into());
             files::write(&scratch.path().join(name), text)
         };
@@ -55,7 +59,27 @@ impl<'a> Front<'a> {
         for (index, unit) in wrapper::adapted(code).units.iter().enumerate() {
             add(format!("source-{index}.{}", unit.extension), &unit.text)?;
         }
-        Ok(Self { sources, code, scratch, arguments })
+        Ok(Self { sources, code, scratch, arguments, names })
+    }
+
+    pub fn arguments(&self) -> Vec<String> {
+        self.arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+
+    /// The name and the contents of each file that the arguments name.
+    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
+        let read = |path: PathBuf| fs::read(&path).map_err(|cause| Error::io("read", &path, cause));
+        self.names.iter().map(|name| Ok((name.clone(), read(self.scratch.path().join(name))?))).collect()
+    }
+
+    /// Whether the elaboration has needed [`OLD_VERILOG`].
+    pub fn is_old_verilog(&self) -> bool {
+        self.arguments.iter().any(|word| word == OLD_VERILOG)
+    }
+
+    /// The further arguments for the design inside its wrapper.
+    pub fn wrapping() -> Vec<String> {
+        ["-O3", "--assert", "--top-module", WRAPPER, &format!("{WRAPPER}.sv")].map(str::to_owned).into()
     }
 
     /// Elaborates the top module alone, for its ports and Verilator's log.
@@ -78,10 +102,9 @@ impl<'a> Front<'a> {
 
     /// Makes the C++ of the design inside `wrapper`. Returns its folder, and Verilator's log.
     pub fn translate(&self, wrapper: &str, recorder: Recorder) -> Result<Result<(PathBuf, String), Unfit>, Error> {
-        let name = format!("{WRAPPER}.sv");
-        files::write(&self.scratch.path().join(&name), wrapper)?;
-        let flags = ["-O3", "--assert", "--top-module", WRAPPER, &name];
-        let mut extra: Vec<_> = flags.iter().chain(recorder.verilator_options()).map(OsString::from).collect();
+        files::write(&self.scratch.path().join(format!("{WRAPPER}.sv")), wrapper)?;
+        let mut extra: Vec<_> = Self::wrapping().into_iter().map(OsString::from).collect();
+        extra.extend(recorder.verilator_options().iter().map(OsString::from));
         extra.extend(SUSPECTS.map(|(kind, _)| format!("-Wwarn-{kind}").into()));
         match self.run("wrapped", &extra)? {
             Ok(log) => Ok(Ok((self.scratch.path().join("wrapped"), log))),

@@ -4,6 +4,7 @@ mod compile;
 mod falls;
 mod front;
 mod messages;
+mod portable;
 mod ports;
 mod process;
 mod wrapper;
@@ -17,6 +18,7 @@ use compile::{Compiler, Recorder};
 use front::{FLAGS, Front};
 use messages::Findings;
 pub(super) use messages::refusal;
+pub(super) use portable::portable;
 pub(super) use process::Process;
 use serde::{Deserialize, Serialize};
 
@@ -141,12 +143,12 @@ pub(super) fn build(design: &Design, sources: &Sources, code: &Code) -> Result<R
             Err(unfit) => return Ok(Err(unfit)),
         },
     };
-    let here = env::current_dir().unwrap_or_default();
+    let (here, [rc_hz, clk_hz]) = (env::current_dir().unwrap_or_default(), rates(design, built.has_rc_clk));
     Ok(Ok(Program {
         recorder,
         aliases: code.aliases.clone(),
-        rc_hz: if built.has_rc_clk { design.chip.spec().rc.get() } else { 0 },
-        clk_hz: design.clock.map_or(0, Hertz::get),
+        rc_hz,
+        clk_hz,
         memory_folders: sources.memory_folders(&code.files).iter().map(|folder| here.join(folder)).collect(),
         built,
     }))
@@ -161,6 +163,22 @@ fn compile(
 ) -> Result<Result<Built, Unfit>, Error> {
     cache::prune();
     let mut front = Front::new(sources, code)?;
+    let (plug, inout) = match examine(design, code, &mut front)? {
+        Ok(found) => found,
+        Err(unfit) => return Ok(Err(unfit)),
+    };
+    let (out, log) = match front.translate(&wrapper::text(&plug, design.chip, sources, inout), recorder)? {
+        Ok(found) => found,
+        Err(unfit) => return Ok(Err(unfit)),
+    };
+    let first = if compiler.has_runtime() { "" } else { ", and Verilator's runtime (only this once)" };
+    (design.progress)(&format!("compiling {} for {} with Verilator{first}", design.top, design.chip));
+    let program = compiler.program(&out, inout, recorder)?;
+    Ok(Ok(Built { program, has_rc_clk: plug.has("rc_clk"), findings: Findings::of(&code.aliases.undo(&log)) }))
+}
+
+/// How the design is plugged in, and whether its DATA is an `inout`.
+fn examine(design: &Design, code: &Code, front: &mut Front) -> Result<Result<(Plug, bool), Unfit>, Error> {
     let (ports, log) = match front.elaborate()? {
         Ok(found) => found,
         Err(unfit) => return Ok(Err(unfit)),
@@ -171,14 +189,11 @@ fn compile(
     if let Some(place) = code.oscillators().into_iter().map(|it| it.place).find(is_needed) {
         return Ok(Err(Unfit::Oscillates(code.aliases.undo(&place))));
     }
-    let plug = Plug::fit(design, &ports, false)?;
     let inout = ports.iter().any(|port| port.name == "data" && port.direction == Direction::Inout);
-    let (out, log) = match front.translate(&wrapper::text(&plug, design.chip, sources, inout), recorder)? {
-        Ok(found) => found,
-        Err(unfit) => return Ok(Err(unfit)),
-    };
-    let first = if compiler.has_runtime() { "" } else { ", and Verilator's runtime (only this once)" };
-    (design.progress)(&format!("compiling {} for {} with Verilator{first}", design.top, design.chip));
-    let program = compiler.program(&out, inout, recorder)?;
-    Ok(Ok(Built { program, has_rc_clk: plug.has("rc_clk"), findings: Findings::of(&code.aliases.undo(&log)) }))
+    Ok(Ok((Plug::fit(design, &ports, false)?, inout)))
+}
+
+/// Of `rc_clk` and `clk`, in hertz; 0 for a clock that the design does not take.
+fn rates(design: &Design, has_rc_clk: bool) -> [u32; 2] {
+    [if has_rc_clk { design.chip.spec().rc.get() } else { 0 }, design.clock.map_or(0, Hertz::get)]
 }

@@ -82,7 +82,7 @@ impl Process {
         let mut reason = self.program.aliases.undo(&String::from_utf8_lossy(&self.buffer));
         let suspects = match (kind, &self.record) {
             (TROUBLE, Some(record)) => return child::unwritten(record, reason),
-            (TROUBLE, None) => return Failure::trouble(format!("the simulator cannot go on: {reason}")),
+            (TROUBLE, None) => return child::unable(&reason),
             (UNSETTLED, _) => &self.program.built.findings.feedback[..],
             (ENDLESS, _) => &self.program.built.findings.loops[..],
             _ => &[],

@@ -5,6 +5,7 @@ mod assertions;
 mod cells;
 mod doubts;
 mod headers;
+mod memories;
 mod names;
 mod preprocess;
 mod prune;
@@ -12,6 +13,7 @@ mod search;
 pub(super) mod syntax;
 mod tokens;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -65,7 +67,7 @@ impl Code {
         cells::add(&mut code, sources.defines.contains_key(PADS_MACRO));
         prune::prune(&mut code, &sources.top, dialect)?;
         headers::refuse_late_macros(&code)?;
-        let memories = search::memory_files(&code, &sources.memory_folders(&code.files));
+        let memories: BTreeSet<_> = code.memory_files(sources, &[]).into_values().collect();
         code.files.extend(memories.into_iter().chain(sources.controls.iter().cloned()));
         Ok(code)
     }
@@ -88,6 +90,18 @@ impl Code {
             }
         }
         modules
+    }
+
+    /// All units as one file of SystemVerilog. With `is_old_verilog`, the `.v` files have only the keywords of Verilog.
+    pub(super) fn joined(&self, is_old_verilog: bool) -> Vec<u8> {
+        let mut text = Vec::new();
+        for unit in &self.units {
+            let is_old = is_old_verilog && unit.extension == "v";
+            let [begin, end] =
+                if is_old { ["`begin_keywords \"1364-2005\"\n", "\n`end_keywords\n"] } else { ["", "\n"] };
+            text.extend([begin.as_bytes(), &unit.text, end.as_bytes()].concat());
+        }
+        text
     }
 
     /// Of the logs of a reading as SystemVerilog, which has a syntax error, and of one as Verilog, the one that got

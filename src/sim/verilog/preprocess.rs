@@ -6,6 +6,8 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::{env, fmt::Write};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Code, Role, Unit, headers};
 use crate::sim::links::{Links, is_plain_byte};
 use crate::sim::{Sources, cache, verilator};
@@ -21,10 +23,12 @@ const MARK: &str = "segbench_next_source";
 pub(in crate::sim) enum Dialect {
     Verilator,
     Icarus,
+    /// No simulator's.
+    Standard,
 }
 
 /// From the plain name that stands for a file in the code to the user's name for it, where they differ.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(in crate::sim) struct Aliases(BTreeMap<String, String>);
 
 impl Aliases {
@@ -39,6 +43,10 @@ impl Aliases {
         let pairs = [&*alias, alias.rsplit('/').next().unwrap_or(&alias)].into_iter().zip(names);
         self.0.extend(pairs.filter(|(alias, name)| alias != name).map(|(alias, name)| (alias.to_owned(), name)));
         alias
+    }
+
+    pub fn extend(&mut self, other: &Self) {
+        self.0.extend(other.0.clone());
     }
 
     /// `text` with the user's own paths.
@@ -65,9 +73,10 @@ pub(super) fn preprocess(sources: &Sources, files: &[(PathBuf, Role)], dialect: 
 
     let mut command = verilator::command()?;
     command.args(["-E", "--relative-includes", "-Wno-fatal"]);
-    if dialect == Dialect::Icarus {
-        command.args(["-UVERILATOR", "-Uverilator", "-Uverilator3", "-D__ICARUS__=1"]);
+    if dialect != Dialect::Verilator {
+        command.args(["-UVERILATOR", "-Uverilator", "-Uverilator3"]);
     }
+    command.args((dialect == Dialect::Icarus).then_some("-D__ICARUS__=1"));
     command.args(sources.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
     for folder in folders {
         command.arg("-y").arg(links.folder(folder)?);

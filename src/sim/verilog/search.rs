@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::preprocess::{Dialect, preprocess};
 use super::syntax::{is_at, is_instance};
-use super::{Code, Role, Token, tokens};
+use super::{Code, Role, tokens};
 use crate::Error;
 use crate::sim::Sources;
 use crate::sim::sources::text_of;
@@ -54,21 +54,4 @@ fn file_of(module: &str, user: &Path, sources: &Sources) -> Option<PathBuf> {
     let mut paths = folders.flat_map(|folder| extensions().map(move |it| folder.join(format!("{module}{it}"))));
     let has_a_module = |text: String| tokens(text.as_bytes()).iter().any(|token| token.is_any(DEFINERS));
     paths.find(|path| path.is_file() && text_of(path).is_ok_and(has_a_module))
-}
-
-/// The files that `$readmem` will read, as far as the code names them: in the call, or as any `.hex` or `.mem`.
-pub(super) fn memory_files(code: &Code, folders: &[PathBuf]) -> BTreeSet<PathBuf> {
-    const TASKS: &str = "$readmemh $readmemb";
-    let tokens: Vec<Token> = code.units.iter().flat_map(|unit| tokens(&unit.text)).collect();
-    if !tokens.iter().any(|token| token.is_any(TASKS)) {
-        return BTreeSet::new();
-    }
-    let names = tokens.iter().enumerate().filter_map(|(at, token)| {
-        let (name, task) = (token.string()?, at.wrapping_sub(2));
-        let is_written = is_at(&tokens, task, "$writememh $writememb $fopen");
-        (is_at(&tokens, task, TASKS) || (!is_written && (name.ends_with(".hex") || name.ends_with(".mem"))))
-            .then_some(name)
-    });
-    let locate = |name| [PathBuf::new()].iter().chain(folders).map(|it| it.join(name)).find(|path| path.is_file());
-    names.filter_map(locate).collect()
 }

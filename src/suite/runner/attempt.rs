@@ -76,10 +76,7 @@ impl Attempt {
     pub fn result(&self, check: &Check, index: usize, target: &dyn Target) -> Option<CheckResult> {
         let (status, message) = match &self.end {
             End::TooLong => return None,
-            End::Judged(Ok(Verdict::Pass(text))) => (Status::Pass, text.clone()),
-            End::Judged(Ok(Verdict::Note(text))) => (Status::Note, text.clone()),
-            End::Judged(Ok(Verdict::Untold(cause))) => (Status::Note, format!("could not tell: {cause}")),
-            End::Judged(Ok(Verdict::Skip(text))) => (Status::Skip, text.clone()),
+            End::Judged(Ok(verdict)) => verdict.result(),
             End::Judged(Err(failure)) => (Status::Fail, failure.to_string()),
             End::Panicked(text) => (Status::Fail, format!("could not run, through a bug in segbench: {text}")),
         };

@@ -84,6 +84,10 @@ impl Lineup {
         Ok(())
     }
 
+    pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
+        self.entries.retain(|entry| keep(&entry.check.id));
+    }
+
     pub fn checks(&self) -> impl Iterator<Item = &Check> {
         self.entries.iter().map(|entry| &entry.check)
     }

@@ -27,7 +27,7 @@ pub use suite::Suite;
 use super::coverage::Gauge;
 pub(crate) use super::random::Batch;
 use super::session::Fault;
-use super::{Memo, Outcome, Session};
+use super::{Habits, Memo, Outcome, Session};
 use crate::chip::Time;
 use crate::files::{self, Mark};
 use crate::pins::{Failure, Target, Trace};
@@ -55,12 +55,27 @@ pub(crate) struct Subject<'a> {
     gauge: Gauge,
     habits: Memo,
     habits_on_icarus: Memo,
+    /// It can play only what it has played before, so no failure is shrunk.
+    is_recorded: bool,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
         let (habits, habits_on_icarus) = Default::default();
-        Self { target, impatient: None, lineup, gauge: Gauge::new(target.chip(), None), habits, habits_on_icarus }
+        let gauge = Gauge::new(target.chip(), None);
+        Self { target, impatient: None, lineup, gauge, habits, habits_on_icarus, is_recorded: false }
+    }
+
+    /// A target that gives back an earlier run of the scenarios that suit `habits`.
+    pub fn recorded(target: &'a dyn Target, lineup: Lineup, habits: Habits) -> Self {
+        Self { habits: Ok(habits).into(), is_recorded: true, ..Self::new(target, lineup) }
+    }
+
+    /// The ids that `--quick` leaves out.
+    pub fn slow_checks(&self) -> HashSet<String> {
+        let options = Options { quick: true, ..Options::new(PathBuf::new()) };
+        let jobs = schedule::plan(std::slice::from_ref(self), &options);
+        jobs.iter().filter(|job| job.cost.is_none()).map(|job| job.check.id.clone()).collect()
     }
 
     pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
@@ -85,9 +100,12 @@ pub(crate) struct Options {
 
 impl Options {
     pub fn new(out: PathBuf) -> Self {
-        let threads = thread::available_parallelism().map_or(1, usize::from);
         let (failed_before, inputs) = Default::default();
-        Self { quick: false, shard: None, threads, failed_before, out, inputs, record_all: false }
+        Self { quick: false, shard: None, threads: Self::cores(), failed_before, out, inputs, record_all: false }
+    }
+
+    pub fn cores() -> usize {
+        thread::available_parallelism().map_or(1, usize::from)
     }
 }
 

@@ -15,7 +15,7 @@ impl Runner<'_> {
     /// The shortest that was found to fail under the same rule, within about `budget` of chip time.
     pub(super) fn shrink(&self, job: &Job, mut fault: Fault, budget: Time) -> Fault {
         // Each try that hangs takes a second to be given up.
-        if fault.failure.0.stopped && self.hangs[job.subject].count() > 0 {
+        if self.subjects[job.subject].is_recorded || fault.failure.0.stopped && self.hangs[job.subject].count() > 0 {
             return fault;
         }
         let (chip, kind) =

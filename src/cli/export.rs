@@ -1,0 +1,89 @@
+//! `segbench export`.
+
+use std::path::PathBuf;
+
+use super::design::{DesignArgs, program, quote, tell};
+use super::verify::{ChoiceArgs, lineup};
+use super::{Ending, print, targets};
+use crate::chip::Rule;
+use crate::export::Order;
+use crate::report::count;
+use crate::suite::lockstep;
+use crate::suite::runner::Lineup;
+use crate::{Design, Error};
+
+/// How many ids are named of the checks that cannot be exported. The report has them all.
+const NAMED: usize = 3;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The folder to write: a new one, or an earlier export
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Do not simulate the design here first, as only another simulator can; the scenarios then suit any scan rate
+    #[arg(long)]
+    unchecked: bool,
+    /// With --unchecked: the chip has CLR TIMER on 0A and 0B, as gn1621's datasheet misprints it
+    #[arg(long, requires = "unchecked")]
+    misprint: bool,
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    checks: ChoiceArgs,
+}
+
+pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
+    // These two describe a part on a desk as well, which has no design.
+    let (without, tolerance) = (std::mem::take(&mut args.design.without), args.design.rc_tolerance.take());
+    let mut selection = args.design.resolve()?;
+    let chip = selection.chip()?;
+    let built_in = without.iter().copied().fold(Design::reference(chip), Design::without);
+    let built_in = tolerance.iter().map(|it| it.0).fold(built_in, Design::rc_tolerance);
+    let is_built_in = selection.design.is_none();
+    if is_built_in {
+        tell("no design is named, so the built-in chip is exported");
+    } else {
+        (args.design.without, args.design.rc_tolerance) = (without, tolerance);
+        selection = args.design.resolve()?;
+    }
+    if args.misprint && !Rule::T6.applies_to(chip) {
+        return Err(Error::new(format!("the datasheet of {chip} has no misprint of CLR TIMER: drop --misprint")));
+    }
+
+    let batch = args.checks.batch(&selection.config);
+    let mut lineup = lineup(chip, &selection, false, batch, &args.out)?;
+    lineup.extend(if is_built_in { lockstep::checks_into(chip, None) } else { Vec::new() });
+    Lineup::select(std::slice::from_mut(&mut lineup), &args.checks.only)?;
+    let order = Order {
+        design: selection.design.clone().unwrap_or(built_in).seed(batch.seed),
+        is_built_in,
+        flags: &selection.flags,
+        unchecked: args.unchecked.then_some(args.misprint),
+        lineup,
+        only: &args.checks.only,
+        quick: args.checks.quick,
+        batch,
+    };
+    let summary = order.write(&args.out, &targets::inputs(&args.design, &selection)?)?;
+
+    let (checks, scenarios) = (count(summary.checks, "check"), count(summary.scenarios, "scenario"));
+    let mut text = format!("exported {checks} for {chip}: {scenarios}, {} of chip time", summary.chip_time);
+    if summary.left_out > 0 {
+        text += &format!("; {} left out by --quick", summary.left_out);
+    }
+    if let ids @ [_, ..] = &summary.not_exported[..] {
+        let more = if ids.len() > NAMED { format!(" and {} more", ids.len() - NAMED) } else { String::new() };
+        text += &format!(
+            "\nnot exported, as they need the model beside them: {}{more}",
+            ids[..ids.len().min(NAMED)].join(", ")
+        );
+    }
+    let [folder, script, table] = [args.out.clone(), args.out.join("run.sh"), args.out.join("vectors/vectors.csv")]
+        .map(|path| quote(&path.display().to_string()));
+    print(format!(
+        "{text}\nvector table: {table}, {}\nnext: sh {script} SIMULATOR\nthen: {} judge {folder}\n",
+        count(summary.rows, "row"),
+        program()
+    ));
+    Ok(Ending::Passed)
+}

@@ -1,0 +1,108 @@
+//! `export.json`: what `judge` must know of an export. A field may be added, with a default; none may change.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::dictation::Socket;
+use crate::chip::Time;
+use crate::pins::Pads;
+use crate::report::Setup;
+use crate::sim::Legend;
+use crate::suite::Habits;
+use crate::{Error, text};
+
+pub(super) const FILE: &str = "export.json";
+/// Of the whole folder, with what `run.sh` leaves in it.
+const FORMAT: u32 = 1;
+const KIND: &str = "segbench export";
+const MOST_MEBIBYTES: u64 = 64;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Head {
+    kind: String,
+    format: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    #[serde(flatten)]
+    pub head: Head,
+    pub chip: String,
+    pub without: Vec<String>,
+    pub rc_tolerance: f64,
+    /// The bits of [`Pads`].
+    pub pads: u8,
+    /// The [`Habits`] that the scenarios suit.
+    pub misprint: bool,
+    pub scan_ps: Option<u64>,
+    pub setup: Setup,
+    /// The flags that named the design, and the folder in which they and the paths of `setup` start.
+    pub flags: String,
+    pub home: String,
+    /// All that were selected, in the order of the report.
+    pub checks: Vec<Entry>,
+    /// The labels of the vector table's scenarios, in its order.
+    pub vectors: Vec<String>,
+    pub legend: Legend,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub id: String,
+    pub name: String,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Fate {
+    Exported,
+    /// By `--quick`.
+    LeftOut,
+    NotExported,
+}
+
+impl Head {
+    pub fn new() -> Self {
+        Self { kind: KIND.to_owned(), format: FORMAT }
+    }
+
+    /// With the whole text, if `folder` is an export of any format.
+    pub fn of(folder: &Path) -> Option<(Self, String)> {
+        let path = Some(folder.join(FILE)).filter(|path| path.is_file())?;
+        let text = text::read(&path, "an export's manifest", MOST_MEBIBYTES).ok()?;
+        serde_json::from_str(&text).ok().filter(|head: &Self| head.kind == KIND).map(|head| (head, text))
+    }
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self, Error> {
+        let shown = folder.display();
+        match Head::of(folder) {
+            None => Err(Error::new(format!(
+                "{shown} has no whole {FILE} of segbench's: give the folder that `segbench export --out` wrote"
+            ))),
+            Some((Head { format, .. }, _)) if format != FORMAT => {
+                Err(Error::new(format!("{shown} has format {format}, from another segbench: judge it with that")))
+            }
+            Some((_, text)) => serde_json::from_str(&text).map_err(|cause| {
+                Error::new(format!("{} is damaged ({cause}): export again", folder.join(FILE).display()))
+            }),
+        }
+    }
+
+    pub fn socket(&self) -> Result<Socket, Error> {
+        let without = self.without.iter().map(|name| name.parse()).collect::<Result<_, _>>()?;
+        let pads = Pads::from_bits_truncate(self.pads);
+        Ok(Socket { chip: self.chip.parse()?, without, rc_tolerance: self.rc_tolerance, pads })
+    }
+
+    pub fn habits(&self) -> Habits {
+        Habits { misprint: self.misprint, scan: self.scan_ps.map(Time::ps) }
+    }
+
+    pub fn ids(&self, fate: Fate) -> Vec<String> {
+        self.checks.iter().filter(|entry| entry.fate == fate).map(|entry| entry.id.clone()).collect()
+    }
+}

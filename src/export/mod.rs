@@ -1,0 +1,135 @@
+//! The bench as a folder that needs only a simulator, or a few pins; and the verdict on what comes back.
+//! `docs/export.md` is the manual.
+//!
+//! A scenario is open-loop, so its steps can be written down before it runs. The verdict then comes from the same checks
+//! and the same runner as that of `verify`, on a target that gives back what the simulator has logged.
+
+mod choices;
+mod dictation;
+mod folder;
+mod manifest;
+mod playback;
+mod results;
+mod script;
+mod vectors;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+use dictation::{Dictation, Socket};
+use folder::Sums;
+use manifest::{Fate, Manifest};
+use playback::Playback;
+use results::Results;
+pub(crate) use write::Order;
+
+use crate::Error;
+use crate::chip::{Chip, Feature, Rule};
+use crate::files;
+use crate::report::{CheckResult, Exported, Report, Run, Setup, Status};
+use crate::suite::runner::{self, Batch, Lineup, Options, Progress, Subject};
+
+/// A folder that `segbench export` has written, and that is as it was then.
+pub(crate) struct Export {
+    folder: PathBuf,
+    sums: Sums,
+    manifest: Manifest,
+    socket: Socket,
+}
+
+impl Export {
+    pub fn open(folder: &Path) -> Result<Self, Error> {
+        let manifest = Manifest::read(folder)?;
+        let sums = Sums::checked(folder)?;
+        Ok(Self { folder: folder.to_owned(), sums, socket: manifest.socket()?, manifest })
+    }
+
+    pub fn chip(&self) -> Chip {
+        self.socket.chip
+    }
+
+    pub fn without(&self) -> &[Feature] {
+        &self.socket.without
+    }
+
+    /// The flags that named the design, and its seed.
+    pub fn design_flags(&self) -> (&str, u64) {
+        (&self.manifest.flags, self.manifest.setup.seed)
+    }
+
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.sums.names().map(|name| self.folder.join(name)).collect()
+    }
+
+    /// One of the design's own files that is still where it was, and is no longer as it was exported.
+    pub fn changed_source(&self) -> Option<PathBuf> {
+        self.manifest.setup.changed_source(Path::new(&self.manifest.home))
+    }
+
+    /// Judges what `run.sh` has left in the folder. `finish` may add to the results.
+    pub fn judge(
+        &self,
+        options: &Options,
+        progress: &dyn Progress,
+        finish: impl FnOnce(&mut Run),
+    ) -> Result<Report, Error> {
+        let results = Results::read(&self.folder, &self.sums)?;
+        let lineup = self.lineup()?;
+        let target = Playback::new(&self.socket, self.dictation(&lineup)?, &results, &self.manifest.legend);
+        let subject = Subject::recorded(&target, lineup, self.manifest.habits());
+        let mut run = runner::run(&[subject], options, progress)?.remove(0);
+        let not_exported = self.add_the_rest(&mut run);
+        finish(&mut run);
+        let export = Some(Exported { path: self.folder.display().to_string(), not_exported });
+        let (version, simulator) = (env!("CARGO_PKG_VERSION").to_owned(), Some(results.simulator.clone()));
+        Ok(Report::new(Setup { version, simulator, export, ..self.manifest.setup.clone() }, None, vec![run]))
+    }
+
+    /// The checks that were exported.
+    fn lineup(&self) -> Result<Lineup, Error> {
+        let Setup { seed, random: count, pads, .. } = self.manifest.setup;
+        let mut lineup = Lineup::new(self.chip(), false, Batch { seed, count }, Path::new(""))?;
+        if pads {
+            lineup.add_pads();
+        }
+        let ids = self.manifest.ids(Fate::Exported);
+        lineup.retain(|id| ids.iter().any(|it| it == id));
+        if lineup.checks().map(|check| &check.id).eq(&ids) { Ok(lineup) } else { Err(self.of_another_version()) }
+    }
+
+    /// The scenarios of `lineup`, which must be those in the folder.
+    fn dictation(&self, lineup: &Lineup) -> Result<Dictation, Error> {
+        let dictation = Dictation::of(lineup, &self.socket, self.manifest.habits());
+        let is_there = |it: &dictation::Scenario| self.sums.of(&it.file()) == Some(&files::hash(it.text()));
+        if dictation.scenarios.iter().all(is_there) { Ok(dictation) } else { Err(self.of_another_version()) }
+    }
+
+    fn of_another_version(&self) -> Error {
+        Error::new(format!(
+            "{} has other scenarios than this segbench: judge it with the segbench that exported it ({}), or export \
+             and run it again",
+            self.folder.display(),
+            crate::report::printable(&self.manifest.setup.version)
+        ))
+    }
+
+    /// Puts the checks that did not run in their places. Returns the ids of those that could not be exported.
+    fn add_the_rest(&self, run: &mut Run) -> Vec<String> {
+        let mut judged = std::mem::take(&mut run.checks).into_iter();
+        for (index, entry) in self.manifest.checks.iter().enumerate() {
+            let skipped = || {
+                let reason = "not exported, for it compares the design with the model as it runs; `verify` has it";
+                let source = Rule::of(&entry.id).map(|rule| rule.source(self.chip())).unwrap_or_default();
+                CheckResult { source, ..CheckResult::new(&entry.id, &entry.name, Status::Skip, reason.to_owned()) }
+            };
+            let result = match entry.fate {
+                Fate::Exported => judged.next(),
+                Fate::NotExported => Some(skipped()),
+                Fate::LeftOut => None,
+            };
+            run.checks.extend(result.map(|result| CheckResult { index, ..result }));
+        }
+        (run.left_out, run.selected) = (self.manifest.ids(Fate::LeftOut), self.manifest.checks.len());
+        self.manifest.ids(Fate::NotExported)
+    }
+}

@@ -1,0 +1,125 @@
+//! Writes an export.
+
+use std::collections::HashSet;
+use std::env;
+use std::path::{Path, PathBuf};
+
+use super::dictation::{Dictation, Socket};
+use super::folder::Writer;
+use super::manifest::{self, Entry, Fate, Head, Manifest};
+use super::script;
+use super::vectors::Table;
+use crate::chip::{Feature, Time};
+use crate::report::Setup;
+use crate::sim::Reference;
+use crate::suite::Habits;
+use crate::suite::runner::{Batch, Lineup, Subject};
+use crate::{Design, Error, files};
+
+const README: &str = include_str!("../../shim/export/README.txt");
+
+/// What is to be exported.
+pub(crate) struct Order<'a> {
+    pub design: Design,
+    pub is_built_in: bool,
+    /// As they named the design.
+    pub flags: &'a str,
+    /// If the design is not to be simulated here: whether it has CLR TIMER on the misprinted codes.
+    pub unchecked: Option<bool>,
+    /// The selected checks, and what selected them.
+    pub lineup: Lineup,
+    pub only: &'a [String],
+    pub quick: bool,
+    pub batch: Batch,
+}
+
+/// What was exported.
+pub(crate) struct Summary {
+    pub checks: usize,
+    pub scenarios: usize,
+    pub chip_time: Time,
+    pub left_out: usize,
+    pub not_exported: Vec<String>,
+    pub rows: usize,
+}
+
+impl Order<'_> {
+    /// Nothing in `folder` changes unless all else has gone well. None of `inputs` changes at all.
+    pub fn write(self, folder: &Path, inputs: &[PathBuf]) -> Result<Summary, Error> {
+        Writer::check(folder, &[inputs, &self.design.files_read()?].concat())?;
+        let habits = self.habits()?;
+        let Self { design, mut lineup, batch, .. } = self;
+        let portable = design.portable(self.unchecked.is_none())?;
+        let (chip, without, rc_tolerance) = (design.chip, design.without.clone(), design.rc_tolerance);
+        let socket = Socket { chip, without, rc_tolerance, pads: portable.pads };
+
+        let selected: Vec<_> = lineup.checks().map(|check| (check.id.clone(), check.name.clone())).collect();
+        let Dictation { mut scenarios, refused, .. } = Dictation::of(&lineup, &socket, habits);
+        lineup.retain(|id| !refused.contains(id));
+        let slow = if self.quick { Subject::new(&socket, lineup).slow_checks() } else { HashSet::new() };
+        scenarios.retain(|scenario| !slow.contains(&scenario.check));
+        if scenarios.is_empty() {
+            return Err(Error::new(
+                "there is no scenario to export, as each check is skipped, too slow or needs the model beside it: \
+                 widen --only, or drop --quick or --without",
+            ));
+        }
+        let table = Table::new(&scenarios, habits.conditions(&socket));
+        let entry = |(id, name)| match () {
+            () if refused.contains(&id) => Entry { id, name, fate: Fate::NotExported },
+            () if slow.contains(&id) => Entry { id, name, fate: Fate::LeftOut },
+            () => Entry { id, name, fate: Fate::Exported },
+        };
+        let named = (!self.is_built_in).then_some(&design);
+        let manifest = Manifest {
+            head: Head::new(),
+            chip: chip.to_string(),
+            without: socket.without.iter().map(Feature::to_string).collect(),
+            rc_tolerance,
+            pads: socket.pads.bits(),
+            misprint: habits.misprint,
+            scan_ps: habits.scan.map(Time::as_ps),
+            setup: Setup::new(named, self.only, self.quick, batch.seed, batch.count)?,
+            flags: self.flags.to_owned(),
+            home: env::current_dir().unwrap_or_default().display().to_string(),
+            checks: selected.into_iter().map(entry).collect(),
+            vectors: table.labels(),
+            legend: portable.legend,
+        };
+        let json = serde_json::to_string_pretty(&manifest).map_err(|cause| Error::new(cause.to_string()))?;
+        let settings = script::settings(&portable.settings)?;
+
+        let mut writer = Writer::new(folder)?;
+        // It goes first, as it marks the folder as an export.
+        writer.add(manifest::FILE, json + "\n")?;
+        writer.add("design/settings.sh", settings)?;
+        writer.add("scenarios/queue.txt", script::queue(&scenarios, &design))?;
+        portable.files.iter().try_for_each(|(name, text)| writer.add(name, text))?;
+        scenarios.iter().try_for_each(|scenario| writer.add(&scenario.file(), scenario.text()))?;
+        files::write(&folder.join("run.sh"), script::RUN)?;
+        files::write(&folder.join("README.txt"), README)?;
+        table.write(&folder.join("vectors"))?;
+        writer.finish()?;
+        Ok(Summary {
+            checks: manifest.ids(Fate::Exported).len(),
+            scenarios: scenarios.len(),
+            chip_time: scenarios.iter().fold(Time::ZERO, |sum, scenario| sum + scenario.length()),
+            left_out: slow.len(),
+            not_exported: manifest.ids(Fate::NotExported),
+            rows: table.rows(),
+        })
+    }
+
+    fn habits(&self) -> Result<Habits, Error> {
+        self.design.check_settings()?;
+        match self.unchecked {
+            Some(misprint) => Ok(Habits { misprint, ..Habits::UNKNOWN }),
+            None if self.is_built_in => Habits::measure(&Reference(self.design.chip)).map_err(Error::trouble),
+            None => {
+                let cure = "If only the simulator on the other machine can take the design, give --unchecked.";
+                let simulator = self.design.build().map_err(|error| Error::new(format!("{error}\n{cure}")))?;
+                Habits::measure(&simulator).map_err(Error::trouble)
+            }
+        }
+    }
+}
