@@ -55,12 +55,14 @@ module segbench_host #(
   reg [4:0] pins = 5'b1011z;
   reg [31:0] osci_hz = 0;
   wire data_is_open = PADS && pins[0] === 1'bx;
+  // Icarus 11 drops the strength of an assignment whose value is `!a`, so this is a net of its own.
+  wire pulls_data_up = !data_is_open;
   wire host_data = data_is_open ? 1'bz : pins[0];
 
   // A 1 on DATA is a pull, so that the net still shows what the chip drives. A 0 has to beat a pad's pull-up.
   assign {rst_n, cs_n, wr_n, rd_n} = pins[4:1];
   assign (strong0, pull1) data = host_data;
-  assign (highz0, weak1) data = !data_is_open;
+  assign (highz0, weak1) data = pulls_data_up;
   assign (highz0, weak1) irq_n = 1'b1;
   assign data_i = data_oe ? data_o : host_data !== 1'b0;
 
