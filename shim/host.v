@@ -66,9 +66,9 @@ module segbench_host #(
   assign (highz0, weak1) irq_n = 1'b1;
   assign data_i = data_oe ? data_o : host_data !== 1'b0;
 
-  segbench_clock #(0) rc_clock (RC_HZ, rc_en !== 1'b0 || !rst_n, rc_clk);
+  segbench_clock #(0, 0, RC_HZ) rc_clock (RC_HZ, rc_en !== 1'b0 || !rst_n, rc_clk);
   segbench_clock #(2) osci_clock (osci_hz, 1'b1, osci);
-  segbench_clock #(4, 1) own_clock (CLK_HZ, 1'b1, clk);
+  segbench_clock #(4, 1, CLK_HZ) own_clock (CLK_HZ, 1'b1, clk);
 
   wire [1:0] pads;
   generate
@@ -191,13 +191,17 @@ endmodule
 // Edge k comes at floor(k * 10**12 / (2 * hertz)) ps, and OFFSET fs. Odd edges rise, if `run` is 1.
 module segbench_clock #(
     parameter OFFSET = 0,
-    parameter FREE = 0  // `run` is always 1
+    parameter FREE = 0,  // `run` is always 1
+    parameter [31:0] FIXED = 0  // `hertz`, if that is a constant: Icarus is much faster with constants
 ) (
     input wire [31:0] hertz,
     input wire run,
     output reg level = 1'b0
 );
   localparam [127:0] SECOND = 128'd1_000_000_000_000;
+  localparam [127:0] EDGES = FIXED != 0 ? 2 * FIXED : 1;
+  localparam [63:0] SHORT_HALF = SECOND / EDGES * 1000, LONG_HALF = SHORT_HALF + 1000;
+  localparam [33:0] PART = SECOND % EDGES, ROOM = EDGES - PART;
   reg [127:0] edges, first;
   reg [63:0] short_half, long_half, half_0, half_1, half_2;
   // The remainder is carried from edge to edge, so the clock does not drift.
@@ -230,6 +234,15 @@ module segbench_clock #(
         #(half_2);
       end
     end
+    if (FIXED != 0)
+      while (run) begin
+        level = 1'b1;
+        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
+        else #(LONG_HALF) carry = carry - ROOM;
+        level = 1'b0;
+        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
+        else #(LONG_HALF) carry = carry - ROOM;
+      end
     while (run) begin
       level = 1'b1;
       if (carry < room) #(short_half) carry = carry + part;

@@ -3,6 +3,7 @@
 mod cells;
 mod evidence;
 mod icarus;
+mod pads;
 mod sources;
 mod trouble;
 

@@ -97,6 +97,24 @@ fn x_fails_only_where_a_rule_fixes_the_level() {
     assert_eq!(ids(&judge(simulated(&irq, &WITH_IRQ), "").1, "fail"), ["P1.dump"]);
 }
 
+#[test]
+fn the_pads_are_judged_only_when_asked_and_as_far_as_levels_show_them() {
+    let irq = |released: [char; 2]| {
+        let idle = Bus::started().set(IRQ, released[0]).wait(10 * MS).set(IRQ, released[1]).wait(10 * MS);
+        simulated(&idle, &WITH_IRQ)
+    };
+    judge(irq(['z', '1']), "").0.exits(0).says("E1.dump  the pads were not judged");
+    assert_eq!(ids(&judge(irq(['z', '1']), "--pads").1, "fail"), ["E1.dump"]);
+    judge(irq(['1', '1']), "--pads").0.exits(0).says("IRQ is never `z`").says("see --rc-en");
+
+    let open = |ns| simulated(&read_back("3a").set(DATA, 'z').wait(ns).set(DATA, '1').wait(MS), &NAMES);
+    judge(open(MS), "").0.exits(0);
+    judge(open(10_000), "--pads").0.exits(0).says("no pin of the bus floats");
+    let (ran, json) = judge(open(MS), "--pads");
+    ran.exits(1).says("expected DATA pulled high");
+    assert_eq!((ids(&json, "fail"), &json["setup"]["pads"]), (vec!["E2.dump"], &Value::Bool(true)));
+}
+
 /// 1/3 bias and 4 COM with SEG0 lit on COM0 alone, in volts; `dark` is the level of SEG0 in the other slots.
 fn in_volts(dark: f64) -> String {
     let bus = Bus::started().write(0, "1");

@@ -9,7 +9,7 @@ pub(super) fn iverilog() -> PathBuf {
     std::env::var_os("IVERILOG").map(PathBuf::from).or(installed).unwrap_or("iverilog".into())
 }
 
-fn reference_files() -> String {
+pub(super) fn reference_files() -> String {
     let paths = fs::read_dir(repo("hdl")).unwrap().map(|entry| entry.unwrap().path().display().to_string());
     paths.filter(|path| path.ends_with(".v")).map(|path| format!("\"{path}\"\n")).collect()
 }
@@ -60,11 +60,58 @@ fn both_simulators_give_the_same_verdicts(#[case] right: &str, #[case] wrong: &s
     assert_eq!(run("verilator"), run("icarus"));
 }
 
+/// The status of each check, and the rule that it saw broken.
+fn judged(flags: &str, sim: &str) -> Vec<String> {
+    let project = Project::new();
+    assert!(project.run(&format!("verify {flags} --sim {sim} --random 0 --json r.json")).status < 2, "{flags}");
+    let report = project.json("r.json");
+    assert_eq!(report["setup"]["simulator"] == "icarus", sim == "icarus");
+    crate::report::checks(&report).map(|it| format!("{} {} {}", it["id"], it["status"], it["breaks"])).collect()
+}
+
 #[test]
-fn a_whole_chip_needs_no_stub_and_no_edit() {
+fn both_simulators_give_the_same_verdicts_on_the_reference() {
+    let flags = "--chip hg1622b --only S7.single --only L3.waveform --only T2.duty --only T3.f128 --only B1.clear";
+    let on_icarus = judged(flags, "icarus");
+    assert!(on_icarus.len() == 5 && on_icarus.iter().all(|it| !it.contains("fail")), "{on_icarus:?}");
+    assert_eq!(on_icarus, judged(flags, "verilator"));
+}
+
+#[rstest]
+#[case("s6_d3_first", "S6.single", "fail")]
+#[case("s8_drives_after_command", "S6.single", "fail")]
+#[case("l2_seg_unlit_level", "L3.waveform", "fail")]
+#[case("t3_five_periods", "T3.f128", "fail")]
+#[case("b1_pitches_swapped", "B1.clear", "fail")]
+#[case("ok_type_b", "L3.waveform", "note")]
+#[case("ok_outputs_late", "T3.f128", "pass")]
+fn both_simulators_give_the_same_verdicts_on_the_zoo(#[case] quirk: &str, #[case] id: &str, #[case] status: &str) {
+    let zoo = repo("tests/zoo/zoo.f");
+    let flags = format!("--chip hg1622b --top zoo -f '{}' -G CHIP=hg1622b --plusarg quirk={quirk}", zoo.display());
+    let [on_icarus, on_verilator] = ["icarus", "verilator"].map(|sim| judged(&format!("{flags} --only {id}"), sim));
+    assert!(on_icarus.iter().any(|it| it.contains(status)), "{on_icarus:?}");
+    assert_eq!(on_icarus, on_verilator);
+}
+
+#[test]
+fn the_example_clone_runs_under_icarus() {
+    let list = repo("examples/clone/clone.f");
+    let design = format!("--chip gn1621 --top clone_socket -F '{}' --clock 12MHz --without lcd", list.display());
+    let project = Project::new();
+    project.write("a.seg", "write 3: 9 6\nread 3: 9 6").run(&format!("run a.seg {design} --sim icarus")).exits(0);
+}
+
+/// `asic.sv`, with the socket and the settings that `init` writes for it.
+pub(super) fn whole_chip() -> Project {
     let project = Project::new();
     project.write("hdl.f", reference_files()).write("asic.sv", fs::read(repo("tests/design/asic.sv")).unwrap());
     project.run("init -f hdl.f asic.sv --chip hg1622b").exits(0).says("next: segbench verify");
+    project
+}
+
+#[test]
+fn a_whole_chip_needs_no_stub_and_no_edit() {
+    let project = whole_chip();
     let some = "verify --only S7.* --only L2.* --only T3.f128 --only B1.* --quick";
     let ran = project.run(some).exits(0).says("simulating with Icarus").says("asic.sv:36 makes a clock with a delay");
     ran.says("for each second of chip time").says("asic.sv:53: concurrent assertions are left out");
@@ -88,6 +135,26 @@ fn a_failure_that_may_be_verilators_is_tried_on_icarus() {
     let ran = run_with(project.command().env("IVERILOG", "none/iverilog"), &format!("{verify} --plusarg bad"));
     ran.exits(2).says("apt-get install iverilog").says("--sim verilator");
     project.run(&format!("{verify} --plusarg bad --sim verilator")).exits(1);
+}
+
+#[rstest]
+#[case::run("run a.seg")]
+#[case::replay("replay made/a.vcd")]
+#[case::snapshot("snapshot --script b.seg --only script.b")]
+fn every_command_asks_icarus_before_it_blames_the_design(#[case] command: &str) {
+    let project = ram_with("reg spare; always @* spare = cs_n ? 1'bz : 1'b0;");
+    let flip = "(do ^ ($test$plusargs(\"bad\") `ifdef VERILATOR || $test$plusargs(\"misread\") `endif))";
+    project.write("ram.v", project.read("ram.v").replace("? do :", &format!("? {flip} :")));
+    project.write("a.seg", "write 3: 9 6\nread 3: 9 6").write("b.seg", "write 3: 9 6\nread 3: ? ?");
+    let design = "--chip gn1621 --without tone,irq,lcd,osci --top top top.sv ram.v";
+    project.run(&format!("run a.seg {design} --out made")).exits(0);
+    project.run(&format!("snapshot --script b.seg --only script.b --update {design}")).exits(0);
+
+    let misread = format!("{command} {design} --plusarg misread");
+    project.run(&misread).exits(0).says("tried again on Icarus");
+    project.run(&format!("{misread} --sim verilator")).exits(1);
+    run_with(project.command().env("IVERILOG", "none/iverilog"), &misread).exits(2).says("apt-get install iverilog");
+    project.run(&format!("{command} {design} --plusarg bad")).exits(1).says("tried again on Icarus");
 }
 
 #[rstest]
