@@ -64,7 +64,9 @@ fn unbroken(source: &Source, rule: Rule, judged: u64) -> (Status, String) {
         (Some((_, pins, flags)), _) if !source.dump.outputs.contains(output) => {
             format!("the file lacks {pins}; see {flags}")
         }
-        _ if source.is_untimed() && (matches!(rule, Rule::S10 | Rule::E2 | Rule::E3) || !(Watch::DATA).contains(output)) => {
+        _ if source.is_untimed()
+            && (matches!(rule, Rule::S10 | Rule::E2 | Rule::E3) || !(Watch::DATA).contains(output)) =>
+        {
             "the file has no unit of time; give --sample-rate".to_owned()
         }
         (Some(_), _) => "left out by --without".to_owned(),
@@ -73,7 +75,9 @@ fn unbroken(source: &Source, rule: Rule, judged: u64) -> (Status, String) {
         (_, Rule::L8) if !source.conditions.four_states => "only four states can show it".to_owned(),
         (_, Rule::E1) if !pads.contains(Pads::OPEN_DRAIN) => "IRQ is never `z`, so a 1 may be a pull-up's".to_owned(),
         (_, Rule::E2) => "no pin of the bus floats, but a file does not show whether the host holds it".to_owned(),
-        (_, Rule::E3) if !pads.contains(Pads::OSCILLATOR) => "the file lacks the oscillator's enable; see --rc-en".into(),
+        (_, Rule::E3) if !pads.contains(Pads::OSCILLATOR) => {
+            "the file lacks the oscillator's enable; see --rc-en".into()
+        }
         _ => "the file never exercises it".to_owned(),
     };
     (Status::Skip, reason)

@@ -188,7 +188,12 @@ impl Plug {
 
     /// What these ports show of a whole chip's pads.
     pub fn pads(&self) -> Pads {
-        let shown = [("irq_n", Pads::OPEN_DRAIN), ("data", Pads::PULL_UPS), ("rc_en", Pads::OSCILLATOR), ("seg", Pads::SWITCHES)];
+        let shown = [
+            ("irq_n", Pads::OPEN_DRAIN),
+            ("data", Pads::PULL_UPS),
+            ("rc_en", Pads::OSCILLATOR),
+            ("seg", Pads::SWITCHES),
+        ];
         shown.into_iter().filter(|(port, _)| self.has(port)).map(|(_, pads)| pads).collect()
     }
 

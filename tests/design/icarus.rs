@@ -71,7 +71,7 @@ fn judged(flags: &str, sim: &str) -> Vec<String> {
 
 #[test]
 fn both_simulators_give_the_same_verdicts_on_the_reference() {
-    let flags = "--chip hg1622b --only S7.single --only L3.waveform --only T2.duty --only T3.f128 --only B1.clear";
+    let flags = "--chip hg1622b --only S7.single --only L3.waveform --only T2.duty --only T3.f128 --only B1.pitch";
     let on_icarus = judged(flags, "icarus");
     assert!(on_icarus.len() == 5 && on_icarus.iter().all(|it| !it.contains("fail")), "{on_icarus:?}");
     assert_eq!(on_icarus, judged(flags, "verilator"));
@@ -80,9 +80,9 @@ fn both_simulators_give_the_same_verdicts_on_the_reference() {
 #[rstest]
 #[case("s6_d3_first", "S6.single", "fail")]
 #[case("s8_drives_after_command", "S6.single", "fail")]
-#[case("l2_seg_unlit_level", "L3.waveform", "fail")]
+#[case("l2_seg_unlit_level", "L2.levels", "fail")]
 #[case("t3_five_periods", "T3.f128", "fail")]
-#[case("b1_pitches_swapped", "B1.clear", "fail")]
+#[case("b1_pitches_swapped", "B1.pitch", "fail")]
 #[case("ok_type_b", "L3.waveform", "note")]
 #[case("ok_outputs_late", "T3.f128", "pass")]
 fn both_simulators_give_the_same_verdicts_on_the_zoo(#[case] quirk: &str, #[case] id: &str, #[case] status: &str) {

@@ -73,17 +73,17 @@ fn without_the_flag_every_report_says_that_the_pads_were_not_judged() {
 #[case("WRN", "E2.wr", "", "saw it float")]
 #[case("RDN", "E2.rd", "pulldown (RDN);", "saw it low")]
 #[case("DIO", "E2.data", "", "saw it float")]
-#[case::keeper("DIO", "E2.data", "buf (weak0, weak1) #(1) (DIO, data_i);", "saw it low")]
+#[case::keeper("WRN", "E2.wr", "buf (weak0, weak1) #(1) (WRN, wr_n);", "saw it low")]
 fn a_missing_pull_up_fails_its_pin(#[case] pin: &str, #[case] id: &str, #[case] instead: &str, #[case] text: &str) {
     let project = chip_with("pullup (pad);", "");
     let others = ["CSN", "WRN", "RDN", "DIO"].into_iter().filter(|&other| other != pin);
     let pull_ups: String = others.map(|other| format!("pullup ({other}); ")).collect();
     project.write("asic.sv", project.read("asic.sv").replace(OPEN_DRAIN, &format!("{OPEN_DRAIN} {pull_ups}{instead}")));
     fails_only(&project, "E2", &[id]).says(text);
-    let saved = format!("segbench-out/hg1622b/{id}");
-    project.run(&format!("run {saved}.seg --pads")).exits(1).says(text);
+    project.write("a.seg", format!("judge rules\nSYS EN\nset {0} 0\nwait 1us\nset {0} open\nwait 1ms", &id[3..]));
+    project.run("run a.seg --pads --out .").exits(1).says(text);
     if instead.is_empty() {
-        project.run(&format!("judge {saved}.vcd --pads")).exits(1).says("FAIL E2.dump");
+        project.run("judge a.fst --pads").exits(1).says("FAIL E2.dump");
     }
 }
 

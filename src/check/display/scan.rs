@@ -185,7 +185,8 @@ impl Scanner {
             if let Some(start) = closed {
                 // Each edge of a recording may be a sample off. Edges that jitter err both ways, and mostly cancel.
                 let edges = self.states.len() as f64;
-                let blur = self.pace.time(self.pace.resolution).scaled(edges) + self.slots.jitter().scaled(edges.sqrt());
+                let blur =
+                    self.pace.time(self.pace.resolution).scaled(edges) + self.slots.jitter().scaled(edges.sqrt());
                 let written = self.showing_since(start);
                 voltage::judge(self.states.make_contiguous(), (start, arrived), self.mode, written, blur, context)?;
             }

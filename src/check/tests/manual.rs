@@ -22,6 +22,7 @@ fn allowances() -> String {
     let percent = |share: f64| format!("{} %", (share * 1e4).round() / 1e2);
     let [power_on, command, blank, start, let_go, glitch, tone_skew] =
         [POWER_ON, COMMAND, BLANK, START, LET_GO, GLITCH, TONE_SKEW].map(time);
+    let pull_up = time(PULL_UP);
     let [rms, dc, time_out, rc, real_rc, steady, drift, range] =
         [RMS, DC, TIME_OUT, RC, REAL_RC, STEADY, DRIFT, OSCI_RANGE].map(percent);
     let share = 1.0 / CLEAR_SHARE;
@@ -37,6 +38,7 @@ fn allowances() -> String {
 | A clear | What follows may vary by 1/{share} of a period and {CLEAR_CYCLES} base cycles. A time-out may be {time_out} off, and {command} late. |
 | A change of rate or source | The time base's phase and the watchdog's count are open until the next clear. A time-out that is set stays. |
 | A change of slot or polarity | COM and SEG are open for {glitch} on each side, as long as each pixel's RMS stays within {rms}. Pins that go straight to their new levels within {LCD_SKEW} base cycles of each other cost no RMS. |
+| The host leaves a pin open | Its pull-up may take {pull_up} to raise it. |
 | TEST | Nothing is judged until NORMAL, and after that each setting and nibble is open until it is sent again. |
 | An unlisted code | Any difference is a note, until power-on. |
 

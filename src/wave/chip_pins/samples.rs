@@ -25,7 +25,8 @@ impl Dump {
             pins.into_iter().find(|pin| bus.wire(pin.0).is_some_and(|wire| wire.slot == slot)).map(|pin| pin.1)
         };
         let of_pads = self.pads.contains(Pads::PULL_UPS).then(|| bus.recording.changes()).into_iter().flatten();
-        let mut floats = of_pads.filter_map(|it| Some((it.time, pad(it.slot)?, it.level == Level::Floating))).peekable();
+        let mut floats =
+            of_pads.filter_map(|it| Some((it.time, pad(it.slot)?, it.level == Level::Floating))).peekable();
         let mut tape =
             bus.recording.tape.changes().filter(|it| self.lanes[it.1].as_ref().is_some_and(is_sampled)).peekable();
         let mut osci = self.osci.iter().peekable();
