@@ -55,18 +55,20 @@ module segbench_host #(
   reg [4:0] pins = 5'b1011z;
   reg [31:0] osci_hz = 0;
   wire data_is_open = PADS && pins[0] === 1'bx;
+  // Icarus 11 drops the strength of an assignment whose value is `!a`, so this is a net of its own.
+  wire pulls_data_up = !data_is_open;
   wire host_data = data_is_open ? 1'bz : pins[0];
 
   // A 1 on DATA is a pull, so that the net still shows what the chip drives. A 0 has to beat a pad's pull-up.
   assign {rst_n, cs_n, wr_n, rd_n} = pins[4:1];
   assign (strong0, pull1) data = host_data;
-  assign (highz0, weak1) data = !data_is_open;
+  assign (highz0, weak1) data = pulls_data_up;
   assign (highz0, weak1) irq_n = 1'b1;
   assign data_i = data_oe ? data_o : host_data !== 1'b0;
 
-  segbench_clock #(0) rc_clock (RC_HZ, rc_en !== 1'b0 || !rst_n, rc_clk);
+  segbench_clock #(0, 0, RC_HZ) rc_clock (RC_HZ, rc_en !== 1'b0 || !rst_n, rc_clk);
   segbench_clock #(2) osci_clock (osci_hz, 1'b1, osci);
-  segbench_clock #(4, 1) own_clock (CLK_HZ, 1'b1, clk);
+  segbench_clock #(4, 1, CLK_HZ) own_clock (CLK_HZ, 1'b1, clk);
 
   wire [1:0] pads;
   generate
@@ -189,13 +191,17 @@ endmodule
 // Edge k comes at floor(k * 10**12 / (2 * hertz)) ps, and OFFSET fs. Odd edges rise, if `run` is 1.
 module segbench_clock #(
     parameter OFFSET = 0,
-    parameter FREE = 0  // `run` is always 1
+    parameter FREE = 0,  // `run` is always 1
+    parameter [31:0] FIXED = 0  // `hertz`, if that is a constant: Icarus is much faster with constants
 ) (
     input wire [31:0] hertz,
     input wire run,
     output reg level = 1'b0
 );
   localparam [127:0] SECOND = 128'd1_000_000_000_000;
+  localparam [127:0] EDGES = FIXED != 0 ? 2 * FIXED : 1;
+  localparam [63:0] SHORT_HALF = SECOND / EDGES * 1000, LONG_HALF = SHORT_HALF + 1000;
+  localparam [33:0] PART = SECOND % EDGES, ROOM = EDGES - PART;
   reg [127:0] edges, first;
   reg [63:0] short_half, long_half, half_0, half_1, half_2;
   // The remainder is carried from edge to edge, so the clock does not drift.
@@ -228,6 +234,15 @@ module segbench_clock #(
         #(half_2);
       end
     end
+    if (FIXED != 0)
+      while (run) begin
+        level = 1'b1;
+        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
+        else #(LONG_HALF) carry = carry - ROOM;
+        level = 1'b0;
+        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
+        else #(LONG_HALF) carry = carry - ROOM;
+      end
     while (run) begin
       level = 1'b1;
       if (carry < room) #(short_half) carry = carry + part;

@@ -4,6 +4,8 @@
 //   X TIME REASON   the design has ended its run
 //   Y TIME REASON   the simulator cannot go on
 //
+// STOP must be 0.
+//
 // Arguments: the file of steps, and then those of `start` in server.cpp from the second on.
 #include <sys/wait.h>
 
@@ -36,12 +38,16 @@ std::string pins_of(const Outputs& pins) {
     return std::string(text) + " 01";
 }
 
-// Passes on one batch. False if the file has no more.
-bool relay_batch(std::FILE* file, std::FILE* to) {
-    unsigned long long header[3], hold;
-    if (std::fscanf(file, "%llu %llu %llu", &header[0], &header[1], &header[2]) != 3) return false;
+// The design's program loses the events of a batch in which it ends, so the file's batches go to it in short parts.
+constexpr unsigned long long kMostSteps = 64;
+
+// Passes on the next part. `left` is the header of what is left of a batch. False if the file has no more.
+bool relay_steps(std::FILE* file, std::FILE* to, unsigned long long (&left)[3]) {
+    if (left[0] == 0 && std::fscanf(file, "%llu %llu %llu", &left[0], &left[1], &left[2]) != 3) return false;
+    const std::uint64_t header[] = {std::min(left[0], kMostSteps), left[1], left[2]};
     std::fwrite(header, sizeof header, 1, to);
-    for (auto left = header[0]; left != 0; --left) {
+    for (auto count = header[0]; count != 0; --count, --left[0]) {
+        unsigned long long hold;
         char pins[6];
         unsigned hertz;
         if (std::fscanf(file, "%llu %5s %u", &hold, pins, &hertz) != 3) return false;
@@ -100,7 +106,7 @@ int main(int argc, char** argv) {
 
     std::uint64_t now = 0;
     bool is_alive = true;
-    while (is_alive && relay_batch(file, to)) is_alive = relay_reply(from, now);
+    for (unsigned long long left[3] = {}; is_alive && relay_steps(file, to, left);) is_alive = relay_reply(from, now);
     std::fclose(to);
     if (is_alive) {
         say(line_of('Q', now, ""));

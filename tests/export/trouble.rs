@@ -74,7 +74,7 @@ fn only_an_export_is_replaced() {
 
     // A design that does not compile leaves the last export as it was.
     let before = project.read("x/SHA256SUMS");
-    project.write("ram.v", "module ram(");
+    project.write("ram.v", "module ram; wire; endmodule");
     export("x").exits(2).says("ram.v:1");
     assert_eq!(project.read("x/SHA256SUMS"), before);
 }

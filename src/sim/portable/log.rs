@@ -41,6 +41,8 @@ pub(crate) struct Log {
     length: Time,
     is_whole: bool,
     outputs: Outputs,
+    /// The time of the last report that was no failure.
+    known: Time,
     /// What was read before its time had come.
     ahead: Option<Result<Event, Failure>>,
 }
@@ -54,15 +56,16 @@ impl Log {
         is_foreign: bool,
     ) -> Result<Self, Error> {
         let lines = BufReader::new(File::open(path).map_err(|cause| Error::io("read", path, cause))?);
-        let (path, listener, (is_whole, outputs, ahead)) = (path.to_owned(), Listener::new(legend), Default::default());
-        Ok(Self { path, lines, listener, ending, is_foreign, length, is_whole, outputs, ahead })
+        let (path, listener, (is_whole, outputs, known, ahead)) = (path.to_owned(), Listener::new(legend), Default::default());
+        Ok(Self { path, lines, listener, ending, is_foreign, length, is_whole, outputs, known, ahead })
     }
 
     /// Appends the changes up to `end`, and returns the outputs then.
     pub fn advance(&mut self, end: Time, events: &mut Vec<Event>) -> Result<Event, Failure> {
         let first = events.len();
         while let Some(next) = self.ahead.take().or_else(|| (!self.is_whole).then(|| self.next_event())) {
-            let time = next.as_ref().map_or_else(|failure| failure.0.time.unwrap_or_default(), |event| event.time);
+            // The pins are known up to the last report, and not up to the time of a failure after it.
+            let time = next.as_ref().map_or(self.known, |event| event.time);
             if time > end && end < self.length {
                 self.ahead = Some(next);
                 break;
@@ -91,6 +94,7 @@ impl Log {
 
     fn next_event(&mut self) -> Result<Event, Failure> {
         loop {
+            self.known = self.listener.now;
             match self.next_line()? {
                 Some(Heard::Change(event)) => return Ok(event),
                 Some(Heard::Last(event)) => {
