@@ -173,7 +173,7 @@ fn a_licensed_simulator_gets_the_design_and_its_complaints_count(#[case] simulat
         regex_lite::Regex::new(r"\b(bit|do)\b").unwrap().replace_all(&project.read("ram.v"), "${1}_q").as_ref(),
     );
     project.run(&format!("export --out x {RAM}")).exits(2).says("gone").says("--unchecked");
-    export_ram(&project, "--unchecked --plusarg strict --only S14.two_reads");
+    export_ram(&project, "--unchecked --plusarg strict=1 --only S14.two_reads");
     shell(&project, &format!("chmod +x bin/* && PATH=$PWD/bin:$PATH sh x/run.sh {simulator}")).exits(0);
     project.run("judge x --json r.json").exits(1).says(&complaint.replace('\\', ""));
     assert_eq!(statuses(&project, "r.json"), ["S5.single pass", "S6.single pass", "S14.two_reads fail"]);

@@ -56,7 +56,8 @@ impl Log {
         is_foreign: bool,
     ) -> Result<Self, Error> {
         let lines = BufReader::new(File::open(path).map_err(|cause| Error::io("read", path, cause))?);
-        let (path, listener, (is_whole, outputs, known, ahead)) = (path.to_owned(), Listener::new(legend), Default::default());
+        let (path, listener, (is_whole, outputs, known, ahead)) =
+            (path.to_owned(), Listener::new(legend), Default::default());
         Ok(Self { path, lines, listener, ending, is_foreign, length, is_whole, outputs, known, ahead })
     }
 
