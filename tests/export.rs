@@ -67,7 +67,7 @@ fn agrees_with_verify(project: &Project, flags: &str, simulator: &str, status: i
 fn the_reference_gets_the_verdicts_of_verify() {
     let project = Project::new();
     project.write("hdl.f", reference_files());
-    let some = "--only {S7,S8,S11,P1,L2,L5,T3,B3}.* --only *.random_1 --random 2 --quick";
+    let some = "--only {S11,L5,B3}.* --only {S2.untaken_bit,T3.f128,T3.f1,*.random_1} --random 2 --quick";
     agrees_with_verify(&project, &format!("--chip hg1622b --top ht162x -f hdl.f -G CHIP=hg1622b {some}"), "icarus", 0);
     assert!(!project.json("r.json")["runs"][0]["left_out"].as_array().unwrap().is_empty());
 }

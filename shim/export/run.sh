@@ -102,9 +102,9 @@ watch_over() {
         before=$reports reports=$(grep -c '@segbench ' "$log")
         if [ "$reports" = "$before" ]; then idle=$((idle + 1)); else idle=0; fi
         if [ "$(wc -c <"$log")" -gt 268435456 ]; then
-            echo flood >"$label.ended"
+            echo flood >"$name.ended"
         elif [ "$patience" -gt 0 ] && [ "$idle" -ge "$patience" ]; then
-            echo stuck >"$label.ended"
+            echo stuck >"$name.ended"
         else
             continue
         fi
@@ -117,9 +117,9 @@ watch_over() {
 work() {
     simulation='' watcher=''
     trap 'kill $watcher $simulation 2>/dev/null && sleep 1; kill -9 $simulation 2>/dev/null; exit 2' TERM
-    while read -r label seed; do
-        mkdir "$label.taken" 2>/dev/null || continue
-        steps=../scenarios/$label.steps log=../results/$label.log
+    while read -r name seed; do
+        mkdir "$name.taken" 2>/dev/null || continue
+        steps=../scenarios/$name.steps log=../results/$name.log
         with_plusargs "play_$simulator" </dev/null >"$log" 2>&1 &
         simulation=$!
         watch_over $simulation </dev/null >/dev/null 2>&1 &
@@ -127,13 +127,13 @@ work() {
         wait $simulation 2>/dev/null
         ending=$?
         kill $watcher 2>/dev/null
-        if [ -f "$label.ended" ]; then
-            read -r ending <"$label.ended"
+        if [ -f "$name.ended" ]; then
+            read -r ending <"$name.ended"
             # A design that has hung once is likely to hang in the other scenarios too.
             [ -n "${PATIENCE:-}" ] || patience=$((first_patience / 5))
         fi
         sum=$(sha256 <"$log")
-        echo "$label $ending ${sum%% *}" >>../results/runs.txt
+        echo "$name $ending ${sum%% *}" >>../results/runs.txt
         [ ! -t 1 ] || printf '\r%s of %s' $(($(wc -l <../results/runs.txt) - 1)) "$count"
     done <../scenarios/queue.txt
 }

@@ -69,8 +69,9 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let without = if args.without.is_empty() { &config.without } else { &args.without };
     let without = without.iter().chain(export.iter().flat_map(Export::without));
     recording = without.copied().fold(recording, Recording::without);
-    recording =
-        args.rc_tolerance.or(config.rc_tolerance).iter().map(|it| it.0).fold(recording, Recording::rc_tolerance);
+    // The waits of an export are as long as its tolerance needs.
+    let stored = export.as_ref().map(Export::rc_tolerance).or(config.rc_tolerance.map(|it| it.0));
+    recording = args.rc_tolerance.map(|it| it.0).or(stored).into_iter().fold(recording, Recording::rc_tolerance);
     let choices = export.as_ref().map(|export| |source: &Source| export.choices(source));
     outputs.deliver(&Bar::during(|progress| recording.judge_with(choices.as_ref().map(|it| it as Reader), progress))?)
 }

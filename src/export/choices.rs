@@ -101,7 +101,7 @@ fn find<'a>(
         };
         // Scenarios may differ in their waits alone, so the order tells them apart.
         if let Some(at) = (next..table.len()).chain(0..next).find(fits) {
-            found.insert(table[at].label.as_str(), wanted(table[at]).then_some(piece));
+            found.insert(table[at].name.as_str(), wanted(table[at]).then_some(piece));
             next = at + 1;
         }
     });
@@ -113,8 +113,8 @@ impl Export {
     pub fn choices(&self, source: &Source) -> Result<(Vec<CheckResult>, Option<String>), Error> {
         let lineup = self.lineup()?;
         let Dictation { scenarios, notes, .. } = self.dictation(&lineup)?;
-        let by_label: HashMap<_, _> = scenarios.iter().map(|it| (&it.label, it)).collect();
-        let table: Vec<_> = self.manifest.vectors.iter().filter_map(|label| by_label.get(label).copied()).collect();
+        let by_name: HashMap<_, _> = scenarios.iter().map(|it| (&it.name, it)).collect();
+        let table: Vec<_> = self.manifest.vectors.iter().filter_map(|name| by_name.get(name).copied()).collect();
         let found = find(source, &table, |scenario| notes.contains(&scenario.check));
 
         let habits = self.manifest.habits();
@@ -134,14 +134,14 @@ impl Export {
                 ..CheckResult::new(&check.id, &check.name, status, message)
             }
         };
-        let warning = table.iter().find(|it| !found.contains_key(it.label.as_str())).map(|first| {
+        let warning = table.iter().find(|it| !found.contains_key(it.name.as_str())).map(|first| {
             let cure = if found.is_empty() {
                 "; they are known by their resets, so record that pin, or see --rst"
             } else {
                 ""
             };
             let all = count(table.len(), "scenario");
-            format!("the recording holds {} of the table's {all}, and lacks {} first{cure}", found.len(), first.label)
+            format!("the recording holds {} of the table's {all}, and lacks {} first{cure}", found.len(), first.name)
         });
         Ok((lineup.checks().filter(|check| notes.contains(&check.id)).map(tell).collect(), warning))
     }

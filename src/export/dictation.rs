@@ -46,7 +46,10 @@ impl Target for Socket {
 pub(super) struct Scenario {
     /// The id of its check.
     pub check: String,
+    /// What the check calls it, which chooses the state at power-on. Two of one check may share that.
     pub label: String,
+    /// The label, with a number if it is not the first to have it.
+    pub name: String,
     pub steps: Arc<[Step]>,
 }
 
@@ -57,7 +60,7 @@ impl Scenario {
 
     /// Its path in the folder.
     pub fn file(&self) -> String {
-        format!("scenarios/{}.steps", self.label)
+        format!("scenarios/{}.steps", self.name)
     }
 
     /// As the host reads it. The first step is a batch of its own, whose end tells how the outputs start.
@@ -81,10 +84,14 @@ pub(super) struct Dictation {
 impl Dictation {
     pub fn of(lineup: &Lineup, socket: &Socket, habits: Habits) -> Self {
         let take_down = |check: &&Check| {
-            let scenarios = RefCell::new(Vec::new());
+            let scenarios = RefCell::new(Vec::<Scenario>::new());
             let outcome = check.run_by_proxy(socket, habits, &|label, steps| {
-                let scenario = Scenario { check: check.id.clone(), label: label.to_owned(), steps: steps.into() };
-                scenarios.borrow_mut().push(scenario);
+                let name = match scenarios.borrow().iter().filter(|it| it.label == label).count() {
+                    0 => label.to_owned(),
+                    namesakes => format!("{label}.{}", namesakes + 1),
+                };
+                let (check, label, steps) = (check.id.clone(), label.to_owned(), steps.into());
+                scenarios.borrow_mut().push(Scenario { check, label, name, steps });
                 let bench = Bench::with_empty_socket(socket);
                 let trace = bench.trace();
                 Ok((bench.into_board(), trace))
@@ -93,15 +100,13 @@ impl Dictation {
         };
         let (checks, mut dictation) = (Vec::from_iter(lineup.checks()), Self::default());
         for (check, (outcome, scenarios)) in checks.iter().zip(on_all_cores(&checks, Options::cores(), take_down)) {
-            match outcome {
-                Err(_) => _ = dictation.refused.insert(check.id.clone()),
-                Ok(verdict) => {
-                    dictation
-                        .notes
-                        .extend(matches!(verdict, Verdict::Note(_) | Verdict::Untold(_)).then(|| check.id.clone()));
-                    dictation.scenarios.extend(scenarios);
-                }
+            if outcome.as_ref().is_err_and(|failure| failure.0.trouble) {
+                dictation.refused.insert(check.id.clone());
+                continue;
+            } else if matches!(outcome, Ok(Verdict::Note(_) | Verdict::Untold(_))) {
+                dictation.notes.insert(check.id.clone());
             }
+            dictation.scenarios.extend(scenarios);
         }
         dictation
     }

@@ -42,7 +42,7 @@ pub(super) struct Manifest {
     pub home: String,
     /// All that were selected, in the order of the report.
     pub checks: Vec<Entry>,
-    /// The labels of the vector table's scenarios, in its order.
+    /// The names of the vector table's scenarios, in its order.
     pub vectors: Vec<String>,
     pub legend: Legend,
 }

@@ -52,6 +52,10 @@ impl Export {
         &self.socket.without
     }
 
+    pub fn rc_tolerance(&self) -> f64 {
+        self.socket.rc_tolerance
+    }
+
     /// The flags that named the design, and its seed.
     pub fn design_flags(&self) -> (&str, u64) {
         (&self.manifest.flags, self.manifest.setup.seed)

@@ -11,7 +11,8 @@ use crate::sim::{Legend, Log, Sim};
 
 pub(super) struct Playback<'a> {
     socket: &'a Socket,
-    scenarios: HashMap<String, Scenario>,
+    /// By label.
+    scenarios: HashMap<String, Vec<Scenario>>,
     results: &'a Results,
     legend: Arc<Legend>,
     /// `None` for a simulator that segbench does not run itself.
@@ -20,7 +21,8 @@ pub(super) struct Playback<'a> {
 
 impl<'a> Playback<'a> {
     pub fn new(socket: &'a Socket, dictation: Dictation, results: &'a Results, legend: &Legend) -> Self {
-        let scenarios = dictation.scenarios.into_iter().map(|it| (it.label.clone(), it)).collect();
+        let mut scenarios = HashMap::<_, Vec<_>>::new();
+        dictation.scenarios.into_iter().for_each(|it| scenarios.entry(it.label.clone()).or_default().push(it));
         Self { socket, scenarios, results, legend: Arc::new(legend.clone()), sim: results.simulator.parse().ok() }
     }
 }
@@ -31,11 +33,14 @@ impl Target for Playback<'_> {
     }
 
     fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
-        let scenario = self.scenarios.get(label).ok_or_else(never_played)?;
-        let (path, ending) = self.results.log(label)?;
-        let log = Log::open(&path, &self.legend, scenario.length(), ending, self.sim.is_none());
-        let (log, steps) = (log.map_err(|error| Failure::trouble(error.to_string()))?, Arc::clone(&scenario.steps));
-        Ok(Box::new(Replay { log, steps, begun: 0, left: Time::ZERO, now: Time::ZERO, has_strayed: false }))
+        let replay = |scenario: &Scenario| {
+            let (path, ending) = self.results.log(&scenario.name)?;
+            let log = Log::open(&path, &self.legend, scenario.length(), ending, self.sim.is_none());
+            let (log, steps) = (log.map_err(|error| Failure::trouble(error.to_string()))?, Arc::clone(&scenario.steps));
+            Ok(Replay { log, steps, begun: 0, left: Time::ZERO, now: Time::ZERO })
+        };
+        let namesakes = self.scenarios.get(label).ok_or_else(never_played)?;
+        Ok(Box::new(Replays { fitting: namesakes.iter().map(replay).collect::<Result<_, _>>()?, strayed: None }))
     }
 
     fn without(&self) -> &[Feature] {
@@ -59,6 +64,7 @@ fn never_played() -> Failure {
     Failure::trouble("the check asks for traffic that the exported bench did not play")
 }
 
+/// One simulation.
 struct Replay {
     log: Log,
     /// What the simulator was given, how many of those have begun, and what is left of the last.
@@ -66,7 +72,6 @@ struct Replay {
     begun: usize,
     left: Time,
     now: Time,
-    has_strayed: bool,
 }
 
 impl Replay {
@@ -85,18 +90,29 @@ impl Replay {
     }
 }
 
-impl Device for Replay {
-    /// It tells of every pin, watched or not. A second look after a failure strays from the scenario, and so ends here.
+/// The simulations of one label. They are alike for as long as their steps are, which then tell which is meant.
+struct Replays {
+    fitting: Vec<Replay>,
+    /// The last that did not fit. A second look after a failure fits none.
+    strayed: Option<Replay>,
+}
+
+impl Device for Replays {
+    /// It tells of every pin, watched or not.
     fn play(&mut self, steps: &[Step], _: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure> {
-        self.has_strayed |= !stop.is_empty() || steps.iter().try_for_each(|step| self.follow(step)).is_none();
-        if self.has_strayed { Err(never_played()) } else { self.log.advance(self.now, events) }
+        let strays = |replay: &mut Replay| !stop.is_empty() || steps.iter().any(|step| replay.follow(step).is_none());
+        self.strayed = self.fitting.extract_if(.., strays).last().or(self.strayed.take());
+        let (first, others) = self.fitting.split_first_mut().ok_or_else(never_played)?;
+        // A log that has failed does so again if its turn comes.
+        others.iter_mut().for_each(|other| _ = other.log.advance(other.now, &mut Vec::new()));
+        first.log.advance(first.now, events)
     }
 
     fn conclude(&mut self) -> Result<(), Failure> {
-        self.log.conclude()
+        self.fitting.first_mut().ok_or_else(never_played)?.log.conclude()
     }
 
     fn finish(&mut self) -> String {
-        self.log.finish()
+        self.fitting.first_mut().or(self.strayed.as_mut()).map_or_else(String::new, |replay| replay.log.finish())
     }
 }

@@ -1,6 +1,6 @@
 //! What `run.sh` leaves: a log for each scenario, and a list that vouches for them.
 //!
-//! The list starts with the simulator and the export's stamp. As each simulation ends, it gets a line with the label, the
+//! The list starts with the simulator and the export's stamp. As each simulation ends, it gets a line with its name, the
 //! exit status or why the script stepped in, and the hash of the log.
 
 use std::collections::HashMap;
@@ -41,21 +41,21 @@ impl Results {
             }
         };
         let run = |words: Vec<&str>| {
-            let [label, ending, hash] = words[..] else { return None };
+            let [name, ending, hash] = words[..] else { return None };
             let ending = match ending {
                 "stuck" => Ending::Stuck,
                 "flood" => Ending::Flood,
                 status => Ending::Exit(status.parse().ok()?),
             };
-            Some((label.to_owned(), (ending, hash.to_owned())))
+            Some((name.to_owned(), (ending, hash.to_owned())))
         };
         Ok(Self { simulator, runs: lines.filter_map(run).collect(), folder })
     }
 
     /// The log of a scenario, if it is as its simulation left it.
-    pub fn log(&self, label: &str) -> Result<(PathBuf, Ending), Failure> {
-        let path = self.folder.join(format!("{label}.log"));
-        let Some((ending, hash)) = self.runs.get(label) else {
+    pub fn log(&self, name: &str) -> Result<(PathBuf, Ending), Failure> {
+        let path = self.folder.join(format!("{name}.log"));
+        let Some((ending, hash)) = self.runs.get(name) else {
             return Err(Failure::trouble("the run was cut short before this scenario had ended: run run.sh again"));
         };
         if !path.is_file() || files::hash_of(&path).ok().as_ref() != Some(hash) {

@@ -18,9 +18,9 @@ pub(super) fn settings(lists: &[(&str, Vec<String>)]) -> Result<String, Error> {
     Ok(text)
 }
 
-/// The label and the seed of each, the longest first.
+/// The name and the seed of each, the longest first.
 pub(super) fn queue(scenarios: &[Scenario], design: &Design) -> String {
     let mut queue = Vec::from_iter(scenarios);
     queue.sort_by_cached_key(|scenario| Reverse(scenario.length()));
-    queue.iter().map(|scenario| format!("{} {}\n", scenario.label, design.seed_of(&scenario.label))).collect()
+    queue.iter().map(|scenario| format!("{} {}\n", scenario.name, design.seed_of(&scenario.label))).collect()
 }

@@ -51,9 +51,9 @@ impl Table {
     pub fn new(scenarios: &[Scenario], conditions: Conditions) -> Self {
         let driven: Vec<_> =
             scenarios.iter().filter(|it| it.steps.iter().all(|it| it.inputs.open.is_empty())).collect();
-        let mut all = on_all_cores(&driven, Options::cores(), |it| (it.label.clone(), Self::rows_of(it, conditions)));
+        let mut all = on_all_cores(&driven, Options::cores(), |it| (it.name.clone(), Self::rows_of(it, conditions)));
         all.sort_by_key(|(_, (_, ends_blind))| *ends_blind);
-        Self(all.into_iter().map(|(label, (rows, _))| (label, rows)).collect())
+        Self(all.into_iter().map(|(name, (rows, _))| (name, rows)).collect())
     }
 
     fn rows_of(scenario: &Scenario, conditions: Conditions) -> (Vec<Row>, bool) {
@@ -75,8 +75,8 @@ impl Table {
         (rows, forecast.is_blind())
     }
 
-    pub fn labels(&self) -> Vec<String> {
-        self.0.iter().map(|(label, _)| label.clone()).collect()
+    pub fn names(&self) -> Vec<String> {
+        self.0.iter().map(|(name, _)| name.clone()).collect()
     }
 
     pub fn rows(&self) -> usize {
@@ -91,14 +91,10 @@ impl Table {
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "scenario,hold_ns,rst_n,cs_n,wr_n,rd_n,data,osci_hz,expected,mask")?;
-        for (label, row) in self.0.iter().flat_map(|(label, rows)| rows.iter().map(move |row| (label, row))) {
+        for (name, row) in self.0.iter().flat_map(|(name, rows)| rows.iter().map(move |row| (name, row))) {
             let (Row { hold_ns, inputs, expected, mask }, [rst_n, cs_n, wr_n, rd_n]) = (row, row.controls());
             let data = if inputs.data == Drive::Released { 'z' } else { ['0', '1'][inputs.data as usize] };
-            writeln!(
-                out,
-                "{label},{hold_ns},{rst_n},{cs_n},{wr_n},{rd_n},{data},{},{expected},{mask}",
-                inputs.osci_hz
-            )?;
+            writeln!(out, "{name},{hold_ns},{rst_n},{cs_n},{wr_n},{rd_n},{data},{},{expected},{mask}", inputs.osci_hz)?;
         }
         Ok(())
     }
@@ -131,8 +127,8 @@ impl Table {
             writeln!(out, "}};")?;
         }
         writeln!(out, "\nconst struct segbench_scenario segbench_scenarios[] = {{")?;
-        for (index, (label, rows)) in self.0.iter().enumerate() {
-            writeln!(out, "    {{\"{label}\", {}, scenario_{index}}},", rows.len())?;
+        for (index, (name, rows)) in self.0.iter().enumerate() {
+            writeln!(out, "    {{\"{name}\", {}, scenario_{index}}},", rows.len())?;
         }
         writeln!(out, "    {{0, 0, 0}},\n}};")
     }

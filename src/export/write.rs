@@ -83,7 +83,7 @@ impl Order<'_> {
             flags: self.flags.to_owned(),
             home: env::current_dir().unwrap_or_default().display().to_string(),
             checks: selected.into_iter().map(entry).collect(),
-            vectors: table.labels(),
+            vectors: table.names(),
             legend: portable.legend,
         };
         let json = serde_json::to_string_pretty(&manifest).map_err(|cause| Error::new(cause.to_string()))?;

@@ -250,6 +250,7 @@ struct Run {
 
 impl Run {
     fn has_lost_suspect(&mut self) -> bool {
-        self.breach.as_ref().is_some_and(|breach| breach.is_ambiguous) && self.bench.board().ledger().suspect().is_none()
+        self.breach.as_ref().is_some_and(|breach| breach.is_ambiguous)
+            && self.bench.board().ledger().suspect().is_none()
     }
 }

@@ -20,7 +20,7 @@ std::uint64_t now = 0, next_edge = kHalfPeriodNs;
 segbench_level host_data = SEGBENCH_OPEN;
 
 bool data() { return host_data != SEGBENCH_LOW && (!chip->data_oe || chip->data_o || fault == "mute"); }
-bool irq_n() { return chip->irq_n || (fault == "no_irq" && now > 0); }
+bool irq_n() { return chip->irq_n || fault == "no_irq"; }
 
 void settle() {
     chip->data_i = data();

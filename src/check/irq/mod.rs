@@ -153,7 +153,9 @@ impl IrqChecker {
         let must_be_released = view.irq == Some(false) || !may_pulse && !may_time_out;
         if self.is_hidden {
             let must_be_low = watchdog_owns && self.watchdog.must_be_set(span, period);
-            self.due = (must_be_released || must_be_low).then_some(must_be_released);
+            // That no time-out has come yet holds only for a host that is on time.
+            let stays_released = must_be_released && (view.irq == Some(false) || view.watchdog == Some(false));
+            self.due = (stays_released || must_be_low).then_some(stays_released);
             return Ok(());
         }
         let rule = match () {
