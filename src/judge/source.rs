@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::check::{Conditions, allowance};
 use crate::chip::{Feature, Time};
 use crate::monitor::Resolution;
-use crate::pins::{Inputs, Sample, Watch};
+use crate::pins::{Inputs, Pads, Sample, Watch};
 use crate::wave::Dump;
 
 /// A clock that is further than this from the RC oscillator's nominal rate is something else, such as a tap of its divider.
@@ -14,7 +14,7 @@ const RC_SPEEDS: Range<f64> = 0.3..3.0;
 const STEP: Time = Time::us(10);
 const PROMPT: Time = Time::ns(200);
 
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     pub dump: &'a Dump,
     pub conditions: Conditions,
     pub warnings: Vec<String>,
@@ -44,6 +44,10 @@ impl<'a> Source<'a> {
             true => (dump.outputs & Watch::DATA, Resolution { period: PROMPT, grid: PROMPT }),
             false => (dump.outputs, bus.resolution),
         };
+        let mut pads = if recording.untimed { Pads::empty() } else { dump.pads };
+        if without.contains(&Feature::Irq) {
+            pads -= Pads::OPEN_DRAIN;
+        }
         let conditions = Conditions {
             outputs: wanted.outputs & shown,
             coms: dump.coms,
@@ -54,7 +58,9 @@ impl<'a> Source<'a> {
             supply: bus.supply,
             resolution,
             is_real,
-            four_states: !is_real && recording.has_unknowns,
+            // Two states have no IRQ that floats.
+            four_states: !is_real && (recording.has_unknowns || dump.pads.contains(Pads::OPEN_DRAIN)),
+            pads,
             from_power_on: dump.from_power_on,
             ..wanted
         };

@@ -57,9 +57,11 @@ impl Report {
         format!("{}\n{} {last}\n", sections.join("\n"), look.paint(status, word))
     }
 
-    /// What was found in a dump.
+    /// What was found in a dump, or which export has run.
     fn origin(&self) -> String {
-        let Some(dump) = &self.setup.dump else { return String::new() };
+        let Some(dump) = &self.setup.dump else {
+            return self.setup.export_text().map_or(String::new(), |text| printable(&text) + "\n");
+        };
         let warnings: String = dump.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
         printable(&format!("pins: {}\n{warnings}", dump.pins_text()))
     }
@@ -97,7 +99,7 @@ impl Report {
         lines.iter().flatten().map(line).collect()
     }
 
-    /// One line for each reason.
+    /// What was not judged: one line for each reason.
     fn skips(&self, look: Look) -> String {
         let mut reasons = BTreeMap::<&str, usize>::new();
         for check in self.checks().filter(|check| check.status == Status::Skip && !self.lists_all(look)) {
@@ -106,7 +108,7 @@ impl Report {
         let line = |(reason, number): (&str, usize)| {
             format!("{} {}: {}\n", look.label(Status::Skip), count(number, "check"), printable(reason))
         };
-        reasons.into_iter().map(line).collect()
+        reasons.into_iter().map(line).chain(self.setup.unjudged_pads().map(|sentence| sentence + "\n")).collect()
     }
 
     /// The checks that could not run, under each reason.

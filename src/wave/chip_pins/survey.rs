@@ -6,6 +6,7 @@ use super::names::Use;
 use super::{Lane, PinHints};
 use crate::chip::Time;
 use crate::monitor::Role;
+use crate::pins::Pads;
 use crate::wave::Bus;
 use crate::wave::channel::Kind;
 use crate::wave::recording::Level;
@@ -22,6 +23,7 @@ pub(super) struct Survey {
     pub is_reset: bool,
     /// The signals for DATA carry the chip's answers.
     pub answers: bool,
+    pub pads: Pads,
 }
 
 /// What one lane has done.
@@ -32,6 +34,8 @@ struct Seen {
     /// When it was first low, and first high.
     first: [Option<Time>; 2],
     floats: bool,
+    /// Until when it last floated.
+    floated_until: Option<Time>,
     has_fractions: bool,
     has_no_level: bool,
     rates: Vec<(Time, u32)>,
@@ -42,6 +46,8 @@ fn watch(tape: &Tape, lanes: &[Lane]) -> Vec<Seen> {
     for (time, lane, value) in tape.changes() {
         let (pin, (seen, slicer)) = (lanes[lane].probe.pin, &mut all[lane]);
         seen.floats |= value == Value::Floating;
+        let until = seen.floated_until.map(|until| until.min(time));
+        seen.floated_until = if value == Value::Floating { Some(Time::MAX) } else { until };
         let Value::Number(number) = value else { continue };
         seen.has_fractions |= number != 0 && number != UNIT;
         seen.has_no_level |= NO_LEVELS.contains(&(number / UNIT));
@@ -142,6 +148,11 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
         _ => {}
     }
 
+    if place(Use::HostDrive).is_some() {
+        let is_tied = |index: usize| pins[index] == Use::RcEn && seen[index].first[0].is_none();
+        drop(&is_tied, "is never 0, as segbench writes it for a design that has none, so it is not judged");
+    }
+
     let data = &bus.wires()[Role::Data as usize].name;
     let is_input = ["data_i", "data_in"].iter().any(|end| data.to_lowercase().ends_with(end));
     let answers = !is_input || place(Use::DataOut).or(place(Use::ChipDrive)).is_some_and(|index| kept[index]);
@@ -155,7 +166,12 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
         _ => Vec::new(),
     };
     let rc_hz = place(Use::RcClock).and_then(|index| seen[index].meter.mean_hz());
+    let mut pads = Pads::PULL_UPS | Pads::SWITCHES;
+    // A file has no strengths, so a 1 is a drive only on a net with no pull-up. One may take a while to take hold.
+    pads.set(Pads::OPEN_DRAIN, place(Use::Irq).is_some_and(|index| seen[index].floated_until > bus.survey.first_bit));
+    pads.set(Pads::OSCILLATOR, place(Use::RcEn).is_some_and(|index| kept[index]));
+    let pads = if hints.pads { pads } else { Pads::empty() };
     bus.recording.warnings.extend(warnings);
     let lanes = lanes.into_iter().zip(kept).map(|(lane, kept)| kept.then_some(lane)).collect();
-    Survey { lanes, osci, rc_hz, is_reset, answers }
+    Survey { lanes, osci, rc_hz, is_reset, answers, pads }
 }
