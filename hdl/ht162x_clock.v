@@ -2,8 +2,10 @@
 `default_nettype none
 
 module ht162x_clock #(
-    parameter RC_IS_256K  = 1'b1,
-    parameter EXT_IS_256K = 1'b1
+    // Cycles of each source in one of the base clock: powers of two.
+    parameter integer RC_DIV   = 8,
+    parameter integer XTAL_DIV = 1,
+    parameter integer EXT_DIV  = 8
 ) (
     input  wire       rst_n,
     input  wire       rc_clk,
@@ -23,19 +25,27 @@ module ht162x_clock #(
 
   assign sys_clk = (rc_clk && rc_open) || (osci && (xtal_open || ext_open));
 
+  // Enough stages for the largest divider, and at least one. Each source waits for as many of them as it needs.
+  localparam STAGES = $clog2((RC_DIV | XTAL_DIV | EXT_DIV | 2) + 1) - 1;
+  localparam [STAGES-1:0] RC_STAGES = RC_DIV[STAGES-1:0] - 1'b1;
+  localparam [STAGES-1:0] XTAL_STAGES = XTAL_DIV[STAGES-1:0] - 1'b1;
+  localparam [STAGES-1:0] EXT_STAGES = EXT_DIV[STAGES-1:0] - 1'b1;
+
+  reg [STAGES-1:0] prescaler_q;
+
   // Taken from the gates, not from the mode, so that it is steady before the first edge of a new source.
-  wire prescaled = (RC_IS_256K && rc_open) || (EXT_IS_256K && ext_open);
+  wire rc_waits = rc_open && (prescaler_q & RC_STAGES) != RC_STAGES;
+  wire xtal_waits = xtal_open && (prescaler_q & XTAL_STAGES) != XTAL_STAGES;
+  wire ext_waits = ext_open && (prescaler_q & EXT_STAGES) != EXT_STAGES;
+  assign tick = !(rc_waits || xtal_waits || ext_waits);
 
-  reg [2:0] prescaler_q;
-  assign tick = !prescaled || prescaler_q == 3'd7;
-
-  // The release of rst_n needs no synchroniser: sys_clk stands still until a command starts it.
+  // The release of rst_n needs no synchroniser: sys_clk stands still until a gate has opened.
   always @(posedge sys_clk or negedge rst_n)
     if (!rst_n) begin
-      prescaler_q <= 3'd0;
+      prescaler_q <= {STAGES{1'b0}};
       divider_q   <= 7'd0;
     end else begin
-      prescaler_q <= prescaler_q + 3'd1;
+      prescaler_q <= prescaler_q + 1'b1;
       if (tick) divider_q <= divider_q + 7'd1;
     end
 endmodule

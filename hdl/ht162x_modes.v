@@ -3,10 +3,19 @@
 `default_nettype none
 
 module ht162x_modes #(
-    parameter HT1621_CODES       = 1'b1,  // XTAL, BIAS, more X bits, and a pitch that does not start the tone
-    parameter RATE_BIT3_ZERO     = 1'b0,
-    parameter INDEPENDENT_TIMERS = 1'b0,
-    parameter WDT_DIS_ENDS_TIMER = 1'b0
+    // Each command's pattern is {dropped, code, mask}.
+    parameter [16:0] SYS_DIS = 0, SYS_EN = 0, LCD_OFF = 0, LCD_ON = 0, RC = 0, XTAL = 0, EXT = 0, BIAS_COM = 0,
+    parameter [16:0] TIMER_DIS = 0, TIMER_EN = 0, WDT_DIS = 0, WDT_EN = 0, CLR_TIMER = 0, CLR_WDT = 0,
+    parameter [16:0] IRQ_DIS = 0, IRQ_EN = 0, RATE = 0, TONE_OFF = 0, TONE_ON = 0, TONE_4K = 0, TONE_2K = 0,
+
+    parameter [0:0] EXT_IGNORES_SYS_DIS = 1, LATER_ENABLE_OWNS_IRQ = 1, WDT_DIS_ENDS_TIMER = 0, TIMER_DIS_ENDS_WDT = 0,
+    parameter [0:0] PITCH_STARTS_TONE = 0,
+
+    parameter [0:0] START_SYS_EN = 0, START_LCD_ON = 0, START_TIMER_EN = 0, START_WDT_EN = 0, START_IRQ_EN = 0,
+    parameter [0:0] START_TONE_ON = 0, START_TONE_2K = 0,
+    parameter [2:0] START_SOURCES = 3'b100,  // {RC, XTAL, EXT}
+    parameter [2:0] START_MODE = 3'b000,  // {c, a, b} of BIAS and COM
+    parameter [2:0] START_RATE = 3'd7
 ) (
     input  wire       rst_n,
     input  wire       wr_n,
@@ -28,59 +37,80 @@ module ht162x_modes #(
     output reg        tone_on_q,
     output reg        tone_2k_q
 );
+  function fits(input [7:0] bits, input [16:0] pattern);
+    fits = !pattern[16] && (bits & pattern[7:0]) == (pattern[15:8] & pattern[7:0]);
+  endfunction
+
   reg sys_on_q;
   // One-hot, so that a change from one source to another cannot glitch the third.
   reg rc_q, xtal_q, ext_q;
 
-  wire is_xtal = HT1621_CODES && code[7:2] == 6'b0001_01;
-  wire is_rc = code[7:2] == 6'b0001_10;
-  wire is_ext = code[7:2] == 6'b0001_11;
-  wire is_bias = HT1621_CODES && code[7:4] == 4'b0010;
-  wire is_tone_4k = code[7:5] == 3'b010;
-  wire is_tone_2k = code[7:5] == 3'b011 && (HT1621_CODES || !code[4]);
-  wire is_irq = code[7:5] == 3'b100;
-  wire is_rate = code[7:5] == 3'b101 && !(RATE_BIT3_ZERO && code[3]);
-  wire is_clear = code[7:2] == 6'b0000_11 && (HT1621_CODES || code[0]);
-
-  assign clr_timer = command_done && is_clear && !code[1];
-  assign clr_wdt   = command_done && is_clear && code[1];
+  // T6: the HT1621's code for CLR TIMER takes in that of CLR WDT.
+  assign clr_wdt   = command_done && fits(code, CLR_WDT);
+  assign clr_timer = command_done && fits(code, CLR_TIMER) && !clr_wdt;
 
   always @(posedge wr_n or negedge rst_n)
     if (!rst_n) begin
-      sys_on_q              <= 1'b0;
-      {rc_q, xtal_q, ext_q} <= 3'b100;
-      lcd_on_q              <= 1'b0;
-      third_bias_q          <= 1'b0;
-      com_mode_q            <= 2'b00;
-      timer_out_q           <= 1'b0;
-      wdt_out_q             <= 1'b0;
-      irq_on_q              <= 1'b0;
-      rate_q                <= 3'd7;
-      tone_on_q             <= 1'b0;
-      tone_2k_q             <= 1'b0;
+      sys_on_q                   <= START_SYS_EN;
+      {rc_q, xtal_q, ext_q}      <= START_SOURCES;
+      lcd_on_q                   <= START_LCD_ON;
+      {third_bias_q, com_mode_q} <= START_MODE;
+      timer_out_q                <= START_TIMER_EN;
+      wdt_out_q                  <= START_WDT_EN;
+      irq_on_q                   <= START_IRQ_EN;
+      rate_q                     <= START_RATE;
+      tone_on_q                  <= START_TONE_ON;
+      tone_2k_q                  <= START_TONE_2K;
     end else if (command_done) begin
-      case (code)
-        8'h00, 8'h01: sys_on_q <= code[0];
-        8'h02, 8'h03: lcd_on_q <= code[0];
-        8'h04: timer_out_q <= 1'b0;
-        8'h05: {timer_out_q, wdt_out_q} <= {timer_out_q && !WDT_DIS_ENDS_TIMER, 1'b0};
-        8'h06: {timer_out_q, wdt_out_q} <= {1'b1, wdt_out_q && INDEPENDENT_TIMERS};
-        8'h07: {timer_out_q, wdt_out_q} <= {timer_out_q && INDEPENDENT_TIMERS, 1'b1};
-        8'h08, 8'h09: tone_on_q <= code[0];
-        default: ;
-      endcase
-      if (is_rc || is_xtal || is_ext) {rc_q, xtal_q, ext_q} <= {is_rc, is_xtal, is_ext};
-      if (is_bias) {com_mode_q, third_bias_q} <= {code[3:2], code[0]};
-      if (is_tone_4k || is_tone_2k) {tone_on_q, tone_2k_q} <= {tone_on_q || !HT1621_CODES, is_tone_2k};
-      if (is_irq) irq_on_q <= code[3];
-      if (is_rate) rate_q <= code[2:0];
+      if (fits(code, SYS_DIS)) sys_on_q <= 1'b0;
+      if (fits(code, SYS_EN)) sys_on_q <= 1'b1;
+      if (fits(code, RC)) {rc_q, xtal_q, ext_q} <= 3'b100;
+      if (fits(code, XTAL)) {rc_q, xtal_q, ext_q} <= 3'b010;
+      if (fits(code, EXT)) {rc_q, xtal_q, ext_q} <= 3'b001;
+      if (fits(code, LCD_OFF)) lcd_on_q <= 1'b0;
+      if (fits(code, LCD_ON)) lcd_on_q <= 1'b1;
+      if (fits(code, BIAS_COM)) {third_bias_q, com_mode_q} <= {code[0], code[3:2]};
+      if (fits(code, TIMER_DIS)) {timer_out_q, wdt_out_q} <= {1'b0, wdt_out_q && !TIMER_DIS_ENDS_WDT};
+      if (fits(code, TIMER_EN)) {timer_out_q, wdt_out_q} <= {1'b1, wdt_out_q && !LATER_ENABLE_OWNS_IRQ};
+      if (fits(code, WDT_DIS)) {timer_out_q, wdt_out_q} <= {timer_out_q && !WDT_DIS_ENDS_TIMER, 1'b0};
+      if (fits(code, WDT_EN)) {timer_out_q, wdt_out_q} <= {timer_out_q && !LATER_ENABLE_OWNS_IRQ, 1'b1};
+      if (fits(code, IRQ_DIS)) irq_on_q <= 1'b0;
+      if (fits(code, IRQ_EN)) irq_on_q <= 1'b1;
+      if (fits(code, RATE)) rate_q <= code[2:0];
+      if (fits(code, TONE_OFF)) tone_on_q <= 1'b0;
+      if (fits(code, TONE_ON)) tone_on_q <= 1'b1;
+      if (fits(code, TONE_4K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b0};
+      if (fits(code, TONE_2K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b1};
     end
 
-  // P4: SYS DIS stops the chip's own oscillators, but not an external clock.
-  assign want_rc   = rc_q && sys_on_q;
-  assign want_xtal = xtal_q && sys_on_q;
-  assign want_ext  = ext_q;
-  assign running   = sys_on_q || ext_q;
+  // A chip that runs from power-on waits for the end of reset. Any other is held still by its modes.
+  localparam STARTS_RUNNING = START_SYS_EN || (EXT_IGNORES_SYS_DIS && START_SOURCES[0]);
+  wire powered = rst_n || !STARTS_RUNNING;
+
+  // P4: SYS DIS stops the chip's own oscillators, but need not stop an external clock.
+  assign want_rc   = powered && rc_q && sys_on_q;
+  assign want_xtal = powered && xtal_q && sys_on_q;
+  assign want_ext  = powered && ext_q && (sys_on_q || EXT_IGNORES_SYS_DIS);
+  assign running   = powered && (sys_on_q || (ext_q && EXT_IGNORES_SYS_DIS));
+
+  // The two clears come first, because they alone may overlap.
+  localparam COMMANDS = 21;
+  localparam [17*COMMANDS-1:0] PATTERNS = {
+    SYS_DIS, SYS_EN, LCD_OFF, LCD_ON, RC, XTAL, EXT, BIAS_COM, TIMER_DIS, TIMER_EN, WDT_DIS, WDT_EN,
+    IRQ_DIS, IRQ_EN, RATE, TONE_OFF, TONE_ON, TONE_4K, TONE_2K, CLR_WDT, CLR_TIMER
+  };
+
+  genvar i, j;
+  generate
+    for (i = 2; i < COMMANDS; i = i + 1) begin : g_command
+      for (j = 0; j < i; j = j + 1) begin : g_other
+        localparam [16:0] A = PATTERNS[17*i+:17], B = PATTERNS[17*j+:17];
+        if (!A[16] && !B[16] && ((A[15:8] ^ B[15:8]) & A[7:0] & B[7:0]) == 8'd0) begin : g_overlap
+          two_commands_must_not_share_a_code u_stop ();
+        end
+      end
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

@@ -3,7 +3,8 @@
 `default_nettype none
 
 module ht162x_ram #(
-    parameter RAM_BITS = 5
+    parameter integer NIBBLES  = 32,
+    parameter integer RAM_BITS = 5
 ) (
     input  wire                     rst_n,
     input  wire                     wr_n,
@@ -11,11 +12,19 @@ module ht162x_ram #(
     input  wire                     nibble_done,
     input  wire [              2:0] low_bits,
     input  wire [     RAM_BITS-1:0] address,
-    output reg  [(4<<RAM_BITS)-1:0] ram_q
+    output wire [(4<<RAM_BITS)-1:0] ram
 );
+  localparam BITS = 4 << RAM_BITS;
+
+  reg [BITS-1:0] ram_q;
+
+  // S13: an address past the RAM reads 0. Synthesis drops the flip-flops that this hides.
+  localparam [BITS-1:0] PRESENT = ~({BITS{1'b1}} << 4 * NIBBLES);
+  assign ram = ram_q & PRESENT;
+
   // D3 is still on the pin as WR rises, so the write takes it from there.
   always @(posedge wr_n or negedge rst_n)
-    if (!rst_n) ram_q <= {(4 << RAM_BITS) {1'b0}};
+    if (!rst_n) ram_q <= {BITS{1'b0}};
     else if (nibble_done) ram_q[{address, 2'b00}+:4] <= {data_i, low_bits};
 endmodule
 

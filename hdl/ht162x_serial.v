@@ -3,8 +3,9 @@
 `default_nettype none
 
 module ht162x_serial #(
-    parameter ADDR_BITS = 6,
-    parameter RAM_BITS  = 5
+    parameter integer ADDR_BITS = 6,
+    parameter integer NIBBLES   = 32,
+    parameter integer RAM_BITS  = 5
 ) (
     input  wire                rst_n,
     input  wire                cs_n,
@@ -20,6 +21,7 @@ module ht162x_serial #(
 );
   localparam [2:0] ID = 3'd0, COMMAND = 3'd1, WRITE_ADDRESS = 3'd2, READ_ADDRESS = 3'd3, WRITE = 3'd4, IGNORE = 3'd5;
   localparam [3:0] LAST_ADDRESS_BIT = ADDR_BITS[3:0] - 4'd1;
+  localparam [RAM_BITS-1:0] A0 = 1;
 
   reg [         2:0] state_q;
   reg [         3:0] count_q;  // bits of this field that are in
@@ -35,6 +37,10 @@ module ht162x_serial #(
   assign command_done = state_q == COMMAND && count_q == 4'd8;
   assign nibble_done = state_q == WRITE && count_q == 4'd3;
   wire field_done = id_done || address_done || command_done || nibble_done;
+
+  wire [RAM_BITS-1:0] next_address;
+
+  ht162x_next #(.NIBBLES(NIBBLES), .RAM_BITS(RAM_BITS)) u_next (.address(address_q), .next_address(next_address));
 
   wire in_frame = rst_n && !cs_n;
 
@@ -63,9 +69,9 @@ module ht162x_serial #(
       // A read goes on under RD, so WR has nothing more to say.
       if (address_done) state_q <= state_q == WRITE_ADDRESS ? WRITE : IGNORE;
 
-      // S13: an address bit that the RAM does not need falls off the top, and the last address wraps to 0.
-      if (in_address) address_q <= {address_q[RAM_BITS-2:0], data_i};
-      if (nibble_done) address_q <= address_q + 1'b1;
+      // S13: an address bit that the RAM does not need falls off the top.
+      if (in_address) address_q <= (address_q << 1) | (A0 & {RAM_BITS{data_i}});
+      if (nibble_done) address_q <= next_address;
     end
 
   assign code            = shift_q;

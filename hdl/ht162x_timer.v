@@ -2,7 +2,8 @@
 `default_nettype none
 
 module ht162x_timer #(
-    parameter CLR_WDT_CLEARS_TIMER = 1'b1
+    parameter [0:0] CLR_WDT_CLEARS_TIMER = 1'b1,
+    parameter [2:0] START_RATE           = 3'd7
 ) (
     input  wire       rst_n,
     input  wire       wr_n,
@@ -23,7 +24,7 @@ module ht162x_timer #(
   // Crossing from WR: a mixture of two rates costs at most one step.
   ht162x_sync #(
       .WIDTH(3),
-      .RESET(3'd7)
+      .RESET(START_RATE)
   ) u_rate (
       .rst_n(rst_n),
       .sys_clk(sys_clk),

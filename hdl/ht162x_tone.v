@@ -2,7 +2,9 @@
 `default_nettype none
 
 module ht162x_tone #(
-    parameter IDLE_BZ = 1'b0  // the level of BZ in silence; /BZ is low then
+    // The levels in silence.
+    parameter [0:0] IDLE_BZ   = 1'b0,
+    parameter [0:0] IDLE_BZ_N = 1'b0
 ) (
     input  wire running,
     input  wire tone_on,
@@ -16,7 +18,7 @@ module ht162x_tone #(
   wire wave = tone_2k ? wave_2k : wave_4k;
 
   assign bz   = sounding ? wave : IDLE_BZ;
-  assign bz_n = sounding && !wave;
+  assign bz_n = sounding ? !wave : IDLE_BZ_N;
 endmodule
 
 `default_nettype wire

@@ -2,7 +2,8 @@
 `default_nettype none
 
 module bus_listener #(
-    parameter ADDR_BITS = 6
+    parameter ADDR_BITS = 6,
+    parameter NIBBLES   = 32
 ) (
     input  wire                 rst_n,
     input  wire                 cs_n,
@@ -34,6 +35,9 @@ module bus_listener #(
   assign code         = recent_q;
   assign nibble       = {data_i, recent_q[0], recent_q[1], recent_q[2]};
 
+  // S13: the last nibble is followed by the first.
+  wire wraps = ends_nibble && address_q[$clog2(NIBBLES)-1:0] == NIBBLES - 1;
+
   wire idle = cs_n || !rst_n;
 
   always @(posedge wr_n or posedge idle)
@@ -44,7 +48,7 @@ module bus_listener #(
         id_bits_q <= id_bits_q + 1;
       end else if (in_commands || in_write) begin
         bits_q    <= ends_command || ends_nibble ? 0 : bits_q + 1;
-        address_q <= address_q + ends_nibble;
+        address_q <= wraps ? 0 : address_q + ends_nibble;
       end else if (!has_address && (id_q == 3'b101 || id_q == 3'b110)) begin
         address_q      <= {address_q, data_i};
         address_bits_q <= address_bits_q + 1;

@@ -14,13 +14,16 @@ module harness #(
     input wire       data_i,
     input wire [2:0] noise
 );
-  localparam GN = CHIP == "gn1621";
-  localparam HG = CHIP == "hg1622b";
+  localparam WRITE_ONLY = CHIP == "tm1621d";  // no read, IRQ, buzzer or OSCI
+  localparam FOUR_COMS = CHIP == "gn1621" || CHIP == "ht1621" || CHIP == "tm1621" || WRITE_ONLY;
+  localparam INDEPENDENT = CHIP == "hg1622b" || CHIP == "ht1622" || CHIP == "tm1622";
+  localparam WDT_DIS_ENDS_TIMER = !INDEPENDENT && CHIP != "gn1621";
   localparam SL = CHIP == "sl6408";
-  localparam COMS = GN ? 4 : 8;
-  localparam SEGS = SL ? 64 : 32;
+  localparam COMS = FOUR_COMS ? 4 : 8;
+  localparam SEGS = SL ? 64 : WRITE_ONLY ? 14 : 32;
   localparam ADDR_BITS = SL ? 7 : 6;
-  localparam RAM_BITS = $clog2(COMS * SEGS / 4);
+  localparam NIBBLES = WRITE_ONLY ? 23 : COMS * SEGS / 4;
+  localparam RAM_BITS = $clog2(NIBBLES);
   localparam OUTPUTS = 6 + 4 * (COMS + SEGS);
 
   reg powered_q = 0;
@@ -33,7 +36,7 @@ module harness #(
   ht162x #(.CHIP(CHIP)) u_chip (.*);
 
   // The one look inside the chip that a rule takes. Yosys joins this wire to the chip's own as it flattens.
-  (* hierconn *) wire [COMS*SEGS-1:0] \u_chip.ram ;
+  (* hierconn *) wire [(4<<RAM_BITS)-1:0] \u_chip.ram ;
 
   // S1's twin gets noise on its bus while CS is high, from one step after CS rises: that step is the hold time.
   reg cs_n_q = 0;
@@ -53,23 +56,25 @@ module harness #(
   wire [7:0] code;
   wire [3:0] nibble;
   wire [ADDR_BITS-1:0] address;
-  bus_listener #(.ADDR_BITS(ADDR_BITS)) u_bus (.address_q(address), .*);
+  bus_listener #(.ADDR_BITS(ADDR_BITS), .NIBBLES(NIBBLES)) u_bus (.address_q(address), .*);
 
   wire rc_runs, runs, lcd_on, tone_on, irq_en, timer_en, wdt_en, ends_clr_timer, ends_clr_wdt;
-  mode_listener #(.GN(GN), .HG(HG)) u_modes (
+  mode_listener #(
+      .FOUR_COMS(FOUR_COMS), .INDEPENDENT(INDEPENDENT), .WDT_DIS_ENDS_TIMER(WDT_DIS_ENDS_TIMER), .WRITE_ONLY(WRITE_ONLY)
+  ) u_modes (
       .lcd_on_q(lcd_on), .tone_on_q(tone_on), .irq_en_q(irq_en), .timer_en_q(timer_en), .wdt_en_q(wdt_en), .*
   );
 
   rule_s1 #(.OUTPUTS(OUTPUTS)) S1 (
       .twin_differs(|flipped), .outputs({seg, com, bz_n, bz, irq_n, data_oe, data_o, rc_en}), .*
   );
-  rule_s5 #(.RAM_BITS(RAM_BITS)) S5 (.address(address[RAM_BITS-1:0]), .ram(\u_chip.ram ), .*);
-  rule_s8 S8 (.*);
+  rule_s5 #(.NIBBLES(NIBBLES), .RAM_BITS(RAM_BITS)) S5 (.address(address[RAM_BITS-1:0]), .ram(\u_chip.ram ), .*);
+  rule_s8 S8 (.in_read(in_read && !WRITE_ONLY), .in_read_half(in_read_half && !WRITE_ONLY), .*);
   rule_l2 #(.COMS(COMS), .SEGS(SEGS)) L2 (.*);
   rule_l5 #(.COMS(COMS), .SEGS(SEGS)) L5 (.*);
   rule_t1 T1 (.*);
   rule_t4 T4 (.*);
-  rule_b1 #(.IDLE_BZ(!GN && !HG)) B1 (.*);
+  rule_b1 #(.IDLE_BZ(!FOUR_COMS && !INDEPENDENT)) B1 (.*);
 
   (* hierconn *) wire [2:0] \u_chip.u_serial.state_q , \u_bus.id_q , \u_bus.address_bits_q ;
   (* hierconn *) wire [3:0] \u_chip.u_serial.count_q , \u_bus.bits_q ;

@@ -3,6 +3,7 @@
 `default_nettype none
 
 module rule_s5 #(
+    parameter NIBBLES  = 32,
     parameter RAM_BITS = 5
 ) (
     input wire                     rst_n,
@@ -19,10 +20,10 @@ module rule_s5 #(
 
   always @(posedge wr_n or negedge rst_n)
     if (!rst_n) written_q <= 0;
-    else if (ends_nibble && address == watched) written_q <= nibble;
+    else if (ends_nibble && address == watched && watched < NIBBLES) written_q <= nibble;
 
   always @* begin
-    // At every moment, an address holds the last complete nibble that the bus wrote to it.
+    // At every moment, an address holds the last complete nibble that the bus wrote to it. Past the RAM it holds 0.
     holds_the_last_write : assert (stored == written_q);
     neighbour_is_written : cover (stored == 4'h5 && ends_nibble && address != watched);
   end

@@ -20,8 +20,8 @@ use crate::{Error, files, text};
 
 #[rustfmt::skip]
 const REFERENCE: &[(&str, &str)] = &embed!("hdl":
-    "ht162x.v", "ht162x_clear.v", "ht162x_clock.v", "ht162x_gate.v", "ht162x_lcd.v", "ht162x_modes.v", "ht162x_ram.v",
-    "ht162x_read.v", "ht162x_serial.v", "ht162x_sync.v", "ht162x_timer.v", "ht162x_tone.v"
+    "ht162x.v", "ht162x_clear.v", "ht162x_clock.v", "ht162x_gate.v", "ht162x_lcd.v", "ht162x_modes.v", "ht162x_next.v",
+    "ht162x_ram.v", "ht162x_read.v", "ht162x_serial.v", "ht162x_sync.v", "ht162x_timer.v", "ht162x_tone.v"
 );
 
 /// The macro by which a socket passes on the parameters that it does not declare itself.
