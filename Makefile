@@ -1,7 +1,7 @@
 # `make verify` and `make test` do all the set-up. The other targets name the tools that they lack.
 
 SEGBENCH := $(or $(CARGO_TARGET_DIR),target)/debug/segbench
-CHIPS ?= gn1621 sg1622 pc1622 hg1622b sl6408
+CHIPS ?= gn1621 sg1622 pc1622 hg1622b sl6408 ht1621 ht1622 tm1621 tm1621d tm1622
 
 .PHONY: help setup build verify test install lint bench bench-icarus formal fpga gates four-state
 
@@ -30,6 +30,7 @@ lint: ## Lint the Rust and the Verilog
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	for chip in $(CHIPS); do verilator --lint-only -Wall -GCHIP='"'$$chip'"' hdl/*.v || exit; done
+	grep -v '^#' hdl/odd_chips.txt | xargs -L1 verilator --lint-only -Wall hdl/*.v
 
 bench: setup ## Time segbench beside a bare C++ loop, marlin and cocotb
 	@bash benches/peers/run.sh

@@ -1,6 +1,8 @@
 # Shared by the Makefiles that take CHIPS. Paths are relative, so the repository's own path may hold spaces.
-ALL_CHIPS := gn1621 sg1622 pc1622 hg1622b sl6408
-CHIPS ?= $(ALL_CHIPS)
+# A Makefile names in MORE_CHIPS those that it takes on request.
+USUAL_CHIPS := gn1621 sg1622 pc1622 hg1622b sl6408
+ALL_CHIPS := $(strip $(USUAL_CHIPS) $(MORE_CHIPS))
+CHIPS ?= $(USUAL_CHIPS)
 override CHIPS := $(shell echo '$(CHIPS)' | tr 'A-Z,' 'a-z ')
 
 ifneq ($(filter-out $(ALL_CHIPS),$(CHIPS))$(if $(CHIPS),,none),)

@@ -4,6 +4,7 @@
 ifeq ($(MAKECMDGOALS),bugs)
 CHIPS ?= gn1621
 endif
+MORE_CHIPS := ht1621 ht1622 tm1621 tm1621d tm1622
 include ../chips.mk
 
 # The limit of one search.

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from bugs import BUGS, Bug
 from circuit import BROKEN, COVERED, HERE, Circuit, Trace, Trouble
-from tour import tour
+from tour import NO_PIN, tour
+
+CHIPS = ["gn1621", "sg1622", "pc1622", "hg1622b", "sl6408", "ht1621", "ht1622", "tm1621", "tm1621d", "tm1622"]
 
 
 def reference() -> dict[str, str]:
@@ -36,7 +38,7 @@ def prove(chip: str, out: Path, seconds: int) -> bool:
     on_tour.write_vcd(path)
     circuit.induct()
     results = {assertion: judge(circuit, assertion, on_tour) for assertion in circuit.assertions}
-    for cover in circuit.covers:
+    for cover in set(circuit.covers) - NO_PIN.get(chip, set()):
         step = on_tour.first(cover + COVERED)
         missed = ("UNREACHED", "tour.py does not lead there")
         results[cover] = missed if step is None else ("covered", f"step {step} of {path}")
@@ -60,7 +62,7 @@ def catches(chip: str, bug: Bug, out: Path, seconds: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("chip", choices=["gn1621", "sg1622", "pc1622", "hg1622b", "sl6408"], type=str.lower)
+    parser.add_argument("chip", choices=CHIPS, type=str.lower)
     parser.add_argument("--out", type=Path, required=True, help="the folder for traces")
     parser.add_argument("--seconds", type=int, default=30, help="the limit of one search; other steps get ten times it")
     parser.add_argument("--bugs", nargs="*", metavar="RULE", help="plant the bugs of these rules, or of all")

@@ -6,6 +6,21 @@ SYS_DIS, SYS_EN, LCD_OFF, LCD_ON = 0x00, 0x01, 0x02, 0x03
 TIMER_DIS, TIMER_EN, WDT_EN, CLR_TIMER, CLR_WDT = 0x04, 0x06, 0x07, 0x0D, 0x0F
 TONE_ON, XTAL, RC, EXT, IRQ_DIS, IRQ_EN = 0x09, 0x14, 0x18, 0x1C, 0x80, 0x88
 
+# The covers that need a pin which the chip lacks. Its assertions prove those outputs idle.
+NO_PIN = {
+    "tm1621d": {
+        "B1.sys_dis_silences",
+        "B1.tone_falls",
+        "S1.cs_ends_a_read",
+        "S1.read_after_noise",
+        "S8.read",
+        "S8.read_half",
+        "T1.irq_dis_releases",
+        "T4.clr_wdt_releases",
+        "T4.outlasts_clr_timer",
+    }
+}
+
 Step = dict[str, int]
 
 
@@ -46,14 +61,16 @@ class Host:
 def tour(chip: str) -> list[Step]:
     """The level of each input of the harness, step by step."""
     first = "0" * (7 if chip == "sl6408" else 6)
-    source_32k = XTAL if chip == "gn1621" else EXT
+    first_shown = "001001" if chip == "tm1621d" else first
+    source_32k = XTAL if "1621" in chip else EXT
     host = Host()
     host.wait(1)
     host.frame(f"101 {first} 1010 1010 101")
     host.frame(f"110 {first} rr")
-    host.frame(f"101 {first} rrrr 1010")
+    host.frame(f"101 {first_shown} rrrr 1010")
     host.commands(SYS_EN, source_32k, LCD_ON, TONE_ON, TIMER_EN, IRQ_EN)
-    host.wait(130)
+    # Into the second half of COM1. With no OSCI, a tick takes eight cycles of RC.
+    host.wait(1600 if chip == "tm1621d" else 200)
     host.commands(IRQ_DIS, TIMER_DIS, WDT_EN, IRQ_EN, LCD_OFF)
     host.wait(850)
     host.commands(CLR_TIMER, LCD_ON, CLR_WDT, RC, SYS_DIS)
