@@ -48,11 +48,23 @@ module ht162x (
   parameter integer IRQ_EN_CODE    = TM1621D ? NONE : 'h88,  IRQ_EN_MASK    = 'he8;
   parameter integer RATE_CODE      = TM1621D ? NONE : 'ha0,  RATE_MASK      = HT1622 ? 'he8 : 'he0;
 
+  // A vendor's own codes: bit k of IGNORED_h takes the code 'hhk from whatever command it fits.
+  parameter integer IGNORED_0 = 0, IGNORED_1 = 0, IGNORED_2 = 0, IGNORED_3 = 0;
+  parameter integer IGNORED_4 = 0, IGNORED_5 = 0, IGNORED_6 = 0, IGNORED_7 = 0;
+  parameter integer IGNORED_8 = 0, IGNORED_9 = 0, IGNORED_A = 0, IGNORED_B = 0;
+  parameter integer IGNORED_C = 0, IGNORED_D = 0, IGNORED_E = 0, IGNORED_F = 0;
+
+  localparam [255:0] IGNORED = {
+    IGNORED_F[15:0], IGNORED_E[15:0], IGNORED_D[15:0], IGNORED_C[15:0],
+    IGNORED_B[15:0], IGNORED_A[15:0], IGNORED_9[15:0], IGNORED_8[15:0],
+    IGNORED_7[15:0], IGNORED_6[15:0], IGNORED_5[15:0], IGNORED_4[15:0],
+    IGNORED_3[15:0], IGNORED_2[15:0], IGNORED_1[15:0], IGNORED_0[15:0]
+  };
   localparam SELECTABLE = BIAS_COM_CODE < NONE;
 
-  // Display and RAM.
-  parameter integer SEGS = SL6408 ? 64 : TM1621D ? 14 : 32;
-  parameter integer FIRST_SEG = TM1621D ? 9 : 0;
+  // Display and RAM. On the socket tm1621d keeps its SEGs' numbers, so SEG0 to SEG8 are there too.
+  parameter integer SEGS = SL6408 ? 64 : TM1621D ? 23 : 32;
+  parameter integer FIRST_SEG = 0;
   parameter integer COMS = ANY_1621 ? 4 : 8;
   parameter integer BIAS = ANY_1621 ? 2 : 4;
   parameter integer SCAN_COMS = SELECTABLE ? 2 : COMS;
@@ -196,6 +208,7 @@ module ht162x (
       .IRQ_DIS({IRQ_DIS_CODE[8:0], IRQ_DIS_MASK[7:0]}),
       .IRQ_EN({IRQ_EN_CODE[8:0], IRQ_EN_MASK[7:0]}),
       .RATE({RATE_CODE[8:0], RATE_MASK[7:0]}),
+      .IGNORED(IGNORED),
       .EXT_IGNORES_SYS_DIS(EXT_IGNORES_SYS_DIS[0]),
       .LATER_ENABLE_OWNS_IRQ(LATER_ENABLE_OWNS_IRQ[0]),
       .WDT_DIS_ENDS_TIMER(WDT_DIS_ENDS_TIMER[0]),
@@ -322,6 +335,9 @@ module ht162x (
       SYS_DIS_MASK | SYS_EN_MASK | LCD_OFF_MASK | LCD_ON_MASK | TIMER_DIS_MASK | WDT_DIS_MASK | TIMER_EN_MASK |
       WDT_EN_MASK | TONE_OFF_MASK | TONE_ON_MASK | CLR_TIMER_MASK | CLR_WDT_MASK | XTAL_MASK | RC_MASK | EXT_MASK |
       BIAS_COM_MASK | TONE_4K_MASK | TONE_2K_MASK | IRQ_DIS_MASK | IRQ_EN_MASK | RATE_MASK;
+  localparam IGNORED_ROWS =
+      IGNORED_0 | IGNORED_1 | IGNORED_2 | IGNORED_3 | IGNORED_4 | IGNORED_5 | IGNORED_6 | IGNORED_7 |
+      IGNORED_8 | IGNORED_9 | IGNORED_A | IGNORED_B | IGNORED_C | IGNORED_D | IGNORED_E | IGNORED_F;
 
   // Verilog-2005 has no $error, so a module that does not exist stops the elaboration.
   generate
@@ -367,6 +383,9 @@ module ht162x (
     end
     if (CODES >> 9 != 0 || MASKS >> 8 != 0) begin : g_codes
       a_CODE_must_be_0_to_511_and_a_MASK_0_to_255 u_stop ();
+    end
+    if (IGNORED_ROWS >> 16 != 0) begin : g_ignored
+      IGNORED_0_to_IGNORED_F_must_be_0_to_65535 u_stop ();
     end
   endgenerate
 endmodule

@@ -7,6 +7,7 @@ module ht162x_modes #(
     parameter [16:0] SYS_DIS = 0, SYS_EN = 0, LCD_OFF = 0, LCD_ON = 0, RC = 0, XTAL = 0, EXT = 0, BIAS_COM = 0,
     parameter [16:0] TIMER_DIS = 0, TIMER_EN = 0, WDT_DIS = 0, WDT_EN = 0, CLR_TIMER = 0, CLR_WDT = 0,
     parameter [16:0] IRQ_DIS = 0, IRQ_EN = 0, RATE = 0, TONE_OFF = 0, TONE_ON = 0, TONE_4K = 0, TONE_2K = 0,
+    parameter [255:0] IGNORED = 0,  // a bit for each code
 
     parameter [0:0] EXT_IGNORES_SYS_DIS = 1, LATER_ENABLE_OWNS_IRQ = 1, WDT_DIS_ENDS_TIMER = 0, TIMER_DIS_ENDS_WDT = 0,
     parameter [0:0] PITCH_STARTS_TONE = 0,
@@ -45,9 +46,11 @@ module ht162x_modes #(
   // One-hot, so that a change from one source to another cannot glitch the third.
   reg rc_q, xtal_q, ext_q;
 
+  wire obeyed = command_done && !(|IGNORED && IGNORED[code]);
+
   // T6: the HT1621's code for CLR TIMER takes in that of CLR WDT.
-  assign clr_wdt   = command_done && fits(code, CLR_WDT);
-  assign clr_timer = command_done && fits(code, CLR_TIMER) && !clr_wdt;
+  assign clr_wdt   = obeyed && fits(code, CLR_WDT);
+  assign clr_timer = obeyed && fits(code, CLR_TIMER) && !clr_wdt;
 
   always @(posedge wr_n or negedge rst_n)
     if (!rst_n) begin
@@ -61,7 +64,7 @@ module ht162x_modes #(
       rate_q                     <= START_RATE;
       tone_on_q                  <= START_TONE_ON;
       tone_2k_q                  <= START_TONE_2K;
-    end else if (command_done) begin
+    end else if (obeyed) begin
       if (fits(code, SYS_DIS)) sys_on_q <= 1'b0;
       if (fits(code, SYS_EN)) sys_on_q <= 1'b1;
       if (fits(code, RC)) {rc_q, xtal_q, ext_q} <= 3'b100;

@@ -20,9 +20,9 @@ module harness #(
   localparam WDT_DIS_ENDS_TIMER = !INDEPENDENT && CHIP != "gn1621";
   localparam SL = CHIP == "sl6408";
   localparam COMS = FOUR_COMS ? 4 : 8;
-  localparam SEGS = SL ? 64 : WRITE_ONLY ? 14 : 32;
+  localparam SEGS = SL ? 64 : WRITE_ONLY ? 23 : 32;
   localparam ADDR_BITS = SL ? 7 : 6;
-  localparam NIBBLES = WRITE_ONLY ? 23 : COMS * SEGS / 4;
+  localparam NIBBLES = COMS * SEGS / 4;
   localparam RAM_BITS = $clog2(NIBBLES);
   localparam OUTPUTS = 6 + 4 * (COMS + SEGS);
 

@@ -61,13 +61,12 @@ class Host:
 def tour(chip: str) -> list[Step]:
     """The level of each input of the harness, step by step."""
     first = "0" * (7 if chip == "sl6408" else 6)
-    first_shown = "001001" if chip == "tm1621d" else first
     source_32k = XTAL if "1621" in chip else EXT
     host = Host()
     host.wait(1)
     host.frame(f"101 {first} 1010 1010 101")
     host.frame(f"110 {first} rr")
-    host.frame(f"101 {first_shown} rrrr 1010")
+    host.frame(f"101 {first} rrrr 1010")
     host.commands(SYS_EN, source_32k, LCD_ON, TONE_ON, TIMER_EN, IRQ_EN)
     # Into the second half of COM1. With no OSCI, a tick takes eight cycles of RC.
     host.wait(1600 if chip == "tm1621d" else 200)
