@@ -48,9 +48,13 @@ module ht162x_modes #(
 
   wire obeyed = command_done && !(|IGNORED && IGNORED[code]);
 
-  // T6: the HT1621's code for CLR TIMER takes in that of CLR WDT.
-  assign clr_wdt   = obeyed && fits(code, CLR_WDT);
-  assign clr_timer = obeyed && fits(code, CLR_TIMER) && !clr_wdt;
+  // These two do without `fits`: with a call here, Verilator orders the clears so that each clock edge costs more.
+  wire is_clr_timer = !CLR_TIMER[16] && (code & CLR_TIMER[7:0]) == (CLR_TIMER[15:8] & CLR_TIMER[7:0]);
+  wire is_clr_wdt = !CLR_WDT[16] && (code & CLR_WDT[7:0]) == (CLR_WDT[15:8] & CLR_WDT[7:0]);
+
+  // T6: the HT1621's datasheet prints a code for CLR TIMER that takes in CLR WDT's.
+  assign clr_timer = obeyed && is_clr_timer && !is_clr_wdt;
+  assign clr_wdt   = obeyed && is_clr_wdt;
 
   always @(posedge wr_n or negedge rst_n)
     if (!rst_n) begin
