@@ -1,7 +1,7 @@
 //! The conformance suite, tried on `tests/zoo`: a chip with switchable bugs and legal variants.
 //!
-//! Each row of `quirks.tsv` is tried on one of its chips. `ZOO=all cargo test conformance` tries it on all of them, and
-//! the legal variants against the slow checks too.
+//! Each bug is tried on one of its chips. The legal variants take turns at the whole suite: `ZOO=N` chooses the turn, and
+//! `ZOO=all` tries every row on each of its chips.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,12 @@ use serde_json::Value;
 
 use crate::support::{Project, repo};
 
+/// After so many turns, each legal variant has faced the whole suite on each of its chips.
+const TURNS: usize = 12;
+/// Between them, these go wrong in any scenario that looks at anything.
+const GROSS: [&str; 7] =
+    ["s6_d3_first", "l1_inverted", "b1_pitches_swapped", "t2_rc_fast", "t3_five_periods", "p5_ext_divider", "s2_cs_takes_fourth_bit"];
+
 struct Quirk {
     name: String,
     /// The rule that it breaks, or `legal`.
@@ -17,29 +23,33 @@ struct Quirk {
     chips: Vec<String>,
 }
 
-fn exhaustive() -> bool {
-    std::env::var_os("ZOO").is_some()
+/// `None` for all of them.
+fn turn() -> Option<usize> {
+    std::env::var("ZOO").map_or(Some(0), |turn| turn.parse().ok())
 }
 
 fn quirks() -> Vec<Quirk> {
     let table = std::fs::read_to_string(repo("tests/zoo/quirks.tsv")).unwrap();
-    let quirk = |(index, line): (usize, &str)| {
+    let quirk = |line: &str| {
         let [name, rule, chips, _] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let chips: Vec<_> = chips.split(',').map(str::to_owned).collect();
-        // A legal variant faces the whole suite, so it takes the chip with the slow oscillator if it can.
-        let cheapest = chips.iter().position(|chip| rule == "legal" && chip == "hg1622b");
-        let chips = if exhaustive() { chips } else { vec![chips[cheapest.unwrap_or(index % chips.len())].clone()] };
-        Quirk { name: name.to_owned(), rule: rule.to_owned(), chips }
+        Quirk { name: name.to_owned(), rule: rule.to_owned(), chips: chips.split(',').map(str::to_owned).collect() }
     };
-    table.lines().skip(1).enumerate().map(quirk).collect()
+    table.lines().skip(1).map(quirk).collect()
 }
 
-fn checks(arguments: &str) -> Vec<Value> {
+/// The runs of a report. They share a working folder, since Verilator runs again for each new one.
+fn runs(arguments: &str) -> Vec<Value> {
     let project = Project::new();
-    let ran = project.run(&format!("verify {arguments} --random 0 --json out.json"));
-    assert!(ran.status < 2, "{arguments}: {}{}", ran.stdout, ran.stderr);
-    let runs = project.json("out.json")["runs"].take();
-    runs.as_array().unwrap().iter().flat_map(|run| run["checks"].as_array().unwrap().clone()).collect()
+    let mut command = project.command();
+    command.current_dir(repo("tests/zoo")).arg("verify").args(shlex::split(arguments).unwrap());
+    let output = command.arg("--no-config").arg("--out").arg(project.path("")).arg("--json").arg(project.path("out.json"));
+    let output = output.output().unwrap();
+    assert!(matches!(output.status.code(), Some(0 | 1)), "{arguments}: {output:?}");
+    project.json("out.json")["runs"].as_array().unwrap().clone()
+}
+
+fn checks(runs: &[Value]) -> Vec<Value> {
+    runs.iter().flat_map(|run| run["checks"].as_array().unwrap().clone()).collect()
 }
 
 fn zoo_flags(chip: &str, quirk: &str) -> String {
@@ -47,11 +57,11 @@ fn zoo_flags(chip: &str, quirk: &str) -> String {
 }
 
 fn zoo(chip: &str, quirk: &str, flags: &str) -> Vec<Value> {
-    checks(&format!("{} {flags}", zoo_flags(chip, quirk)))
+    checks(&runs(&format!("{} {flags}", zoo_flags(chip, quirk))))
 }
 
 fn ids(checks: &[Value], status: &str) -> BTreeSet<String> {
-    let with_status = checks.iter().filter(|check| check["status"] == status && check["seen_by"].is_null());
+    let with_status = checks.iter().filter(|check| check["status"] == status);
     with_status.map(|check| check["id"].as_str().unwrap().to_owned()).collect()
 }
 
@@ -63,31 +73,53 @@ fn failures(checks: &[Value]) -> Vec<String> {
         .collect()
 }
 
-#[test]
-fn each_bug_fails_its_rule_and_each_check_is_seen_to_fail() {
-    let (mut missed, mut seen_to_fail) = (Vec::new(), BTreeSet::new());
-    for Quirk { name, rule, chips } in quirks().into_iter().filter(|quirk| quirk.rule != "legal") {
-        for chip in chips {
-            let failed = ids(&zoo(&chip, &name, &format!("--only '{rule}.*'")), "fail");
-            if failed.is_empty() {
+/// The sweeps over all commands and settings are checks of S4, and report a breach under its own rule too.
+#[rstest]
+fn each_bug_fails_under_its_rule(#[values("S", "P", "L", "T", "B")] group: &str) {
+    let mut missed = Vec::new();
+    for (index, Quirk { name, rule, chips }) in quirks().iter().enumerate().filter(|it| it.1.rule.starts_with(group)) {
+        for chip in turn().map_or(&chips[..], |_| &chips[index % chips.len()..][..1]) {
+            let tries = [format!("--only '{rule}.*' --quick"), format!("--only '{rule}.*'"), "--only 'S4.*'".to_owned()];
+            let failed = |flags: &String| ids(&zoo(chip, name, &format!("{flags} --random 0")), "fail");
+            if !tries.iter().flat_map(failed).any(|id| id.starts_with(&format!("{rule}."))) {
                 missed.push(format!("{name} on {chip}"));
             }
-            seen_to_fail.extend(failed);
         }
     }
-    let mut musts = ids(&checks("--chip gn1621 --chip hg1622b --chip sl6408"), "pass");
-    musts.retain(|id| !id.contains("lockstep") && !seen_to_fail.contains(id));
-    assert!(missed.is_empty() && musts.is_empty(), "bugs that pass: {missed:?}\nchecks that never fail: {musts:?}");
+    assert!(missed.is_empty(), "bugs that pass: {missed:?}");
+}
+
+#[rstest]
+fn the_reference_hits_every_bin_and_each_check_can_fail(#[values("gn1621", "sg1622", "hg1622b", "sl6408")] chip: &str) {
+    let reference = runs(&format!("--chip {chip} --random 0"));
+    let groups = reference[0]["coverage"]["functional"].as_array().unwrap();
+    assert!(groups.iter().all(|group| group["missed"] == Value::Array(Vec::new())), "{groups:?}");
+    assert_eq!(ids(&checks(&reference), "skip"), BTreeSet::new());
+
+    let mut never_failed = ids(&checks(&reference), "pass");
+    never_failed.retain(|id| !id.contains("lockstep"));
+    let quirks = quirks();
+    let bugs = quirks.iter().filter(|it| it.rule != "legal" && it.chips.iter().any(|it| it == chip));
+    let (gross, others): (Vec<_>, Vec<_>) = bugs.partition(|it| GROSS.contains(&&*it.name));
+    for (bug, is_gross) in gross.into_iter().map(|it| (it, true)).chain(others.into_iter().map(|it| (it, false))) {
+        let wanted = never_failed.iter().filter(|id| is_gross || id.starts_with(&format!("{}.", bug.rule)));
+        let only: String = wanted.map(|id| format!(" --only {id}")).collect();
+        if !only.is_empty() {
+            never_failed = &never_failed - &ids(&zoo(chip, &bug.name, &only), "fail");
+        }
+    }
+    assert_eq!(never_failed, BTreeSet::new());
 }
 
 #[rstest]
 fn legal_variants_pass(#[values("gn1621", "sg1622", "hg1622b", "sl6408")] chip: &str) {
     let legal = quirks().into_iter().filter(|quirk| quirk.rule == "legal" && quirk.chips.iter().any(|it| it == chip));
-    let failures = |quirk: Quirk| {
-        let failed = failures(&zoo(chip, &quirk.name, if exhaustive() { "" } else { "--quick" }));
+    let due = legal.enumerate().filter(|(index, _)| turn().is_none_or(|turn| index % TURNS == turn % TURNS));
+    let failures = |(_, quirk): (usize, Quirk)| {
+        let failed = failures(&zoo(chip, &quirk.name, ""));
         failed.into_iter().map(move |failure| format!("{}: {failure}\n", quirk.name))
     };
-    let wrongly_failed: String = legal.flat_map(failures).collect();
+    let wrongly_failed: String = due.flat_map(failures).collect();
     assert!(wrongly_failed.is_empty(), "{wrongly_failed}");
 }
 

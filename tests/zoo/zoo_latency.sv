@@ -61,7 +61,7 @@ module zoo_latency
       head = 0;
       {line_end_q, settled_q} <= {2{commanded}};
       steady_q <= depth;
-      holds_q  <= has(p1_irq_low_after_reset) ? 50 * DIVIDER : 0;
+      holds_q  <= has(p1_irq_low_after_reset) ? 330 * DIVIDER : 0;
       busy     <= has(p1_irq_low_after_reset);
     end else if (wants_rc) begin
       line[head] = commanded;
