@@ -175,7 +175,7 @@ class Engine {
     template <std::size_t kBytes>
     [[gnu::always_inline]] static bool differs(const void* a, const void* b) {
         // memcmp would be a call for each edge.
-        constexpr std::size_t kWord = std::min<std::size_t>(kBytes, 8);
+        constexpr std::size_t kWord = kBytes % 8 == 0 ? 8 : std::min<std::size_t>(kBytes, 4);
         static_assert(kBytes % kWord == 0);
         std::uint64_t difference = 0;
 #pragma GCC unroll 4

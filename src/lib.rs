@@ -28,7 +28,7 @@ mod text;
 mod wave;
 
 pub use bench::{Bench, Board, ControlPin, DataPin, Delay, IrqPin};
-pub use chip::{Chip, Command, Feature, Hertz, Mode, Pixels, Rate, Time, Timing};
+pub use chip::{Chip, Command, Description, Feature, Hertz, Mode, Pixels, Rate, Time, Timing};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;

@@ -1,5 +1,7 @@
 //! From bytes to text, for every file that a user saves.
 
+pub(crate) mod typed;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;

@@ -50,7 +50,7 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
   always @(posedge wr_n) if (!cs_n && past_id && in_commands && heard[8:4] == 5'b1_0010) third_bias <= heard[0];
 {%- endif %}
 
-  // The bench takes pin k of com and seg from bits [4k+3:4k], as its level in twelfths of VLCD. For a design that
+  // The bench takes pin k of com and seg from bits [4k+3:4k], as its level in {% if chip.vlcd() == 10 %}tenths{% else %}twelfths{% endif %} of VLCD. For a design that
   // codes levels otherwise, connect its port to a wire, and put one of these in a loop over k:
   //
   //   assign com[4*k+:4] = from_index(index[2*k+:2], com_taps);        a 2-bit or 3-bit level index
@@ -94,9 +94,9 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
   endfunction
 {%- if volts.is_some() %}
 
-  // The nearest twelfth. A voltage beyond the supplies shows as 15.
+  // The nearest level. A voltage beyond the supplies shows as 15.
   function automatic [3:0] from_volts(input real volts, input real full);
-    from_volts = 24 * volts <= -full || 24 * volts >= 25 * full ? 15 : $rtoi(12 * volts / full + 0.5);
+    from_volts = 24 * volts <= -full || 24 * volts >= 25 * full ? 15 : $rtoi({{ chip.vlcd() }} * volts / full + 0.5);
   endfunction
 {%- endif %}
 {%- for line in glue %}

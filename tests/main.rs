@@ -1,6 +1,7 @@
 //! One test program, with a module for each topic: each further program would link the simulator again.
 
 mod bench;
+mod chips;
 mod conformance;
 mod coverage;
 mod design;

@@ -33,13 +33,10 @@ impl LastEdges {
         Edge::between(now, before, after, |edge| {
             let was_reading = self.serial.is_reading() || self.serial.is_addressed_for_reading();
             match self.serial.step(edge) {
-                // Only codes 0010 XXXX choose a mode.
-                Some(Act::Command { code: code @ 0x20..0x30, .. }) => {
-                    self.mode = if let Some(Command::Bias(mode)) = Command::decode(self.chip, code) {
-                        Some(mode)
-                    } else {
-                        None
-                    };
+                Some(Act::Command { code, .. }) => {
+                    if let Some(Command::Bias(mode)) = self.chip.spec().reference_command(code) {
+                        self.mode = Command::decode(self.chip, code).map(|_| mode);
+                    }
                 }
                 _ if was_reading && !self.serial.is_reading() => self.let_go = Some(now + LET_GO),
                 _ => {}

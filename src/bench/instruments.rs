@@ -93,7 +93,7 @@ impl Bench {
                     let seen = match (glass.first_voltage(), trace.samples.len()) {
                         (None, _) => "a blank display",
                         (_, 1) => "COM and SEG stand still",
-                        _ => "no COM take its turn alone at 0 or 12",
+                        _ => "no COM take its turn alone at 0 or VLCD",
                     };
                     let seen = format!("{seen} for {}", self.now - start);
                     return Err(Failure::mismatch("the display to scan", seen).at(self.now, Watch::LCD));
@@ -113,6 +113,6 @@ impl Bench {
 
     /// The COMs that the last BIAS and COM command chose; before one, all.
     pub(crate) fn coms_in_use(&self) -> usize {
-        self.edges.mode.map_or(self.chip.coms(), |mode| mode.coms())
+        self.edges.mode.unwrap_or(self.chip.full_mode()).coms()
     }
 }

@@ -68,7 +68,7 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// The reference RTL, just after power-on.
+    /// The reference RTL, just after power-on. That of a chip outside [`Chip::ALL`] is compiled first.
     pub fn reference(chip: Chip) -> Result<Self, Failure> {
         Self::open(&Reference(chip), "")
     }
@@ -123,13 +123,16 @@ impl Bench {
                 self.advance(self.now + Time::us(10));
                 self.change(|pins| pins.wr_n = level);
                 self.advance(self.now + Time::us(10));
+                let level = level || self.chip.lacks(Feature::Read);
                 self.change(|pins| pins.rd_n = level);
             }
         }
         self.advance(RESET);
         self.change(|pins| pins.rst_n = true);
         self.advance(RESET * 2);
-        self.change(|pins| pins.osci_hz = 0);
+        // A chip with no RC oscillator has its clock fitted from the start.
+        let fitted = self.board.conditions().chip.needed_osci().map_or(0, |(_, clock)| clock.get());
+        self.change(|pins| pins.osci_hz = fitted);
         self.advance(POWER_ON);
         self.flush()
     }
@@ -235,7 +238,7 @@ impl Bench {
 
     /// Whether the design has this part.
     pub(crate) fn has(&self, feature: Feature) -> bool {
-        !self.without.contains(&feature)
+        !feature.is_among(&self.without)
     }
 
     pub(crate) fn rc_tolerance(&self) -> f64 {
@@ -249,7 +252,7 @@ impl Bench {
 
     /// From now on, any call fails during which a pin breaks a must rule, as in the checks of `segbench verify`.
     ///
-    /// On gn1621, CLR TIMER then counts as a command that may have acted or not, since a design may have it on either code.
+    /// Where rule T6 applies, CLR TIMER then counts as a command that may have acted or not, since a design may have it on either code.
     pub fn judge_rules(&mut self) {
         let Conditions { four_states, pads, .. } = *self.board.conditions();
         self.judge(Conditions { four_states, pads, ..Conditions::new(self.chip, &self.without, self.rc_tolerance) });

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::modes::Modes;
 use crate::chip::Command::{self, *};
-use crate::chip::{Chip, Mode, Rate, Rule};
+use crate::chip::{Chip, Feature, Mode, Rate, Rule};
 use crate::pins::Watch;
 
 /// What a frame can set, and a checker can then bear out.
@@ -70,9 +70,10 @@ fn matters_to(command: Command) -> [Switch; 2] {
 pub(crate) fn commands_in_modes(chip: Chip) -> Vec<(Command, [Command; 2])> {
     let spec = chip.spec();
     let commands =
-        Command::all().filter(|&it| chip.has(it) && it != Test && !matches!(it, Rate(rate) if rate != Rate::F64));
-    // hg1622b lists no TONE ON, but its pitch commands switch the tone on.
-    let settings = |switch: Switch| switch.iter().copied().filter(move |&it| it == ToneOn || chip.has(it));
+        Command::all().filter(|&it| chip.takes(it) && it != Test && !matches!(it, Rate(rate) if rate != Rate::F64));
+    // Where TONE ON is not listed, the pitch commands switch the tone on. A part that is missing is always disabled.
+    let holds = move |it: &Command| matches!(it, ToneOn | TimerDis | WdtDis) || chip.takes(*it);
+    let settings = |switch: Switch| switch.iter().copied().filter(holds);
     let all = commands.flat_map(|command| {
         let [a, b] = matters_to(command);
         settings(a).flat_map(move |a| settings(b).map(move |b| (command, [a, b])))
@@ -108,13 +109,13 @@ impl Value {
     /// The values of each setting that `chip` has.
     pub fn all(chip: Chip) -> Vec<Vec<Self>> {
         let listed = |commands: &[Command], kind: fn(Command) -> Self| {
-            commands.iter().copied().filter(|&it| chip.has(it)).map(kind).collect()
+            commands.iter().copied().filter(|&it| chip.takes(it)).map(kind).collect()
         };
         let drives = chip.modes().iter().copied().map(Some).chain([None]).map(Self::Drive).collect();
         let all: [Vec<_>; 5] = [
             listed(SOURCE, Self::Source),
             drives,
-            Rate::ALL.into_iter().rev().map(Self::Rate).collect(),
+            Rate::ALL.into_iter().rev().filter(|&it| chip.takes(Rate(it))).map(Self::Rate).collect(),
             listed(&[Tone4k, Tone2k, ToneOff], Self::Tone),
             listed(&[TimerEn, WdtEn, IrqDis], Self::Irq),
         ];
@@ -122,11 +123,11 @@ impl Value {
     }
 
     /// The command that sets it.
-    pub fn command(self) -> Command {
+    pub fn command(self, chip: Chip) -> Command {
         match self {
             Self::Source(command) | Self::Tone(command) | Self::Irq(command) => command,
             Self::Drive(mode) => mode
-                .filter(|mode| Mode::SELECTABLE.contains(mode))
+                .filter(|_| chip.has_bias_command())
                 .map_or(if mode.is_some() { LcdOn } else { LcdOff }, Bias),
             Self::Rate(rate) => Rate(rate),
         }
@@ -159,7 +160,9 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Drive(Some(mode)) => mode.fmt(f),
-            _ => self.command().fmt(f),
+            Self::Drive(None) => LcdOff.fmt(f),
+            Self::Rate(rate) => rate.fmt(f),
+            Self::Source(command) | Self::Tone(command) | Self::Irq(command) => command.fmt(f),
         }
     }
 }
@@ -264,11 +267,16 @@ impl fmt::Display for Bin {
 pub(crate) fn groups(chip: Chip, hit: &HashSet<Bin>) -> Vec<(&'static str, usize, Vec<String>)> {
     let commands = commands_in_modes(chip).into_iter().map(|(command, under)| Bin::Command(command, under));
     let codes =
-        Command::all().filter(|&command| command != Test).flat_map(|command| command.codes(chip)).map(Bin::Code);
-    let accesses = [Access::Write, Access::Read, Access::Modify].into_iter();
-    let addresses = accesses.flat_map(|access| (0..chip.nibbles()).map(move |address| Bin::Address(access, address)));
+        Command::all().filter(|&it| it != Test && chip.takes(it)).flat_map(|command| command.codes(chip)).map(Bin::Code);
+    let reads = !chip.lacks(Feature::Read);
+    let modifies = reads && chip.spec().modifies;
+    let accesses = [(Access::Write, true), (Access::Read, reads), (Access::Modify, modifies)].into_iter();
+    let shown = || (0..chip.nibbles()).filter(move |address| reads || chip.shows(0, address * 4 / chip.coms()));
+    let addresses = accesses.filter(|it| it.1).flat_map(|(access, _)| shown().map(move |at| Bin::Address(access, at)));
     let cuts = PARTS.into_iter().flat_map(|(part, _)| {
         let pulses = match part {
+            Part::ReadAddress | Part::ReadNibble if !reads => 0..0,
+            Part::ModifiedNibble if !modifies => 0..0,
             Part::Id => 0..3,
             Part::Command => 0..9,
             Part::WriteAddress | Part::ReadAddress => 0..chip.spec().address_bits,
@@ -281,11 +289,18 @@ pub(crate) fn groups(chip: Chip, hit: &HashSet<Bin>) -> Vec<(&'static str, usize
     let settings = Value::all(chip);
     let settings: Vec<_> = settings.iter().map(Vec::as_slice).collect();
     let together = || pairs(&settings).flat_map(|(a, b)| a.iter().flat_map(move |&a| b.iter().map(move |&b| (a, b))));
-    let outputs = OUTPUTS.into_iter().filter(|output| output.0 != Watch::TONE || chip.has(ToneOff));
+    let outputs = OUTPUTS.into_iter().filter(|output| match output.0 {
+        Watch::DATA => reads,
+        Watch::IRQ => chip.takes(IrqEn),
+        Watch::TONE => chip.takes(ToneOff),
+        _ => true,
+    });
     let modes = outputs.flat_map(|(output, _)| together().map(move |(a, b)| Bin::Modes(output.bits(), a, b)));
-    let sources = SOURCE.iter().filter(|&&source| chip.has(source));
+    let sources = SOURCE.iter().filter(|&&source| chip.takes(source) && chip.takes(TimerEn));
     let periods = sources.flat_map(|&source| Rate::ALL.map(|rate| Bin::Period(rate, source)));
-    let time_outs = [false, true].into_iter().flat_map(|on_osci| Rate::ALL.map(|rate| Bin::TimeOut(rate, on_osci)));
+    let clocks = [(false, chip.takes(Rc)), (true, !chip.lacks(Feature::Osci))].into_iter();
+    let clocks = clocks.filter_map(|(on_osci, is_there)| (is_there && chip.takes(WdtEn)).then_some(on_osci));
+    let time_outs = clocks.flat_map(|on_osci| Rate::ALL.map(|rate| Bin::TimeOut(rate, on_osci)));
     let group = |name, bins: &mut dyn Iterator<Item = Bin>| {
         let bins: Vec<_> = bins.collect();
         (name, bins.len(), bins.iter().filter(|bin| !hit.contains(bin)).map(Bin::to_string).collect())

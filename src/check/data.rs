@@ -69,7 +69,7 @@ impl DataChecker {
             seen.map_or("x".to_owned(), |level| u8::from(level).to_string()),
         );
         let time = now.min(read.until);
-        ledger.wrong_bit(rule, Path::Read, predictor.memory.index(address), bit, failure.at(time, Watch::DATA));
+        ledger.wrong_bit(rule, Path::Read, predictor.memory.index(address).unwrap_or(0), bit, failure.at(time, Watch::DATA));
     }
 
     /// The bit that must be on DATA just before `now`.
@@ -131,8 +131,8 @@ impl DataChecker {
         }
 
         // A chip cannot know that the host is slower than the fastest, so its bit is due when that host would look.
-        let (limits, on_fall) = (conditions.supply.limits(conditions.chip), conditions.chip.spec().reads_on_fall);
-        let lag = conditions.resolution.period;
+        let (bus, on_fall) = (conditions.supply.bus(conditions.chip), conditions.chip.spec().reads_on_fall);
+        let (limits, lag) = (&bus.fastest, conditions.resolution.period);
         if let Some((address, bit)) = asked {
             let (from, until) = (if on_fall { now + limits.rd_low + lag } else { Time::MAX }, now + allowance::PAUSE);
             let rule = serial.read_rule();
@@ -140,7 +140,12 @@ impl DataChecker {
                 Some(Read { address, bit, rule, fell: now, from, until, rose: false, seen: None, wrong: false });
         } else if let Some(read) = &mut self.read {
             read.rose = true;
-            read.from = read.from.min(if on_fall { now } else { now + limits.rd_high + lag });
+            read.from = read.from.min(match bus.read_delay {
+                _ if on_fall => now,
+                // A bit that takes just as long as it may is on time.
+                Some(delay) if !conditions.chip.spec().reads_on_rise => now.max(read.fell + delay) + lag + Time::ps(1),
+                _ => now + limits.rd_high + lag,
+            });
             // On one net, the host may take DATA back as soon as it has looked.
             read.until = match (one_net, on_fall) {
                 (false, _) => now + allowance::PAUSE,
@@ -170,7 +175,7 @@ impl DataChecker {
 
 impl Read {
     fn expected(&self, predictor: &Predictor, assume: bool) -> Option<bool> {
-        let cell = predictor.memory.cells[predictor.memory.index(self.address)];
+        let cell = predictor.memory.cell(self.address);
         let sure = cell.open.is_none() && predictor.spoiled.is_none() && self.address < predictor.chip.nibbles();
         (sure || assume).then_some(cell.value >> self.bit & 1 == 1)
     }

@@ -71,7 +71,7 @@ impl Evidence {
                 match predictor.meaning(code) {
                     Meaning::Listed(command) => Self::command(command, code, predictor, ledger),
                     Meaning::Misprint => Self::command(Command::ClrTimer, code + 2, predictor, ledger),
-                    Meaning::Assumed(..) | Meaning::Nothing => {}
+                    Meaning::Assumed(..) | Meaning::Vendor | Meaning::Nothing => {}
                 }
             }
             _ => {}
@@ -106,7 +106,7 @@ impl Evidence {
             _ => None,
         };
         bins.extend(rule.map(Bin::Rule));
-        if command == Command::SysDis && before.mode.known().is_some() && predictor.chip.modes().len() > 1 {
+        if command == Command::SysDis && before.mode.known().is_some() && predictor.chip.has_bias_command() {
             ledger.stake_setting(Slot::Mode, true, &[Bin::Rule(Rule::P6)]);
         }
         let values = |modes: &super::modes::Modes| match slot {

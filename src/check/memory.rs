@@ -14,6 +14,9 @@ pub(crate) struct Cell {
 }
 
 pub(crate) struct Memory {
+    chip: Chip,
+    /// The address that the last frame gave.
+    pub(super) start: usize,
     pub cells: Vec<Cell>,
     /// The cell that is being written. A chip may store it bit by bit, or as late as the next edge on the bus.
     unsettled: Option<usize>,
@@ -24,17 +27,24 @@ pub(crate) struct Memory {
 impl Memory {
     pub fn new(chip: Chip) -> Self {
         let cell = Cell { value: 0, open: Some(Rule::P2), written: false, changed: [Time::ZERO; 4] };
-        Self { cells: vec![cell; chip.nibbles()], unsettled: None, last_write: None }
+        Self { chip, start: 0, cells: vec![cell; chip.nibbles()], unsettled: None, last_write: None }
     }
 
-    /// The reference's cell for any address (S13).
-    pub fn index(&self, address: usize) -> usize {
-        address % self.cells.len()
+    /// The reference's cell for any address of the last frame, if it has one (S13).
+    #[inline]
+    pub fn index(&self, address: usize) -> Option<usize> {
+        if address < self.cells.len() { Some(address) } else { self.chip.cell_at(self.start, address) }
+    }
+
+    /// Where the reference has no RAM, it reads 0.
+    pub fn cell(&self, address: usize) -> Cell {
+        let nothing = Cell { value: 0, open: Some(Rule::S13), written: false, changed: [Time::ZERO; 4] };
+        self.index(address).map_or(nothing, |index| self.cells[index])
     }
 
     /// One bit of a nibble has come in.
     pub fn take_bit(&mut self, address: usize, bit: usize, level: bool, now: Time) {
-        let index = self.index(address);
+        let Some(index) = self.index(address) else { return };
         let cell = &mut self.cells[index];
         if cell.open.is_some() || (cell.value >> bit & 1 == 1) != level {
             cell.changed[bit] = Time::MAX;
@@ -44,7 +54,7 @@ impl Memory {
 
     pub fn store(&mut self, address: usize, nibble: u8, now: Time) {
         self.take_bit(address, 3, nibble >> 3 == 1, now);
-        let index = self.index(address);
+        let Some(index) = self.index(address) else { return };
         self.cells[index] = Cell { value: nibble, open: None, written: true, ..self.cells[index] };
     }
 
@@ -57,7 +67,7 @@ impl Memory {
 
     /// S12: CS has cut a nibble.
     pub fn cut(&mut self, address: usize, now: Time) {
-        let index = self.index(address);
+        let Some(index) = self.index(address) else { return };
         self.cells[index] = Cell { open: Some(Rule::S12), changed: [now; 4], ..self.cells[index] };
     }
 

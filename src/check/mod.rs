@@ -33,7 +33,7 @@ pub(crate) use ledger::{Breach, Ledger};
 pub(crate) use modes::{Modes, Setting};
 use pads::{PadChecker, Stretch};
 use predictor::Stage;
-pub(crate) use predictor::{MISPRINTED_CLR_TIMER, Meaning, Predictor};
+pub(crate) use predictor::{Meaning, Predictor};
 pub(crate) use tone::buzzer_levels;
 use view::Osci;
 
@@ -64,7 +64,7 @@ pub(crate) struct Conditions {
     pub four_states: bool,
     pub pads: Pads,
     pub from_power_on: bool,
-    /// T6: whether the chip has CLR TIMER where gn1621's datasheet misprints it, if that is known.
+    /// T6: whether the chip has CLR TIMER where its datasheet misprints it, if that is known.
     pub misprint: Option<bool>,
     /// The length of a scan on RC, if the chip may choose that and it is known.
     pub scan: Option<Time>,
@@ -73,6 +73,7 @@ pub(crate) struct Conditions {
 impl Conditions {
     /// Those of a simulated design on the bench.
     pub fn new(chip: Chip, without: &[Feature], rc_tolerance: f64) -> Self {
+        let (without, chip) = (chip.all_without(without), chip.without(without));
         let parts = [
             (Feature::Read, Watch::DATA),
             (Feature::Irq, Watch::IRQ),
@@ -80,17 +81,16 @@ impl Conditions {
             (Feature::Lcd, Watch::LCD),
         ];
         let outputs = parts.into_iter().filter(|part| !without.contains(&part.0)).map(|part| part.1).collect();
-        let all = |count: usize| u64::MAX >> (64 - count);
         Self {
             chip,
             outputs,
-            coms: all(chip.coms()),
-            segs: all(chip.segs()),
-            has_bz_n: true,
+            coms: chip.com_pins(),
+            segs: chip.seg_pins(),
+            has_bz_n: chip.has_bz_n(),
             osci: !without.contains(&Feature::Osci),
             rc_tolerance,
             rc_speed: 1.0,
-            supply: Supply::default(),
+            supply: chip.supply(),
             resolution: Resolution::default(),
             is_real: false,
             four_states: false,
@@ -104,6 +104,18 @@ impl Conditions {
     pub fn of(target: &dyn Target) -> Self {
         let (four_states, pads) = (target.has_four_states(), target.pads());
         Self { four_states, pads, ..Self::new(target.chip(), target.without(), target.rc_tolerance()) }
+    }
+
+    /// Whether a read, or a SEG that can be seen, shows `address`.
+    pub fn shows(&self, address: usize) -> bool {
+        let seg = address * 4 / self.chip.coms();
+        self.outputs.contains(Watch::DATA) || self.outputs.contains(Watch::LCD) && self.segs >> seg & 1 == 1
+    }
+
+    /// The address nearest to `wanted` from which `count` nibbles lie in the RAM, and if possible one of them shows.
+    pub fn place(&self, wanted: usize, count: usize) -> usize {
+        let cost = |&start: &usize| (!(start..start + count).any(|at| self.shows(at)), start.abs_diff(wanted));
+        (0..=self.chip.nibbles() - count).min_by_key(cost).unwrap_or(0)
     }
 
     /// How long a display may take to go blank, on the slowest oscillator that passes.
@@ -324,6 +336,7 @@ impl Scoreboard {
         for (from, to) in [(Inputs::IDLE, idle), (idle, self.inputs)].into_iter().filter(|_| !begins) {
             Edge::between(Time::ZERO, &from, &to, |edge| _ = self.predictor.follow(edge));
         }
+        self.predictor.ready += now;
         self.predictor.lacks_select = !begins && !self.inputs.cs_n;
         self.look_again(now);
     }
@@ -355,6 +368,9 @@ impl Scoreboard {
     fn clear(&mut self, code: u8) -> Option<(Command, Option<bool>, bool)> {
         let misprint = self.conditions.misprint;
         match self.predictor.meaning(code) {
+            Meaning::Listed(clear @ (Command::ClrTimer | Command::ClrWdt)) if self.conditions.chip.omits(clear) => {
+                Some((clear, None, true))
+            }
             Meaning::Listed(Command::ClrWdt) => Some((Command::ClrWdt, Some(true), true)),
             Meaning::Listed(Command::ClrTimer) => Some((Command::ClrTimer, misprint.map(|it| !it), true)),
             Meaning::Misprint => Some((Command::ClrTimer, misprint, false)),

@@ -1,6 +1,6 @@
 //! What the commands have made of a chip's settings, and where an open rule lets it differ from the reference.
 
-use crate::chip::{Chip, Command, Mode, Rate, Rule, Time};
+use crate::chip::{Chip, Command, Feature, Mode, Rate, Rule, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Setting<T> {
@@ -59,15 +59,19 @@ pub(crate) struct Modes {
     pub watchdog: Setting<bool>,
     /// T7: the one that lost IRQ to the other was never disabled, so it may get IRQ back.
     pub displaced: Setting<bool>,
+    /// T7: WDT EN has come since the last WDT DIS, on a chip whose time base may need that.
+    pub generator: Setting<bool>,
     pub tone: Setting<bool>,
     /// TONE 4K or TONE 2K.
     pub pitch: Setting<Command>,
+    /// No traffic can change these: the mode, the time base's output and the watchdog's.
+    fixed: [bool; 3],
 }
 
 /// Does the same with each setting of one `Modes`, or with each pair of two.
 macro_rules! each_setting {
     ($($modes:expr),+ => $body:expr) => {
-        each_setting!(@ [sys source ext_started lcd mode irq rate timer watchdog displaced tone pitch] ($($modes),+) $body)
+        each_setting!(@ [sys source ext_started lcd mode irq rate timer watchdog displaced generator tone pitch] ($($modes),+) $body)
     };
     (@ [$($field:ident)*] ($a:expr) $body:expr) => { $($body(&mut $a.$field);)* };
     (@ [$($field:ident)*] ($a:expr, $b:expr) $body:expr) => { $($body(&mut $a.$field, &$b.$field);)* };
@@ -76,25 +80,49 @@ macro_rules! each_setting {
 impl Modes {
     /// P1 and P2.
     pub fn at_power_on(chip: Chip) -> Self {
-        let spec = chip.spec();
+        let (spec, has_one_source) = (chip.spec(), chip.osci_sources().iter().filter(|it| !chip.omits(it.0)).count() == 1);
+        let [no_timer, no_watchdog] = [Feature::Timer, Feature::Wdt].map(|part| chip.lacking().contains(&part));
+        let enable = |is_absent: bool| Setting { is_default: !is_absent, ..Setting::at_power_on(false, spec.timers_start_disabled || is_absent) };
         Self {
             sys: Setting::at_power_on(false, spec.starts_stopped),
-            source: Setting::at_power_on(Command::Rc, true),
+            source: Setting::at_power_on(chip.usual_source(), chip.has(Command::Rc) || has_one_source),
             ext_started: Setting::at_power_on(false, true),
             lcd: Setting::at_power_on(false, true),
-            mode: Setting::at_power_on(chip.modes()[0], chip.modes().len() == 1),
+            mode: Setting::at_power_on(spec.modes[0], !chip.has_bias_command()),
             irq: Setting::at_power_on(false, true),
             rate: Setting::at_power_on(Rate::F128, true),
-            timer: Setting::at_power_on(false, spec.independent_timers),
-            watchdog: Setting::at_power_on(false, spec.independent_timers),
+            timer: enable(no_timer),
+            watchdog: enable(no_watchdog),
             displaced: Setting::at_power_on(false, true),
+            generator: Setting::at_power_on(false, true),
             tone: Setting::at_power_on(false, chip.has(Command::ToneOff)),
             pitch: Setting::at_power_on(Command::Tone4k, false),
+            fixed: [!chip.has_bias_command(), no_timer, no_watchdog],
         }
     }
 
     /// `open` is the rule that leaves the meaning of the command's code to the chip, if one does.
     pub fn obey(&mut self, chip: Chip, command: Command, open: Option<Rule>, now: Time) {
+        if !chip.omits(command) {
+            return self.take(chip, command, open, now);
+        }
+        // A design need not know the command of a part that it lacks, and may know it all the same.
+        let mut next = *self;
+        next.take(chip, command, open, now);
+        self.may_become(&next, Rule::S14, now);
+        match command {
+            Command::TimerDis => self.timer = next.timer,
+            Command::WdtDis => self.watchdog = next.watchdog,
+            _ => {}
+        }
+    }
+
+    /// T7: whether TIMER EN now might not start the time base.
+    pub fn may_need_wdt_en(&self, chip: Chip) -> bool {
+        !chip.spec().timer_en_alone && !self.generator.is(true) && !chip.lacks(Feature::Wdt)
+    }
+
+    fn take(&mut self, chip: Chip, command: Command, open: Option<Rule>, now: Time) {
         use Command::*;
         let spec = chip.spec();
         // P6: what is switched on without SYS EN may not last.
@@ -137,12 +165,16 @@ impl Modes {
     /// T7 and T8.
     fn enable(&mut self, chip: Chip, command: Command, now: Time) {
         use Command::*;
+        let open = (command == TimerEn && self.may_need_wdt_en(chip)).then_some(Rule::T7);
+        if matches!(command, WdtEn | WdtDis) && !chip.spec().timer_en_alone {
+            self.generator.set(command == WdtEn, None, now);
+        }
         let (own, other) = match command {
             TimerEn | TimerDis => (&mut self.timer, &mut self.watchdog),
             _ => (&mut self.watchdog, &mut self.timer),
         };
         let (on, owned) = (matches!(command, TimerEn | WdtEn), own.is(true));
-        own.set(on, None, now);
+        own.set(on, open, now);
         if chip.spec().independent_timers {
             return;
         }
@@ -173,17 +205,20 @@ impl Modes {
         fn forget<T>(setting: &mut Setting<T>, rule: Rule) {
             setting.open = Some(rule);
         }
+        let before = *self;
         each_setting!(self => |setting| forget(setting, rule));
+        let opens = [(&mut self.mode.open, before.mode.open), (&mut self.timer.open, before.timer.open), (&mut self.watchdog.open, before.watchdog.open)];
+        opens.into_iter().zip(before.fixed).filter(|it| it.1).for_each(|((open, was), _)| *open = was);
     }
 
-    /// S11: a command that lacks its ninth bit, and would lead to `next`, may have acted. It does so at `now` at the latest.
-    pub fn may_become(&mut self, next: &Self, now: Time) {
-        fn blur<T: PartialEq>(old: &mut Setting<T>, new: &Setting<T>, now: Time) {
+    /// Under `rule`, a command that would lead to `next` may have acted or not. It does so at `now` at the latest.
+    pub fn may_become(&mut self, next: &Self, rule: Rule, now: Time) {
+        fn blur<T: PartialEq>(old: &mut Setting<T>, new: &Setting<T>, rule: Rule, now: Time) {
             if (&old.value, old.open.is_some()) != (&new.value, new.open.is_some()) {
-                (old.open, old.changed) = (old.open.or(Some(Rule::S11)), Some(now));
+                (old.open, old.changed) = (old.open.or(Some(rule)), Some(now));
             }
         }
-        each_setting!(self, next => |old, new| blur(old, new, now));
+        each_setting!(self, next => |old, new| blur(old, new, rule, now));
     }
 
     /// Whether the reference's base clock runs, given that its source has a clock (P3 and P4).

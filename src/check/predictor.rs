@@ -7,9 +7,6 @@ use crate::chip::{Chip, Command, Rule, Time};
 use crate::monitor::{Act, Edge, Field, Partial, Role, Serial, Stopwatch};
 use crate::pins::Id;
 
-/// T6: the codes that gn1621's table prints for CLR TIMER, less those of TONE OFF and TONE ON.
-pub(crate) const MISPRINTED_CLR_TIMER: [u8; 2] = [0x0a, 0x0b];
-
 /// What the reference makes of a code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Meaning {
@@ -18,23 +15,20 @@ pub(crate) enum Meaning {
     Assumed(Command, Rule),
     /// CLR TIMER on a chip that follows the misprint, and nothing on the reference.
     Misprint,
+    /// A command of the vendor's own, which changes nothing that a rule speaks of.
+    Vendor,
     Nothing,
 }
 
 impl Meaning {
     pub fn of(chip: Chip, code: u8) -> Self {
-        use Command::*;
-        let sister = || Chip::ALL.iter().rev().find_map(|&sister| Command::decode(sister, code));
-        match Command::decode(chip, code) {
-            Some(command) => Self::Listed(command),
-            None if Rule::T6.applies_to(chip) && MISPRINTED_CLR_TIMER.contains(&code) => Self::Misprint,
-            None => match (sister(), Command::decode(chip, code & !0x04)) {
-                (Some(tone @ (ToneOff | ToneOn | Tone4k | Tone2k)), _) if code < 0x70 => {
-                    Self::Assumed(tone, if Rule::B4.applies_to(chip) { Rule::B4 } else { Rule::B3 })
-                }
-                (_, Some(bias @ Bias(_))) => Self::Assumed(bias, Rule::L7),
-                _ => Self::Nothing,
-            },
+        match (Command::decode(chip, code), chip.spec().reference_command(code)) {
+            (Some(command), _) => Self::Listed(command),
+            _ if chip.vendor_command(code).is_some() => Self::Vendor,
+            _ if Rule::T6.applies_to(chip) && Rule::MISPRINTED_CLR_TIMER.contains(&code) => Self::Misprint,
+            (_, Some(bias @ Command::Bias(_))) => Self::Assumed(bias, Rule::L7),
+            (_, Some(tone)) => Self::Assumed(tone, if Rule::B4.applies_to(chip) { Rule::B4 } else { Rule::B3 }),
+            (_, None) => Self::Nothing,
         }
     }
 }
@@ -71,6 +65,8 @@ pub(crate) struct Predictor {
     pub(super) misprint: bool,
     /// P2: CS has been low since power-on.
     pub(super) lacks_select: bool,
+    /// P2: the datasheet allows no frame before this.
+    pub(super) ready: Time,
     /// The settings before the eighth bit of the command that is coming in.
     pub(super) before: Modes,
     /// The last edge of WR or RD in this frame, and whether one came too late (S10).
@@ -85,7 +81,7 @@ impl Predictor {
         let mut predictor = Self {
             chip,
             serial: Serial::new(chip),
-            stopwatch: Stopwatch::new(conditions.supply.limits(chip), conditions.resolution),
+            stopwatch: Stopwatch::new(chip, conditions.supply, conditions.resolution),
             modes: Modes::at_power_on(chip),
             memory: Memory::new(chip),
             spoiled: None,
@@ -98,6 +94,7 @@ impl Predictor {
             meanings: vec![None; 256],
             misprint: conditions.misprint == Some(true),
             lacks_select: false,
+            ready: if conditions.from_power_on { chip.spec().power_on_wait } else { Time::ZERO },
             before: Modes::at_power_on(chip),
             last_clock: Time::ZERO,
             paused: false,
@@ -144,7 +141,9 @@ impl Predictor {
         }
         let act = self.serial.step(edge);
         if act == Some(Act::Open) {
-            (self.spoiled, self.paused, self.lacks_select) = (None, false, false);
+            (self.spoiled, self.paused, self.lacks_select) = (None, false, self.chip.spec().power_on_wait > Time::ZERO && now < self.ready);
+        } else if let (Field::Address, Field::Nibble(start) | Field::Reading(start)) = (field, self.serial.field().0) {
+            self.memory.start = start;
         }
         let progress = match (act, self.serial.partial().filter(|_| is_bit), partial) {
             (Some(Act::Command { code, .. }), ..) => Some((code, Stage::Whole)),
@@ -179,6 +178,8 @@ impl Predictor {
         } else if self.serial.undescribed && self.serial.selected && !self.spoiled.is_some_and(|(_, all)| all) {
             let about_ram = matches!(self.serial.field().0, Field::Nibble(_) | Field::Reading(_));
             self.spoil(Rule::S14, !about_ram || self.serial.shape.id() == Some(Id::Command));
+        } else if edge.pin == Role::Rd && self.serial.selected && self.serial.modifies() && !self.chip.spec().modifies {
+            self.spoil(Rule::S7, false);
         } else if let Some((rule, all)) = self.spoiled.filter(|_| is_bit || progress.is_some()) {
             self.forget(rule, all);
         }
@@ -211,19 +212,19 @@ impl Predictor {
         match meaning {
             Meaning::Listed(command) => next.obey(self.chip, command, None, now),
             Meaning::Assumed(command, rule) => next.obey(self.chip, command, Some(rule), now),
-            Meaning::Misprint | Meaning::Nothing => {}
+            Meaning::Misprint | Meaning::Vendor | Meaning::Nothing => {}
         }
         self.modes = if stage == Stage::Whole { next } else { self.before };
         match stage {
             Stage::Whole => {}
-            Stage::EighthBit => self.modes.may_become(&next, Time::MAX),
+            Stage::EighthBit => self.modes.may_become(&next, Rule::S11, Time::MAX),
             Stage::Cut => {
-                self.modes.may_become(&next, now);
+                self.modes.may_become(&next, Rule::S11, now);
                 self.last_liberty = Some(Rule::S11);
             }
         }
         self.version += 1;
-        self.has_lost_settings |= !matches!(meaning, Meaning::Listed(command) if command != Command::Test);
+        self.has_lost_settings |= meaning != Meaning::Vendor && !matches!(meaning, Meaning::Listed(command) if command != Command::Test);
         self.releases += u64::from(match meaning {
             Meaning::Listed(Command::ClrTimer) => Rule::T6.applies_to(self.chip),
             Meaning::Listed(command) => matches!(command, Command::ClrWdt | Command::IrqDis | Command::IrqEn),
@@ -238,7 +239,7 @@ impl Predictor {
             Meaning::Misprint | Meaning::Listed(Command::ClrTimer) if self.misprint => {
                 self.last_liberty = Some(Rule::T6)
             }
-            Meaning::Listed(_) | Meaning::Assumed(_, Rule::L7) => {}
+            Meaning::Listed(_) | Meaning::Vendor | Meaning::Assumed(_, Rule::L7) => {}
             Meaning::Assumed(..) | Meaning::Misprint | Meaning::Nothing => self.unlisted = true,
         }
     }

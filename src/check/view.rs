@@ -144,7 +144,7 @@ impl Reader<'_> {
             watchdog: self.after(modes.watchdog, allowance::COMMAND),
             released_by: match (modes.irq.value, modes.timer.is_default || modes.watchdog.is_default) {
                 (false, _) => Self::rule(modes.irq, Rule::T1),
-                (true, true) if spec.independent_timers => Rule::P1,
+                (true, true) if spec.timers_start_disabled => Rule::P1,
                 (true, _) => disabled_last,
             },
             tone: self.tone(clock),
@@ -155,8 +155,8 @@ impl Reader<'_> {
     fn tone(&self, clock: Clock) -> Tone {
         let (modes, spec) = (self.modes, self.conditions.chip.spec());
         let switch = if spec.pitch_starts_tone { Rule::B3 } else { Rule::B2 };
-        // B2 has one pair of levels for both TONE OFF and SYS DIS; B3 leaves the second open.
-        let always = spec.tone_idle.filter(|_| switch == Rule::B2);
+        // Not every datasheet that gives the levels under TONE OFF gives those under SYS DIS.
+        let always = spec.tone_idle.filter(|_| spec.sys_dis_as_tone_off);
         let pitch_is_new = modes.pitch.changed.is_some_and(|changed| self.now < changed + allowance::COMMAND);
         let sys_is_new = [modes.sys.changed, modes.source.changed].into_iter().flatten().max();
         let sys_is_new = sys_is_new.is_some_and(|changed| self.now < changed + allowance::START);
@@ -177,7 +177,7 @@ impl Reader<'_> {
 
     fn display(&self, running: Setting<bool>, clock: Clock) -> Display {
         let (modes, wait) = (self.modes, self.conditions.blanking());
-        let coms = self.after(modes.mode, wait).unwrap_or(self.conditions.chip.modes()[0]).coms();
+        let coms = self.after(modes.mode, wait).unwrap_or(self.conditions.chip.spec().modes[0]).coms();
         if self.after(modes.lcd, wait) == Some(false) {
             return Display::Blank(Self::rule(modes.lcd, Rule::L5), coms);
         } else if self.after(running, wait) == Some(false) && self.after(modes.source, wait).is_some() {

@@ -1,8 +1,10 @@
 //! The commands, their codes and their datasheet names.
 
 use std::fmt;
+use std::str::FromStr;
 
-use super::{Chip, Family, Feature, Time};
+use super::{Chip, Feature, Time};
+use crate::Error;
 
 /// A command under ID 100.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -88,6 +90,42 @@ impl Command {
         plain.chain(Mode::SELECTABLE.map(Self::Bias)).chain(Rate::ALL.map(Self::Rate))
     }
 
+    /// One command of each kind, in the order of their codes. One drive mode stands for all, and so does one rate.
+    pub(crate) fn kinds() -> impl Iterator<Item = Self> {
+        let mut kinds: Vec<_> = Self::all().filter(|&command| command.kind() == command).collect();
+        kinds.sort_by_key(|kind| kind.code());
+        kinds.into_iter()
+    }
+
+    pub(crate) fn kind(self) -> Self {
+        match self {
+            Self::Bias(_) => Self::Bias(Mode::SELECTABLE[0]),
+            Self::Rate(_) => Self::Rate(Rate::F1),
+            plain => plain,
+        }
+    }
+
+    /// Its name, with no argument.
+    pub(crate) fn kind_name(self) -> &'static str {
+        match self {
+            Self::Bias(_) => "BIAS",
+            Self::Rate(_) => "RATE",
+            _ => self.row().1,
+        }
+    }
+
+    /// Where its [feature](Command::feature) has two parts, the one that it is for.
+    pub(crate) fn part(self) -> Option<Feature> {
+        use Command::*;
+        match self {
+            TimerDis | TimerEn | ClrTimer => Some(Feature::Timer),
+            WdtDis | WdtEn | ClrWdt => Some(Feature::Wdt),
+            Xtal => Some(Feature::Xtal),
+            Ext => Some(Feature::Ext),
+            _ => None,
+        }
+    }
+
     /// The part that it is for. A design without that part need not know it.
     pub(crate) fn feature(self) -> Option<Feature> {
         use Command::*;
@@ -114,35 +152,14 @@ impl Command {
         row.map(|(_, code, name)| (code, name)).expect("a command with no argument is in the table")
     }
 
-    /// The bits of its code that `chip` ignores, or `None` if its datasheet does not list it.
-    pub(crate) fn x_bits(self, chip: Chip) -> Option<u8> {
-        let family = chip.family();
-        let small = family == Family::Gn1621;
-        match self {
-            Self::Xtal => small.then_some(0x03),
-            Self::Bias(mode) => (small && mode != Mode::FIXED).then_some(0x02),
-            Self::ToneOff | Self::ToneOn | Self::Tone4k | Self::Tone2k if family == Family::Sg1622 => None,
-            Self::ToneOn if family == Family::Hg1622b => None,
-            Self::ClrTimer | Self::ClrWdt if small => Some(0x01),
-            Self::Rc | Self::Ext => Some(0x03),
-            Self::Tone4k => Some(0x1f),
-            Self::Tone2k => Some(if small { 0x1f } else { 0x0f }),
-            Self::IrqDis | Self::IrqEn => Some(0x17),
-            Self::Rate(_) => Some(if family == Family::Hg1622b { 0x10 } else { 0x18 }),
-            _ => Some(0),
-        }
-    }
-
     /// Every code that the datasheet of `chip` gives for it.
     pub(crate) fn codes(self, chip: Chip) -> Vec<u8> {
-        let Some(x) = self.x_bits(chip) else { return Vec::new() };
-        let fixed = self.code() & !x;
-        (0..=255).filter(|code| code & !x == fixed).collect()
+        (0..=255).filter(|&code| Self::decode(chip, code) == Some(self)).collect()
     }
 
     /// The command that the datasheet of `chip` gives for `code`.
     pub(crate) fn decode(chip: Chip, code: u8) -> Option<Self> {
-        Self::all().find(|command| command.x_bits(chip).is_some_and(|x| (command.code() ^ code) & !x == 0))
+        chip.spec().listed[usize::from(code)]
     }
 }
 
@@ -199,7 +216,7 @@ pub struct Mode {
 }
 
 impl Mode {
-    /// The six modes of gn1621.
+    /// The six modes that BIAS and COM selects from.
     pub const SELECTABLE: [Self; 6] = [
         Self { bias: 2, coms: 2 },
         Self { bias: 2, coms: 3 },
@@ -208,10 +225,18 @@ impl Mode {
         Self { bias: 3, coms: 3 },
         Self { bias: 3, coms: 4 },
     ];
-    /// The only mode of the other chips.
-    pub(crate) const FIXED: Self = Self { bias: 4, coms: 8 };
 
-    /// A mode of gn1621: 1/`bias` bias (2 or 3) with `coms` COMs (2 to 4).
+    /// The only mode of a chip that has no such command.
+    pub(super) fn fixed(bias: u8, coms: u8) -> Self {
+        Self { bias, coms }
+    }
+
+    /// The level at VLCD: a level counts twelfths of it, or tenths where the bias is 1/5.
+    pub(crate) fn vlcd(self) -> u8 {
+        if self.bias == 5 { 10 } else { 12 }
+    }
+
+    /// A mode that BIAS and COM can select: 1/`bias` bias (2 or 3) with `coms` COMs (2 to 4).
     pub fn new(bias: u8, coms: u8) -> Option<Self> {
         Self::SELECTABLE.into_iter().find(|mode| *mode == Self { bias, coms })
     }
@@ -230,6 +255,26 @@ impl Mode {
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "1/{} bias, {} COM", self.bias, self.coms)
+    }
+}
+
+/// The bias and then the COMs: `1/3 4 COM`, `1/3 bias, 4 COM` or `1/3 bias, 1/4 duty`.
+impl FromStr for Mode {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let lower = text.to_lowercase();
+        let is_swapped = lower.find("duty").zip(lower.find("bias")).is_some_and(|(duty, bias)| duty < bias);
+        let bare = ["bias", "commons", "coms", "com", "duty", ","].iter().fold(lower, |it, word| it.replace(word, " "));
+        let mode = |bias: &str, coms: &str| {
+            let (bias, coms) = (bias.strip_prefix("1/")?.parse().ok()?, coms.trim_start_matches("1/").parse().ok()?);
+            matches!((bias, coms), (2..=5, 2..=16)).then_some(Self { bias, coms })
+        };
+        let found = match bare.split_whitespace().collect::<Vec<_>>()[..] {
+            [coms, bias] if is_swapped || !coms.contains('/') => mode(bias, coms),
+            [bias, coms] => mode(bias, coms),
+            _ => None,
+        };
+        found.ok_or_else(|| Error::new(format!("`{text}` is not a drive mode: write one such as '1/3 4 COM'")))
     }
 }
 

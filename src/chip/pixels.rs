@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use super::Chip;
+use super::{Chip, MOST_COMS};
 
 /// Which pixels are lit. It prints as a grid.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Pixels {
     chip: Chip,
     /// For each COM, SEG*k* in bit *k*.
-    rows: [u64; 8],
+    rows: [u64; MOST_COMS],
 }
 
 impl Pixels {
@@ -27,11 +27,11 @@ impl Pixels {
     }
 
     pub(crate) fn from_fn(chip: Chip, mut lit: impl FnMut(usize, usize) -> bool) -> Self {
-        let mut rows = [0; 8];
+        let mut rows = [0; MOST_COMS];
         for (com, seg) in Self::places(chip) {
             rows[com] |= u64::from(lit(com, seg)) << seg;
         }
-        Self { chip, rows }
+        Self { chip: chip.whole(), rows }
     }
 
     pub(crate) fn chip(&self) -> Chip {
@@ -62,12 +62,13 @@ impl Pixels {
     pub(crate) fn grid(chip: Chip, mark: impl Fn(usize, usize) -> char) -> String {
         let groups = || (0..chip.segs()).step_by(8);
         let ruler: String = groups().map(|seg| format!(" {seg:<8}")).collect();
-        let mut text = format!("SEG  {}\n", ruler.trim_end());
+        let width = format!("COM{} ", chip.coms() - 1).len();
+        let mut text = format!("{:width$}{}\n", "SEG", ruler.trim_end());
         for com in 0..chip.coms() {
-            text += &format!("COM{com} ");
+            text += &format!("{:width$}", format!("COM{com}"));
             for first in groups() {
                 text.push(' ');
-                text.extend((first..first + 8).map(|seg| mark(com, seg)));
+                text.extend((first..chip.segs().min(first + 8)).map(|seg| mark(com, seg)));
             }
             text.push('\n');
         }

@@ -6,29 +6,13 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::{Chip, Family};
-
-/// The part of a datasheet that speaks of a rule.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Topic {
-    Interface,
-    Format,
-    Diagrams,
-    Timing,
-    Commands,
-    Oscillator,
-    Memory,
-    Display,
-    Timers,
-    Buzzer,
-    Pins,
-}
+use super::{Chip, Command, Feature};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Wording {
-    topic: Topic,
+    /// One of [`Rule::TOPICS`].
+    topic: String,
     title: String,
     pub must: Option<String>,
     #[cfg_attr(not(test), expect(dead_code, reason = "only the manual's tables show it"))]
@@ -61,6 +45,11 @@ rules! {
 }
 
 impl Rule {
+    /// The parts of a datasheet that speak of the rules.
+    pub const TOPICS: &[&str] = &["interface", "format", "diagrams", "timing", "commands", "oscillator", "memory", "display", "timers", "buzzer", "pins"];
+    /// T6: the codes that a misprinted table gives for CLR TIMER, less those of TONE OFF and TONE ON.
+    pub const MISPRINTED_CLR_TIMER: [u8; 2] = [0x0a, 0x0b];
+
     /// The rule that a check's id starts with.
     pub fn of(id: &str) -> Option<Self> {
         let prefix = id.split('.').next()?;
@@ -86,39 +75,24 @@ impl Rule {
     }
 
     pub fn applies_to(self, chip: Chip) -> bool {
-        let family = chip.family();
+        let spec = chip.spec();
         match self {
-            Self::L7 | Self::T6 | Self::B2 => family == Family::Gn1621,
-            Self::T7 => family != Family::Hg1622b,
-            Self::T8 => family == Family::Hg1622b,
-            Self::B3 => matches!(family, Family::Hg1622b | Family::Sl6408),
-            Self::B4 => family == Family::Sg1622,
+            Self::L7 => chip.has_bias_command(),
+            Self::T6 => spec.clr_timer_misprint,
+            Self::T7 => !spec.independent_timers,
+            Self::T8 => spec.independent_timers,
+            Self::B2 => chip.has(Command::ToneOff) && !spec.pitch_starts_tone,
+            Self::B3 => chip.has(Command::ToneOff) && spec.pitch_starts_tone,
+            Self::B4 => !chip.has(Command::ToneOff) && !spec.without.contains(&Feature::Tone),
             _ => true,
         }
     }
 
     /// Where to look it up, such as "GN1621 datasheet, §4.3 time base and watchdog".
     pub fn source(self, chip: Chip) -> String {
-        let (numbered, hg1622b, others) = match self.wording().topic {
-            Topic::Interface => ("§4.7 interface", "interface", "pin description"),
-            Topic::Format => ("§4.6 command format", "command format", "command format"),
-            Topic::Diagrams => ("§4.8 timing diagrams", "timing diagrams", "timing diagrams"),
-            Topic::Timing => ("§3.2.2 AC characteristics", "AC characteristics", "AC characteristics"),
-            Topic::Commands => ("§4.9 command summary", "command table", "command index"),
-            Topic::Oscillator => ("§4.2 system oscillator", "command table", "system oscillator"),
-            Topic::Memory => ("§4.1 RAM", "display memory", "display memory"),
-            Topic::Display => ("§4.5 LCD driver", "features and AC characteristics", "features"),
-            Topic::Timers => ("§4.3 time base and watchdog", "time base and WDT", "time base and watchdog timer"),
-            Topic::Buzzer if chip.family() == Family::Sg1622 => ("", "", "features"),
-            Topic::Buzzer => ("§4.4 tone output", "buzzer output", "buzzer"),
-            Topic::Pins => ("§2.3 pin description", "pin description", "pin description"),
-        };
-        let section = match chip.family() {
-            Family::Gn1621 => numbered,
-            Family::Hg1622b => hg1622b,
-            Family::Sg1622 | Family::Sl6408 => others,
-        };
-        format!("{} datasheet, {section}", chip.name().to_uppercase())
+        let entry = |key: &str| chip.spec().entries.get(key)?.as_str();
+        let section = entry(&format!("sections.{self}")).or(entry(&format!("sections.{}", self.wording().topic)));
+        entry("datasheet").into_iter().chain(section).collect::<Vec<_>>().join(", ")
     }
 }
 

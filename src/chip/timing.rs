@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Chip, Family, Time};
+use super::spec::Bus;
+use super::{Chip, Time};
 use crate::Error;
 
 /// How the host times the serial pins. Start from a preset and change fields.
@@ -69,50 +70,32 @@ impl Timing {
 
     /// Every limit of rule S10 at once, at 5 V.
     pub fn fastest(chip: Chip) -> Self {
-        Self::limits(chip, 1670, 3340)
+        Supply::V5.limits(chip)
     }
 
     /// Every limit of rule S10 at once, at 3 V.
     pub fn fastest_at_3v(chip: Chip) -> Self {
-        Self::limits(chip, 3340, 6670)
+        Supply::V3.limits(chip)
     }
 
     /// Whether none of its times is shorter than in `limits`.
     pub(crate) fn keeps(&self, limits: &Self) -> bool {
-        let times = |it: &Self| {
-            [
-                it.wr_low,
-                it.wr_high,
-                it.rd_low,
-                it.rd_high,
-                it.cs_high,
-                it.cs_setup,
-                it.cs_hold,
-                it.data_setup,
-                it.data_hold,
-            ]
-        };
-        times(self).into_iter().zip(times(limits)).all(|(time, least)| time >= least)
+        self.at_least(*limits) == *self
     }
 
-    /// The widths of WR and RD depend on the supply on two of the chips only.
-    fn limits(chip: Chip, wr_ns: u64, rd_ns: u64) -> Self {
-        let (wr, rd, cs_high) = match chip.family() {
-            Family::Gn1621 | Family::Hg1622b => (wr_ns, rd_ns, 250),
-            Family::Sg1622 | Family::Sl6408 => (350, 350, 50),
-        };
+    /// With each time made as long as in `limits`, where it is shorter.
+    pub(crate) fn at_least(self, limits: Self) -> Self {
         Self {
-            wr_low: Time::ns(wr),
-            wr_high: Time::ns(wr),
-            rd_low: Time::ns(rd),
-            rd_high: Time::ns(rd),
-            cs_high: Time::ns(cs_high),
-            cs_setup: Time::ns(100),
-            cs_hold: Time::ns(100),
-            data_setup: Time::ns(120),
-            data_hold: Time::ns(120),
-            scramble: true,
-            ..Self::RELAXED
+            wr_low: self.wr_low.max(limits.wr_low),
+            wr_high: self.wr_high.max(limits.wr_high),
+            rd_low: self.rd_low.max(limits.rd_low),
+            rd_high: self.rd_high.max(limits.rd_high),
+            cs_high: self.cs_high.max(limits.cs_high),
+            cs_setup: self.cs_setup.max(limits.cs_setup),
+            cs_hold: self.cs_hold.max(limits.cs_hold),
+            data_setup: self.data_setup.max(limits.data_setup),
+            data_hold: self.data_hold.max(limits.data_hold),
+            ..self
         }
     }
 }
@@ -132,11 +115,13 @@ pub(crate) enum Supply {
 }
 
 impl Supply {
+    #[inline]
+    pub fn bus(self, chip: Chip) -> &'static Bus {
+        &chip.spec().buses[self as usize]
+    }
+
     pub fn limits(self, chip: Chip) -> Timing {
-        match self {
-            Self::V3 => Timing::fastest_at_3v(chip),
-            Self::V5 => Timing::fastest(chip),
-        }
+        self.bus(chip).fastest
     }
 }
 

@@ -3,17 +3,21 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use super::chips::SubsetArgs;
 use super::config::{Config, Tolerance};
 use crate::chip::{Chip, Feature, Hertz};
+use crate::sim::Reference;
 use crate::{Design, Error, Sim};
 
 /// Flatten it after the command's own positional arguments.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Design")]
 pub(super) struct DesignArgs {
-    /// The chip: gn1621, sg1622, pc1622, hg1622b or sl6408
+    /// The chip: a name that `segbench chips` lists, or a chip file that ends in .toml
     #[arg(long = "chip", value_name = "NAME", value_delimiter = ',')]
     pub chips: Vec<Chip>,
+    #[command(flatten)]
+    pub subset: SubsetArgs,
     /// Your top module, with the ports of the socket
     #[arg(long, value_name = "MODULE")]
     pub top: Option<String>,
@@ -22,7 +26,7 @@ pub(super) struct DesignArgs {
     /// The frequency of the `clk` port, such as 12MHz
     #[arg(long, value_name = "FREQUENCY")]
     pub clock: Option<Hertz>,
-    /// What the design leaves out: read, tone, irq, lcd, osci
+    /// What the design leaves out: read, tone, irq, lcd, osci; or timer, wdt, xtal, ext
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     pub without: Vec<Feature>,
     /// How far rates on the RC oscillator may be off [default: 5%]
@@ -72,8 +76,10 @@ pub(super) struct SourceArgs {
 
 /// What a command is to run on.
 pub(super) struct Selection {
-    /// As named, each once. Empty only where there is no design.
+    /// As named, each once, and each as the subset that is asked for. Empty only where there is no design.
     pub chips: Vec<Chip>,
+    /// Likewise those that stand in for none.
+    all: Result<Vec<Chip>, Error>,
     /// The user's design, as the first of `chips`, with the seed of `config`.
     pub design: Option<Design>,
     pub config: Config,
@@ -83,9 +89,9 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    /// The chips that were named, or else all.
-    pub fn chips_or_all(&self) -> Vec<Chip> {
-        if self.chips.is_empty() { Chip::ALL.to_vec() } else { self.chips.clone() }
+    /// The chips that were named, or else [`Chip::ALL`].
+    pub fn chips_or_all(&self) -> Result<Vec<Chip>, Error> {
+        if self.chips.is_empty() { self.all.clone() } else { Ok(self.chips.clone()) }
     }
 
     /// For a command that runs on one chip.
@@ -97,16 +103,18 @@ impl Selection {
         }
     }
 
-    /// The built-in RTL as a design to compile, if it has to be `recorded` or to run under Icarus.
+    /// The built-in RTL as a design to compile, unless the one that is linked in will do. That cannot be `recorded`.
     pub fn built_in(&self, chip: Chip, recorded: bool) -> Option<Design> {
-        (recorded || self.sim == Sim::Icarus).then(|| Design::reference(chip).sim(self.sim))
+        let design = Design::reference(chip).sim(self.sim);
+        match Reference(chip).is_linked() {
+            true => (recorded || self.sim == Sim::Icarus).then_some(design),
+            false => Some(design.on_progress(tell)),
+        }
     }
 
     /// The user's design, held to `chip`.
     pub fn design_for(&self, chip: Chip) -> Option<Design> {
-        let mut design = self.design.clone()?;
-        design.chip = chip;
-        Some(design)
+        Some(self.design.clone()?.held_to(chip))
     }
 }
 
@@ -118,15 +126,21 @@ impl DesignArgs {
         if self.top.is_some() && config.top.is_some() && self.top != config.top && self.sources.has_files() {
             config.forget_design();
         }
-        let mut chips = Vec::new();
+        let (subset, mut chips) = (self.subset.over(&config.subset), Vec::<Chip>::new());
         for &chip in either(&self.chips, &config.chips) {
-            if !chips.contains(&chip) {
-                chips.push(chip);
+            match chips.iter().find(|other| other.name() == chip.name()) {
+                None => chips.push(subset.apply(chip)?),
+                Some(other) if other.spec().entries == chip.spec().entries => {}
+                Some(other) => {
+                    let (first, second) = (other.argument(), chip.argument());
+                    return Err(Error::new(format!("{first} and {second} are both named {chip}: give one another `name`")));
+                }
             }
         }
+        let all = Chip::ALL.iter().map(|&chip| subset.apply(chip).map_err(|_| no_chip())).collect();
         let sim = self.sim.or(config.sim).unwrap_or_default();
         let design = self.design(&chips, &config)?.map(|design| design.sim(sim));
-        Ok(Selection { chips, design, config, sim, flags: self.quoted() })
+        Ok(Selection { chips, all, design, config, sim, flags: self.quoted() })
     }
 
     fn design(&self, chips: &[Chip], config: &Config) -> Result<Option<Design>, Error> {
@@ -163,6 +177,7 @@ impl DesignArgs {
         let mut add =
             |flag: &str, value: Option<String>| words.extend(value.into_iter().flat_map(|it| [flag.into(), it]));
         add("--config", self.config.as_ref().map(|path| path.display().to_string()));
+        self.subset.over(&SubsetArgs::default()).flags().for_each(|(flag, value)| add(flag, Some(value.clone())));
         add("--top", self.top.clone());
         add("--clock", self.clock.map(|clock| clock.to_string()));
         add("--without", self.without.iter().map(Feature::to_string).reduce(|all, one| all + "," + &one));
@@ -243,10 +258,7 @@ fn either<'a, T>(given: &'a [T], stored: &'a [T]) -> &'a [T] {
 }
 
 pub(super) fn no_chip() -> Error {
-    Error::new(
-        "which chip? Give --chip, or `chip` in segbench.toml: gn1621 (like the HT1621), sg1622, pc1622 or hg1622b \
-         (HT1622), or sl6408 (HT1625)",
-    )
+    Error::new(format!("which chip? Give --chip, or `chip` in segbench.toml: {}", Chip::choices()))
 }
 
 /// One word for a shell.

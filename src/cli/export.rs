@@ -23,7 +23,7 @@ pub(super) struct Args {
     /// Do not simulate the design here first, as only another simulator can; the scenarios then suit any scan rate
     #[arg(long)]
     unchecked: bool,
-    /// With --unchecked: the chip has CLR TIMER on 0A and 0B, as gn1621's datasheet misprints it
+    /// With --unchecked: the chip has CLR TIMER on 0A and 0B, as its datasheet misprints it
     #[arg(long, requires = "unchecked")]
     misprint: bool,
     #[command(flatten)]

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::chips::SubsetArgs;
 use super::config::{self, Tolerance};
 use super::design::DesignArgs;
 use super::replay::{Bar, BusArgs, hints_for};
 use super::verify::{self, OutputArgs, Outputs};
 use super::{Ending, targets};
-use crate::chip::{Chip, Feature};
+use crate::chip::{Chip, Feature, Narrowing};
 use crate::export::Export;
 use crate::files::identity;
 use crate::judge::{Reader, Source};
@@ -19,10 +20,12 @@ use crate::{Error, Recording};
 pub(super) struct Args {
     /// A simulator's VCD or FST, an analyser's or an oscilloscope's capture, or an exported folder that has run
     dump: PathBuf,
-    /// The chip: gn1621, sg1622, pc1622, hg1622b or sl6408
+    /// The chip: a name that `segbench chips` lists, or a chip file that ends in .toml
     #[arg(long, value_name = "NAME")]
     chip: Option<Chip>,
-    /// What is not to be judged: read, tone, irq, lcd, osci
+    #[command(flatten)]
+    subset: SubsetArgs,
+    /// What is not to be judged: read, tone, irq, lcd, osci; or timer, wdt, xtal, ext
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     without: Vec<Feature>,
     /// How far rates on the RC oscillator may be off [default: 5%, or 35% on a real board]
@@ -50,7 +53,7 @@ pub(super) struct Args {
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let chips = args.chip.into_iter().collect();
-    let design = DesignArgs { chips, config: args.config.clone(), no_config: args.no_config, ..DesignArgs::default() };
+    let design = DesignArgs { chips, subset: args.subset.clone(), config: args.config.clone(), no_config: args.no_config, ..DesignArgs::default() };
     let (selection, out) = config::resolve_with_out(&design);
     let outputs = Outputs::new(&args.outputs, out.as_deref(), None);
     outputs.withdraw(std::slice::from_ref(&args.dump));
@@ -59,12 +62,12 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let (selection, export) = (selection?, args.export.as_deref().map(|folder| open(folder, args.chip)).transpose()?);
     let config = &selection.config;
-    let mut recording =
-        Recording::new(&args.dump, export.as_ref().map_or_else(|| selection.chip(), |it| Ok(it.chip()))?);
+    let chip = export.as_ref().map_or_else(|| selection.chip(), |it| args.subset.over(&SubsetArgs::default()).apply(it.chip()))?;
+    let mut recording = Recording::new(&args.dump, chip);
     let exported = export.iter().flat_map(Export::files).collect();
     outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()], exported].concat())?;
 
-    (recording.hints, recording.pins) = (args.bus.over(hints_for(&args.dump, config)), args.pins);
+    (recording.hints, recording.pins) = (args.bus.over(args.subset.supply, hints_for(&args.dump, chip, config)), args.pins);
     recording.pins.pads |= config.pads;
     let without = if args.without.is_empty() { &config.without } else { &args.without };
     let without = without.iter().chain(export.iter().flat_map(Export::without));
@@ -78,7 +81,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 
 fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
     let export = Export::open(folder)?;
-    match chip.filter(|&chip| chip != export.chip()) {
+    match chip.filter(|&chip| chip.to_table() != export.chip().to_table()) {
         Some(chip) => {
             Err(Error::new(format!("{} is for {}, not {chip}: drop --chip", folder.display(), export.chip())))
         }
@@ -91,6 +94,8 @@ fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
     let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
     if !args.without.is_empty() || args.rc_tolerance.is_some() {
         return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
+    } else if args.subset.over(&SubsetArgs::default()) != Narrowing::default() {
+        return Err(Error::new("--package, --mode and --supply shape the scenarios: give them to `export`"));
     } else if args.export.is_some() {
         return Err(Error::new(format!("--export goes with a capture, and {folder} is a folder: drop it")));
     } else if let Some(source) = export.changed_source().filter(|_| !args.as_exported) {

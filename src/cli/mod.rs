@@ -1,5 +1,6 @@
 //! The command line: arguments, `segbench.toml`, progress and exit statuses.
 
+mod chips;
 mod config;
 mod design;
 mod export;
@@ -36,6 +37,8 @@ enum Task {
     Verify(verify::Args),
     /// Write a socket and a segbench.toml for your design
     Init(init::Args),
+    /// List the built-in chips, print one as a chip file, or show how two differ
+    Chips(chips::Args),
     /// Run a script, and show its waveforms
     Run(run::Args),
     /// Compare your design's waveforms with the stored ones
@@ -85,6 +88,7 @@ fn perform(task: Task) -> Result<Ending, Error> {
     match task {
         Task::Verify(args) => verify::perform(args),
         Task::Init(args) => init::perform(args),
+        Task::Chips(args) => chips::perform(args),
         Task::Run(args) => run::perform(args),
         Task::Snapshot(args) => snapshot::perform(args),
         Task::Replay(args) => replay::perform(args),

@@ -11,6 +11,7 @@ use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
+use super::chips::flags_of;
 use super::config::Tolerance;
 use super::design::{DesignArgs, Selection, program, quote};
 use super::streams::{Stream, destination};
@@ -97,9 +98,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let (selection, flags) = (DesignArgs { no_pads: true, ..args.design.clone() }.resolve()?, &args.mutants);
     let config = &selection.config;
-    let mut chips = selection.chips_or_all();
-    // It is sg1622 under another name.
-    chips.retain(|&chip| chip != Chip::Pc1622 || !selection.chips.is_empty());
+    let mut chips = selection.chips_or_all()?;
+    chips.dedup_by(|later, earlier| selection.chips.is_empty() && later.behaves_as(*earlier));
     let batch = Batch {
         seed: config.seed.unwrap_or(Batch::DEFAULT.seed),
         count: flags.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
@@ -177,7 +177,7 @@ fn suites(chips: &[Chip], selection: &Selection, batch: Batch, only: &[String]) 
 
 fn rerun(args: &Args, selection: &Selection, chips: &[Chip]) -> String {
     let flags = &args.mutants;
-    let chip = if let [chip] = chips { chip.name() } else { "CHIP" };
+    let chip = if let [chip] = chips { quote(&chip.argument()) } else { "CHIP".to_owned() };
     let mut words = vec![format!("{} mutate --chip {chip}", program())];
     words.extend(Some(selection.flags.clone()).filter(|flags| !flags.is_empty()));
     words.extend(flags.only.iter().map(|glob| format!("--only {}", quote(glob))));
@@ -189,7 +189,7 @@ fn rerun(args: &Args, selection: &Selection, chips: &[Chip]) -> String {
 /// For the mutant of `design` that is at `path`.
 fn verify_command(design: &Design, path: &Path) -> String {
     let (chip, path) = (design.chip, quote(&path.to_string_lossy()));
-    let mut words = vec![format!("{} verify --no-config --chip {chip} --top mutant {path}", program())];
+    let mut words = vec![format!("{} verify --no-config {} --top mutant {path}", program(), flags_of(chip))];
     words.extend(design.clock.map(|clock| format!("--clock {clock}")));
     words.extend(design.without.iter().map(|feature| format!("--without {feature}")));
     let is_tuned = design.rc_tolerance != Design::new(chip, "").rc_tolerance;

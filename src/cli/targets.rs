@@ -12,6 +12,7 @@ pub(super) fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<Pat
     let config = &selection.config;
     let mut files: Vec<_> = config.captures.iter().map(|capture| capture.path.clone()).collect();
     files.extend(args.config.iter().chain(&config.scripts).cloned());
+    files.extend(selection.chips.iter().filter_map(|chip| chip.spec().file.clone()));
     for sources in [&args.sources, &config.sources] {
         files.extend(sources.files.iter().chain(&sources.lists).chain(&sources.local_lists).cloned());
     }

@@ -151,16 +151,16 @@ impl Export {
         let whole = Conditions::of(&self.socket);
         let shows = |feature| match feature {
             Feature::Read => seen.outputs.contains(Watch::DATA),
-            Feature::Irq => seen.outputs.contains(Watch::IRQ),
-            Feature::Tone => seen.outputs.contains(Watch::TONE) && seen.has_bz_n,
+            Feature::Irq | Feature::Timer | Feature::Wdt => seen.outputs.contains(Watch::IRQ),
+            Feature::Tone => seen.outputs.contains(Watch::TONE) && seen.has_bz_n == whole.has_bz_n,
             Feature::Lcd => seen.outputs.contains(Watch::LCD) && (seen.coms, seen.segs) == (whole.coms, whole.segs),
-            Feature::Osci => seen.osci,
+            Feature::Osci | Feature::Xtal | Feature::Ext => seen.osci,
         };
         // Reads tell of the RAM as well as the display does.
         let is_spare =
             |group: &[_], feature| feature == Feature::Lcd && group.contains(&Feature::Read) && shows(Feature::Read);
         let mut needed = check.needs.iter().flat_map(|group| group.iter().copied().filter(|&it| !is_spare(group, it)));
-        match (check.rule, needed.find(|feature| !self.without().contains(feature) && !shows(*feature))) {
+        match (check.rule, needed.find(|feature| !feature.is_among(self.without()) && !shows(*feature))) {
             (Rule::S8, _) => Some("a recording does not show who drives DATA".to_owned()),
             (Rule::S10, _) => Some("a player need not keep to the timing that it asks about".to_owned()),
             (_, lacking) => {

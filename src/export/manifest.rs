@@ -1,11 +1,11 @@
 //! `export.json`: what `judge` must know of an export. A field may be added, with a default; none may change.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::dictation::Socket;
-use crate::chip::Time;
+use crate::chip::{Chip, Hertz, Narrowing, Time};
 use crate::pins::Pads;
 use crate::report::Setup;
 use crate::sim::Legend;
@@ -29,6 +29,11 @@ pub(super) struct Manifest {
     #[serde(flatten)]
     pub head: Head,
     pub chip: String,
+    /// Its chip file, as it was named and as one whole text, unless it is built in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chip_file: Option<(PathBuf, String)>,
+    #[serde(default)]
+    pub subset: Narrowing,
     pub without: Vec<String>,
     pub rc_tolerance: f64,
     /// The bits of [`Pads`].
@@ -36,6 +41,8 @@ pub(super) struct Manifest {
     /// The [`Habits`] that the scenarios suit.
     pub misprint: bool,
     pub scan_ps: Option<u64>,
+    #[serde(default)]
+    pub rc_hz: Option<u32>,
     pub setup: Setup,
     /// The flags that named the design, and the folder in which they and the paths of `setup` start.
     pub flags: String,
@@ -95,11 +102,12 @@ impl Manifest {
     pub fn socket(&self) -> Result<Socket, Error> {
         let without = self.without.iter().map(|name| name.parse()).collect::<Result<_, _>>()?;
         let pads = Pads::from_bits_truncate(self.pads);
-        Ok(Socket { chip: self.chip.parse()?, without, rc_tolerance: self.rc_tolerance, pads })
+        let chip = self.chip_file.as_ref().map_or_else(|| self.chip.parse(), |(path, text)| Chip::from_text(path, text));
+        Ok(Socket { chip: self.subset.apply(chip?)?, without, rc_tolerance: self.rc_tolerance, pads })
     }
 
     pub fn habits(&self) -> Habits {
-        Habits { misprint: self.misprint, scan: self.scan_ps.map(Time::ps) }
+        Habits { misprint: self.misprint, scan: self.scan_ps.map(Time::ps), rc: self.rc_hz.and_then(Hertz::new) }
     }
 
     pub fn ids(&self, fate: Fate) -> Vec<String> {

@@ -9,7 +9,7 @@ use super::folder::Writer;
 use super::manifest::{self, Entry, Fate, Head, Manifest};
 use super::script;
 use super::vectors::Table;
-use crate::chip::{Feature, Time};
+use crate::chip::{Feature, Hertz, Narrowing, Time};
 use crate::report::Setup;
 use crate::sim::Reference;
 use crate::suite::Habits;
@@ -74,11 +74,14 @@ impl Order<'_> {
         let manifest = Manifest {
             head: Head::new(),
             chip: chip.to_string(),
+            chip_file: chip.spec().file.clone().map(|path| (path, chip.to_file())),
+            subset: Narrowing::of(chip),
             without: socket.without.iter().map(Feature::to_string).collect(),
             rc_tolerance,
             pads: socket.pads.bits(),
             misprint: habits.misprint,
             scan_ps: habits.scan.map(Time::as_ps),
+            rc_hz: habits.rc.map(Hertz::get),
             setup: Setup::new(named, self.only, self.quick, batch.seed, batch.count)?,
             flags: self.flags.to_owned(),
             home: env::current_dir().unwrap_or_default().display().to_string(),

@@ -55,7 +55,8 @@ macro_rules! names {
 impl Recording {
     /// The file at `path`, held to the rules of `chip`.
     pub fn new(path: impl Into<PathBuf>, chip: Chip) -> Self {
-        let (hints, pins, without, rc_tolerance, volts) = Default::default();
+        let (pins, without, rc_tolerance, volts) = Default::default();
+        let hints = Hints { supply: chip.supply(), ..Hints::default() };
         Self { path: path.into(), chip, hints, pins, without, rc_tolerance, volts }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::source::Source;
-use crate::check::{Conditions, MISPRINTED_CLR_TIMER, Scoreboard};
+use crate::check::{Conditions, Scoreboard};
 use crate::chip::{Rule, Time};
 use crate::monitor::Partial;
 use crate::wave::Progress;
@@ -63,7 +63,7 @@ impl Pass {
     fn follow(&mut self, was_selected: bool, now: Time) {
         let predictor = &self.board.predictor;
         if let Some(Partial::Code(code)) = predictor.serial.partial() {
-            self.has_misprinted_code |= MISPRINTED_CLR_TIMER.contains(&code);
+            self.has_misprinted_code |= Rule::MISPRINTED_CLR_TIMER.contains(&code);
         }
         if was_selected && !predictor.serial.selected && predictor.serial.shape.bits > 0 {
             self.frames += 1;

@@ -38,21 +38,21 @@ impl<'a> Source<'a> {
             warnings.push(warning.into());
         }
         let is_real = !recording.simulated.unwrap_or(dump.from_power_on);
-        let usual = if is_real && rc_speed.is_none() { allowance::REAL_RC } else { allowance::RC };
+        let usual = if (is_real || bus.chip.spec().rc_range.is_some()) && rc_speed.is_none() { allowance::REAL_RC } else { allowance::RC };
         let wanted = Conditions::new(bus.chip, without, rc_tolerance.unwrap_or(usual));
         let (shown, resolution) = match recording.untimed {
             true => (dump.outputs & Watch::DATA, Resolution { period: PROMPT, grid: PROMPT }),
             false => (dump.outputs, bus.resolution),
         };
         let mut pads = if recording.untimed { Pads::empty() } else { dump.pads };
-        if without.contains(&Feature::Irq) {
+        if !wanted.outputs.contains(Watch::IRQ) {
             pads -= Pads::OPEN_DRAIN;
         }
         let conditions = Conditions {
             outputs: wanted.outputs & shown,
-            coms: dump.coms,
-            segs: dump.segs,
-            has_bz_n: dump.has_bz_n,
+            coms: dump.coms & wanted.coms,
+            segs: dump.segs & wanted.segs,
+            has_bz_n: dump.has_bz_n && wanted.has_bz_n,
             osci: wanted.osci && dump.has_osci,
             rc_speed: rc_speed.unwrap_or(1.0),
             supply: bus.supply,

@@ -30,7 +30,7 @@ impl Grid {
 }
 
 pub(super) struct Clock {
-    part: &'static Part,
+    part: Part,
     wanted: Option<Source>,
     /// The clock of the wanted source, if it has one.
     grid: Option<Grid>,
@@ -43,7 +43,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    pub fn new(part: &'static Part) -> Self {
+    pub fn new(part: Part) -> Self {
         Self { part, wanted: None, grid: None, counted: 0, swallow: false, prescaler: 0, next_tick: Time::MAX }
     }
 

@@ -3,30 +3,23 @@
 use super::part::Part;
 use super::settings::Synced;
 
-/// Levels are twelfths of VLCD.
-const VLCD: u32 = 12;
 /// The first half slot starts at this tick after the display is enabled.
 const START_TICKS: u64 = 3;
 
 pub(super) struct Display {
-    part: &'static Part,
+    part: Part,
     /// Ticks until the next half slot starts, while the display is enabled.
     countdown: Option<u64>,
     /// Twice the selected COM, plus one in its − half.
     half: Option<usize>,
-    pub com: u32,
+    pub com: u64,
     pub seg: [u32; 8],
 }
 
-/// Packs the levels of up to eight pins.
-fn word(pins: std::ops::Range<usize>, level: impl Fn(usize) -> u32) -> u32 {
-    pins.rfold(0, |word, pin| word << 4 | level(pin))
-}
-
 impl Display {
-    pub fn new(part: &'static Part) -> Self {
+    pub fn new(part: Part) -> Self {
         let mut blank = Self { part, countdown: None, half: None, com: 0, seg: [0; 8] };
-        blank.show(|_| VLCD, |_| VLCD);
+        blank.show(|_| part.vlcd, |_| part.vlcd);
         blank
     }
 
@@ -62,20 +55,23 @@ impl Display {
         self.half = Some(half);
 
         // L1 and L2.
-        let (selected, nibbles_per_seg) = (half / 2, self.part.coms / 4);
+        let (selected, nibbles_per_seg) = (half / 2, self.part.spec.coms / 4);
         let lit = |seg: usize| ram[seg * nibbles_per_seg + selected / 4] >> (selected % 4) & 1 == 1;
-        let polarised = |level: u32| if half % 2 == 0 { level } else { VLCD - level };
-        let step = VLCD / mode.bias;
+        let vlcd = self.part.vlcd;
+        let polarised = |level: u32| if half % 2 == 0 { level } else { vlcd - level };
+        let step = vlcd / mode.bias;
         self.show(
-            |com| polarised(if com == selected { VLCD } else { step }),
+            |com| polarised(if com == selected { vlcd } else { step }),
             |seg| polarised(if lit(seg) { 0 } else { 2 * step }),
         );
     }
 
     fn show(&mut self, com: impl Fn(usize) -> u32, seg: impl Fn(usize) -> u32) {
-        self.com = word(0..self.part.coms, com);
-        for index in 0..self.part.segs / 8 {
-            self.seg[index] = word(8 * index..8 * index + 8, &seg);
+        let spec = self.part.spec;
+        self.com = (0..spec.coms).rfold(0, |pins, pin| pins << 4 | u64::from(com(pin)));
+        self.seg = [0; 8];
+        for pin in 0..spec.segs {
+            self.seg[pin / 8] |= seg(pin) << (4 * (pin % 8));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The golden model: the rules and `docs/timing.md` in plain Rust.
 //!
-//! It shares no table with the RTL or with `chip`, so lockstep checks both. It works by events: any run of ticks in which
-//! no watched pin changes costs one piece of arithmetic.
+//! It reads a chip's file, of which the RTL of a built-in chip knows nothing, so lockstep checks that file too. It works
+//! by events: any run of ticks in which no watched pin changes costs one piece of arithmetic.
 
 mod clock;
 mod display;
@@ -17,7 +17,7 @@ use serial::{Request, Serial};
 use settings::{Clear, Settings, Synchroniser};
 use timer::Timer;
 
-use crate::chip::{Chip, Time};
+use crate::chip::{Chip, MOST_ADDRESS_BITS, Time};
 use crate::pins::{Device, Event, Failure, Inputs, Outputs, Step, Target, Watch};
 
 /// The golden model of a chip.
@@ -36,9 +36,9 @@ impl Target for Model {
 
 /// All that a reset clears.
 struct State {
-    part: &'static Part,
+    part: Part,
     /// A nibble for each address of the largest chip.
-    ram: [u8; 128],
+    ram: [u8; 1 << MOST_ADDRESS_BITS],
     serial: Serial,
     settings: Settings,
     synchroniser: Synchroniser,
@@ -48,11 +48,11 @@ struct State {
 }
 
 impl State {
-    fn new(part: &'static Part) -> Self {
+    fn new(part: Part) -> Self {
         let settings = Settings::new(part);
         Self {
             part,
-            ram: [0; 128],
+            ram: [0; 1 << MOST_ADDRESS_BITS],
             serial: Serial::new(part),
             synchroniser: Synchroniser::new(settings.synced),
             settings,
@@ -74,7 +74,7 @@ impl State {
             Some(Request::Command(code)) => {
                 match self.settings.obey(code) {
                     Some(Clear::TimeBase) => self.timer.clear_time_base(),
-                    Some(Clear::Watchdog) => self.timer.clear_watchdog(!self.part.independent_timers),
+                    Some(Clear::Watchdog) => self.timer.clear_watchdog(!self.part.spec.independent_timers),
                     None => {}
                 }
                 self.display.enable(self.settings.lcd_on && self.settings.running());
@@ -112,9 +112,9 @@ impl State {
         let settings = &self.settings;
         let pulled = settings.timer_on && self.timer.in_second_half() || settings.watchdog_on && self.timer.timed_out();
         let tone = self.timer.divider_bit(settings.tone_bit);
-        let (bz, bz_n) = if settings.sounding() { (tone, !tone) } else { (self.part.bz_idles_high, false) };
+        let (bz, bz_n) = if settings.sounding() { (tone, !tone) } else { self.part.idle };
         Outputs {
-            com: self.display.com.into(),
+            com: self.display.com,
             seg: self.display.seg,
             data: self.serial.output,
             irq_n: !(settings.irq_on && pulled),

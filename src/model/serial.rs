@@ -23,7 +23,7 @@ enum Field {
 }
 
 pub(super) struct Serial {
-    part: &'static Part,
+    part: Part,
     field: Field,
     /// How many bits of the field are in, and their value with the first on top.
     count: u8,
@@ -35,7 +35,7 @@ pub(super) struct Serial {
 }
 
 impl Serial {
-    pub fn new(part: &'static Part) -> Self {
+    pub fn new(part: Part) -> Self {
         Self { part, field: Field::Id, count: 0, bits: 0, address: 0, next_out: 0, output: Drive::Released }
     }
 
@@ -47,9 +47,9 @@ impl Serial {
         }
         let request = if new.wr_n && !old.wr_n { self.take(new.data != Drive::Low) } else { None };
         let window = self.field == Field::Reading || self.field == Field::Nibble && self.count == 0 && new.wr_n;
-        if !window {
+        if !window || !self.part.has_read {
             (self.next_out, self.output) = (0, Drive::Released);
-        } else if new.rd_n != old.rd_n && new.rd_n == self.part.rd_active {
+        } else if new.rd_n != old.rd_n && new.rd_n == self.part.spec.reads_on_rise {
             self.give(ram);
         }
         request
@@ -59,7 +59,7 @@ impl Serial {
         let width = match self.field {
             Field::Id => 3,
             Field::Command => 9,
-            Field::WriteAddress | Field::ReadAddress => self.part.address_bits,
+            Field::WriteAddress | Field::ReadAddress => self.part.spec.address_bits as u8,
             Field::Nibble => 4,
             Field::Reading | Field::Ignored => return None,
         };
@@ -73,13 +73,14 @@ impl Serial {
             (Field::Id, 0b100) => self.field = Field::Command,
             (Field::Id, 0b101) => self.field = Field::WriteAddress,
             (Field::Id, 0b110) => self.field = Field::ReadAddress,
-            (Field::WriteAddress, bits) => (self.field, self.address) = (Field::Nibble, bits % self.part.nibbles()),
-            (Field::ReadAddress, bits) => (self.field, self.address) = (Field::Reading, bits % self.part.nibbles()),
+            (Field::WriteAddress, bits) => (self.field, self.address) = (Field::Nibble, bits % self.span()),
+            (Field::ReadAddress, bits) => (self.field, self.address) = (Field::Reading, bits % self.span()),
             (Field::Command, bits) => return Some(Request::Command((bits >> 1) as u8)),
             (Field::Nibble, bits) => {
+                let is_there = self.address < self.part.nibbles;
                 let store = Request::Store { address: self.address, nibble: (bits as u8).reverse_bits() >> 4 };
                 self.move_on();
-                return Some(store);
+                return Some(store).filter(|_| is_there);
             }
             (Field::Id | Field::Reading | Field::Ignored, _) => self.field = Field::Ignored,
         }
@@ -95,6 +96,11 @@ impl Serial {
     }
 
     fn move_on(&mut self) {
-        self.address = (self.address + 1) % self.part.nibbles();
+        self.address = if self.address + 1 == self.part.nibbles { 0 } else { (self.address + 1) % self.span() };
+    }
+
+    /// How many addresses the bits that the chip keeps can tell apart. Those past the RAM hold 0.
+    fn span(&self) -> usize {
+        self.part.nibbles.next_power_of_two()
     }
 }

@@ -2,28 +2,7 @@
 
 use super::clock::Source;
 use super::part::Part;
-
-/// What a code means. `Rate` and `Bias` take their argument from the code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Op {
-    System(bool),
-    Lcd(bool),
-    Tone(bool),
-    Irq(bool),
-    TimerDis,
-    TimerEn,
-    WdtDis,
-    WdtEn,
-    ClrTimer,
-    ClrWdt,
-    Xtal,
-    Rc,
-    Ext,
-    Tone4k,
-    Tone2k,
-    Rate,
-    Bias,
-}
+use crate::chip::Command::*;
 
 pub(super) enum Clear {
     TimeBase,
@@ -41,7 +20,7 @@ pub(super) struct Synced {
 }
 
 pub(super) struct Settings {
-    part: &'static Part,
+    part: Part,
     system_on: bool,
     source: Source,
     tone_on: bool,
@@ -59,12 +38,12 @@ const BIT_2K: u8 = 3;
 
 impl Settings {
     /// P1 and P2.
-    pub fn new(part: &'static Part) -> Self {
-        let (bias, coms) = part.first_mode;
+    pub fn new(part: Part) -> Self {
+        let (bias, coms) = (part.spec.modes[0].bias().into(), part.spec.modes[0].coms());
         Self {
             part,
             system_on: false,
-            source: Source::Rc,
+            source: part.first_source,
             tone_on: false,
             tone_bit: BIT_4K,
             lcd_on: false,
@@ -78,27 +57,25 @@ impl Settings {
     /// Takes a command, and passes on a clear.
     pub fn obey(&mut self, code: u8) -> Option<Clear> {
         let part = self.part;
-        match part.decode(code)? {
-            Op::System(on) => self.system_on = on,
-            Op::Lcd(on) => self.lcd_on = on,
-            Op::Tone(on) => self.tone_on = on,
-            Op::Irq(on) => self.irq_on = on,
-            Op::TimerDis => self.timer_on = false,
-            Op::TimerEn => (self.timer_on, self.watchdog_on) = (true, self.watchdog_on && part.independent_timers),
-            Op::WdtDis => (self.watchdog_on, self.timer_on) = (false, self.timer_on && !part.wdt_dis_ends_timer),
-            Op::WdtEn => (self.watchdog_on, self.timer_on) = (true, self.timer_on && part.independent_timers),
-            Op::ClrTimer => return Some(Clear::TimeBase),
-            Op::ClrWdt => return Some(Clear::Watchdog),
-            Op::Xtal => self.source = Source::Xtal,
-            Op::Rc => self.source = Source::Rc,
-            Op::Ext => self.source = Source::Ext,
-            Op::Tone4k => (self.tone_bit, self.tone_on) = (BIT_4K, self.tone_on || part.pitch_starts_tone),
-            Op::Tone2k => (self.tone_bit, self.tone_on) = (BIT_2K, self.tone_on || part.pitch_starts_tone),
-            Op::Rate => self.synced.rate = code & 7,
-            Op::Bias => {
-                self.synced.bias = 2 + u32::from(code & 1);
-                self.synced.coms = [2, 3, 4, 4][usize::from(code >> 2 & 3)];
-            }
+        match part.spec.reference_command(code)? {
+            command @ (SysDis | SysEn) => self.system_on = command == SysEn,
+            command @ (LcdOff | LcdOn) => self.lcd_on = command == LcdOn,
+            command @ (ToneOff | ToneOn) => self.tone_on = command == ToneOn,
+            command @ (IrqDis | IrqEn) => self.irq_on = command == IrqEn,
+            TimerDis => self.timer_on = false,
+            TimerEn => (self.timer_on, self.watchdog_on) = (true, self.watchdog_on && part.spec.independent_timers),
+            WdtDis => (self.watchdog_on, self.timer_on) = (false, self.timer_on && !part.spec.wdt_dis_ends_timer),
+            WdtEn => (self.watchdog_on, self.timer_on) = (true, self.timer_on && part.spec.independent_timers),
+            ClrTimer => return Some(Clear::TimeBase),
+            ClrWdt => return Some(Clear::Watchdog),
+            Xtal => self.source = Source::Xtal,
+            Rc => self.source = Source::Rc,
+            Ext => self.source = Source::Ext,
+            Tone4k => (self.tone_bit, self.tone_on) = (BIT_4K, self.tone_on || part.spec.pitch_starts_tone),
+            Tone2k => (self.tone_bit, self.tone_on) = (BIT_2K, self.tone_on || part.spec.pitch_starts_tone),
+            Rate(rate) => self.synced.rate = rate as u8,
+            Bias(mode) => (self.synced.bias, self.synced.coms) = (mode.bias().into(), mode.coms()),
+            Test | Normal => {}
         }
         None
     }

@@ -1,47 +1,9 @@
 use rstest::rstest;
 
-use super::settings::Op;
 use super::*;
 use crate::bench::Bench;
 use crate::chip::Command::{self, *};
-use crate::chip::{Family, Rate};
-
-/// The model's table and that of `chip` are two readings of the datasheets.
-#[test]
-fn both_tables_give_every_code_the_same_meaning() {
-    for (&chip, code) in Chip::ALL.iter().flat_map(|chip| (0..=255).map(move |code| (chip, code))) {
-        let borrowed_tone = match chip.family() {
-            Family::Sg1622 => Command::decode(Chip::Sl6408, code),
-            Family::Hg1622b if code == 0x09 => Some(ToneOn),
-            _ => None,
-        };
-        let expected = Command::decode(chip, code).or(borrowed_tone).and_then(|command| {
-            Some(match command {
-                SysDis | SysEn => Op::System(command == SysEn),
-                LcdOff | LcdOn => Op::Lcd(command == LcdOn),
-                ToneOff | ToneOn => Op::Tone(command == ToneOn),
-                IrqDis | IrqEn => Op::Irq(command == IrqEn),
-                TimerDis => Op::TimerDis,
-                TimerEn => Op::TimerEn,
-                WdtDis => Op::WdtDis,
-                WdtEn => Op::WdtEn,
-                ClrTimer => Op::ClrTimer,
-                ClrWdt => Op::ClrWdt,
-                Xtal => Op::Xtal,
-                Rc => Op::Rc,
-                Ext => Op::Ext,
-                Tone4k => Op::Tone4k,
-                Tone2k => Op::Tone2k,
-                Rate(_) => Op::Rate,
-                Bias(_) => Op::Bias,
-                Test | Normal => return None,
-            })
-        });
-        // L7: the reference takes ab = 11, which the datasheet does not list.
-        let four_coms = (chip == Chip::Gn1621 && code & 0xfc == 0x2c).then_some(Op::Bias);
-        assert_eq!(Part::of(chip).decode(code), expected.or(four_coms), "{chip} {code:02x}");
-    }
-}
+use crate::chip::Rate;
 
 /// Lockstep watches every pin, so only this test sees the long strides.
 #[rstest]

@@ -84,13 +84,16 @@ pub(crate) struct Stopwatch {
     holding: Option<Time>,
     clocks: [Clock; 2],
     strained: bool,
+    /// CS set-up ends at a fall, and CS hold starts at a rise.
+    by_pulses: bool,
 }
 
 impl Stopwatch {
-    pub fn new(timing: Timing, resolution: Resolution) -> Self {
+    pub fn new(chip: Chip, supply: Supply, resolution: Resolution) -> Self {
         let (cs, data, clocked, holding, clocks) = Default::default();
-        let (limits, breaches) = (limits(timing), [None; 11]);
-        Self { limits, resolution, breaches, selected: false, cs, data, clocked, holding, clocks, strained: false }
+        let (limits, breaches) = (limits(supply.limits(chip)), [None; 11]);
+        let (selected, strained, by_pulses) = (false, false, chip.spec().cs_by_pulses);
+        Self { limits, resolution, breaches, selected, cs, data, clocked, holding, clocks, strained, by_pulses }
     }
 
     /// Nothing is measured across a gap in the record.
@@ -130,8 +133,11 @@ impl Stopwatch {
     #[inline]
     fn clock(&mut self, index: usize, high: bool, last: Option<Time>, time: Time) {
         let spans = [[Span::WrLow, Span::WrHigh, Span::WrPeriod], [Span::RdLow, Span::RdHigh, Span::RdPeriod]][index];
-        if self.clocked.replace(time).is_none() {
+        if self.clocked.is_none() && !(self.by_pulses && high) {
             self.measure(Span::CsSetup, self.cs, time, 1);
+        }
+        if high || !self.by_pulses {
+            self.clocked = Some(time);
         }
         self.measure(spans[usize::from(!high)], last, time, 1);
         if high {

@@ -58,6 +58,10 @@ impl Target for Planted {
         self.0.without()
     }
 
+    fn has_own_oscillator(&self) -> bool {
+        self.0.has_own_oscillator()
+    }
+
     fn rc_tolerance(&self) -> f64 {
         self.0.rc_tolerance()
     }

@@ -35,6 +35,10 @@ impl Target for Witness<'_> {
         self.target.without()
     }
 
+    fn has_own_oscillator(&self) -> bool {
+        self.target.has_own_oscillator()
+    }
+
     fn rc_tolerance(&self) -> f64 {
         self.target.rc_tolerance()
     }

@@ -54,7 +54,12 @@ pub(crate) trait Target: Sync {
 
     /// What the design leaves out.
     fn without(&self) -> &[Feature] {
-        &[]
+        self.chip().lacking()
+    }
+
+    /// Whether it makes its RC clock itself, and so at a rate of its own.
+    fn has_own_oscillator(&self) -> bool {
+        false
     }
 
     /// How far its rates on RC may be off, as a fraction.

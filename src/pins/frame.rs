@@ -83,7 +83,8 @@ impl Frame {
             Some(Id::Command) if bits.len() >= 12 => {
                 let name = |bits: &[bool]| {
                     let code = number(&bits[..8]) as u8;
-                    Command::decode(chip, code).map_or_else(|| format!("code {code:02X}"), |known| known.to_string())
+                    let vendors = || chip.vendor_command(code).map_or(String::new(), |name| format!(" ({name})"));
+                    Command::decode(chip, code).map_or_else(|| format!("code {code:02X}{}", vendors()), |it| it.to_string())
                 };
                 bits[3..].chunks_exact(9).map(name).collect::<Vec<_>>().join(", ") + &cut((bits.len() - 3) % 9)
             }

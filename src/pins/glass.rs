@@ -16,6 +16,7 @@ pub(crate) struct State {
     pub pins: Outputs,
     /// When the COM pins took these levels.
     pub since: Time,
+    vlcd: u8,
 }
 
 impl State {
@@ -26,7 +27,7 @@ impl State {
 
     /// The one COM of the first `coms` that is at a rail.
     pub fn selected(&self, coms: usize) -> Option<usize> {
-        let mut at_rail = (0..coms).filter(|&com| matches!(self.pins.com(com), 0 | 12));
+        let mut at_rail = (0..coms).filter(|&com| [0, self.vlcd].contains(&self.pins.com(com)));
         at_rail.next().filter(|_| at_rail.next().is_none())
     }
 }
@@ -50,7 +51,7 @@ impl Glass {
             for same in run.chunk_by(|a, b| a.0.outputs.seg == b.0.outputs.seg) {
                 let (start, end) = (same[0].0.time.max(from), same[same.len() - 1].1.min(to));
                 if start < end {
-                    states.push(State { start, end, pins: same[0].0.outputs, since });
+                    states.push(State { start, end, pins: same[0].0.outputs, since, vlcd: trace.chip.vlcd() });
                 }
             }
         }
@@ -73,8 +74,8 @@ impl Glass {
 
     /// The pixels in use.
     pub fn places(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let coms = self.coms;
-        Pixels::places(self.chip).filter(move |&(com, _)| com < coms)
+        let (chip, coms) = (self.chip, self.coms);
+        Pixels::places(chip).filter(move |&(com, seg)| com < coms && chip.shows(com, seg))
     }
 
     /// The first state, COM and SEG with a voltage across the pixel.
@@ -108,13 +109,14 @@ impl Glass {
             squares += weight * f64::from(state.voltage(com, seg).pow(2));
             total += weight;
         }
-        (squares / total).sqrt() / 12.0
+        (squares / total).sqrt() / f64::from(self.chip.vlcd())
     }
 
     /// B, of the bias 1/B, from the level of a COM that waits its turn.
     pub fn bias(&self) -> Option<u8> {
         let waiting = |state: &State| Some(state.pins.com((state.selected(self.coms)? + 1) % self.coms));
-        self.states.iter().find_map(waiting).map(|level| 12 / level.min(level.abs_diff(12)))
+        let vlcd = self.chip.vlcd();
+        self.states.iter().find_map(waiting).and_then(|level| vlcd.checked_div(level.min(level.abs_diff(vlcd))))
     }
 }
 
@@ -147,6 +149,7 @@ impl Scan {
     pub fn pixels(&self) -> Pixels {
         let (lit, dark) = Glass::shades(self.glass.bias().unwrap_or(2), self.scanned_coms());
         let threshold = (lit + dark) / 2.0;
-        Pixels::from_fn(self.glass.chip, |com, seg| com < self.glass.coms && self.glass.rms(com, seg) > threshold)
+        let Glass { chip, coms, .. } = self.glass;
+        Pixels::from_fn(chip, |com, seg| com < coms && chip.shows(com, seg) && self.glass.rms(com, seg) > threshold)
     }
 }

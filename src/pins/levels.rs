@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Open;
-use crate::chip::Chip;
+use crate::chip::{Chip, MOST_COMS, MOST_SEGS};
 
 /// What one side does to DATA.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -157,18 +157,27 @@ pub enum Pin {
     BzN,
     /// 1 while the chip asks for its RC oscillator.
     RcEn,
-    /// A COM pin, in twelfths of VLCD.
+    /// A COM pin, in twelfths of VLCD, or in tenths where the bias is 1/5.
     Com(u8),
-    /// A SEG pin, in twelfths of VLCD.
+    /// A SEG pin, likewise.
     Seg(u8),
 }
 
 impl Pin {
     /// Every pin of `chip`.
     pub(crate) fn all(chip: Chip) -> impl Iterator<Item = Self> {
+        Self::among(chip.coms(), chip.segs())
+    }
+
+    /// Every pin of any chip.
+    pub(crate) fn any() -> impl Iterator<Item = Self> {
+        Self::among(MOST_COMS, MOST_SEGS)
+    }
+
+    fn among(coms: usize, segs: usize) -> impl Iterator<Item = Self> {
         use Pin::*;
         let digital = [Cs, Wr, Rd, Data, DataOe, Irq, Bz, BzN, RcEn];
-        digital.into_iter().chain((0..chip.coms() as u8).map(Com)).chain((0..chip.segs() as u8).map(Seg))
+        digital.into_iter().chain((0..coms as u8).map(Com)).chain((0..segs as u8).map(Seg))
     }
 
     /// 0 or 1; for COM and SEG, twelfths of VLCD. A pin that no chip has reads 0.
@@ -183,8 +192,8 @@ impl Pin {
             Self::Bz => outputs.bz.into(),
             Self::BzN => outputs.bz_n.into(),
             Self::RcEn => outputs.rc_en.into(),
-            Self::Com(index @ ..8) => outputs.com(index.into()),
-            Self::Seg(index @ ..64) => outputs.seg(index.into()),
+            Self::Com(index) if usize::from(index) < MOST_COMS => outputs.com(index.into()),
+            Self::Seg(index) if usize::from(index) < MOST_SEGS => outputs.seg(index.into()),
             Self::Com(_) | Self::Seg(_) => 0,
         }
     }

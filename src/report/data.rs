@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::evidence::{Grids, Reproducer, Waveform};
 use super::{Coverage, Setup, Shard, count, printable};
 use crate::Error;
-use crate::chip::{Chip, Rule};
+use crate::chip::{Chip, Rule, Narrowing};
 use crate::pins::Failure;
 
 pub(super) const FORMAT: u32 = 1;
@@ -172,6 +172,14 @@ impl CheckResult {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub chip: String,
+    /// The chip's package, drive modes and supply, where they were chosen.
+    #[serde(flatten)]
+    pub subset: Narrowing,
+    /// The chip file, as it was named, and every key of it and of those that it is like.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chip_file: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub description: Option<toml::Table>,
     pub checks: Vec<CheckResult>,
     /// The ids that `--quick` left out.
     #[serde(default)]
@@ -188,7 +196,16 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(chip: Chip, selected: usize) -> Self {
-        Self { chip: chip.to_string(), selected, ..Self::default() }
+        let chip_file = chip.spec().file.is_some().then(|| chip.argument());
+        let (subset, description) = (Narrowing::of(chip), chip_file.is_some().then(|| chip.to_table()));
+        Self { chip: chip.to_string(), subset, chip_file, description, selected, ..Self::default() }
+    }
+
+    /// Such as "gn1621", or "gn1621 (sop16; 3 V)".
+    fn chip_in_full(&self) -> String {
+        let own = self.description.is_some().then_some("from a chip file");
+        let notes: Vec<_> = own.into_iter().chain(self.subset.flags().map(|(_, value)| value.as_str())).collect();
+        if notes.is_empty() { self.chip.clone() } else { format!("{} ({})", self.chip, notes.join("; ")) }
     }
 
     pub fn with(&self, status: Status) -> impl Iterator<Item = &CheckResult> {
@@ -333,7 +350,7 @@ impl Report {
 
     /// What was judged, such as "my_top as gn1621".
     pub(super) fn subject(&self) -> String {
-        let chips = self.runs.iter().map(|run| run.chip.as_str()).collect::<Vec<_>>().join(", ");
+        let chips = self.runs.iter().map(Run::chip_in_full).collect::<Vec<_>>().join(", ");
         match self.setup.top.as_ref().or(self.setup.dump.as_ref().map(|dump| &dump.path)) {
             Some(top) => format!("{top} as {chips}"),
             None => format!("built-in {chips}"),

@@ -72,7 +72,7 @@ pub(crate) struct Waveform {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Lane {
     pub pin: String,
-    /// The highest level: 1, or 12 for COM and SEG.
+    /// The highest level: 1, or that of VLCD for COM and SEG.
     pub top: u8,
     /// For each of equal columns, the level at its end as a hex digit, or [`BUSY`].
     pub levels: String,
@@ -179,6 +179,6 @@ fn lane(view: &Trace, pin: Pin) -> Lane {
             _ => BUSY,
         }
     };
-    let top = if matches!(pin, Pin::Com(_) | Pin::Seg(_)) { 12 } else { 1 };
+    let top = if matches!(pin, Pin::Com(_) | Pin::Seg(_)) { view.chip.vlcd() } else { 1 };
     Lane { pin: pin.to_string(), top, levels: (1..=COLUMNS).map(column).collect() }
 }

@@ -37,6 +37,10 @@ impl Report {
                 )));
             }
         }
+        let is_other = |report: &Self| !report.runs.iter().map(|run| &run.description).eq(first.runs.iter().map(|run| &run.description));
+        if let Some((file, _)) = parts.iter().find(|(_, report)| is_other(report)) {
+            return Err(Error::new(format!("{first_file} and {file} differ in the chip file: merge the shards of one run")));
+        }
         Shard::require_all(&shards)?;
         let runs = (0..first.runs.len()).map(|at| join(parts.iter().map(|(file, report)| (file, &report.runs[at]))));
         Ok(Self::new(first.setup.clone(), None, runs.collect::<Result<_, _>>()?))
@@ -71,7 +75,8 @@ fn join<'a>(parts: impl Iterator<Item = (&'a String, &'a Run)>) -> Result<Run, E
                 run.chip
             )));
         }
-        (whole.chip, whole.selected) = (run.chip.clone(), run.selected);
+        (whole.chip, whole.subset, whole.selected) = (run.chip.clone(), run.subset.clone(), run.selected);
+        (whole.chip_file, whole.description) = (run.chip_file.clone(), run.description.clone());
         if at == 0 {
             whole.coverage.clone_from(&run.coverage)
         } else {

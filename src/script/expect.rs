@@ -80,7 +80,7 @@ fn tone(bench: &mut Bench, pitch: Hertz) -> Result<Seen, Failure> {
     let alike = trace.spans().filter(|(sample, _)| sample.outputs.bz == sample.outputs.bz_n);
     let share = alike.map(|(sample, end)| (end - sample.time).ratio(trace.end() - trace.start())).sum::<f64>();
     // The margin leaves room for skew between the two pins.
-    if share > 0.1 {
+    if share > 0.1 && bench.chip().has_bz_n() {
         return Err(Failure::mismatch("BZ and /BZ opposite", format!("them alike {:.0} % of the time", share * 100.0)));
     }
     Ok(measured)
@@ -149,7 +149,7 @@ fn block(bench: &mut Bench, lit: bool, coms: &Range, segs: &Range) -> Result<See
     let (chip, seen) = (bench.chip(), bench.pixels()?);
     let inside = |&(com, seg): &(usize, usize)| {
         coms.as_ref().map_or(com < bench.coms_in_use(), |coms| coms.contains(&(com as u8)))
-            && segs.as_ref().is_none_or(|segs| segs.contains(&(seg as u8)))
+            && segs.as_ref().map_or(chip.shows(0, seg), |segs| segs.contains(&(seg as u8)))
     };
     let Some((com, seg)) = Pixels::places(chip).filter(inside).find(|&(com, seg)| seen.is_lit(com, seg) != lit) else {
         return Ok(Seen::Nothing);

@@ -1,11 +1,13 @@
 //! Whether a chip can run a script, and in reasonable time and memory.
 
 use super::{Action, Code, Expectation, Script};
-use crate::chip::{Chip, Command, Feature, Hertz, Time, Timing};
+use crate::chip::{Chip, Command, Feature, Hertz, MOST_ADDRESS_BITS, Time, Timing};
 use crate::pins::Pin;
 
 /// A run is recorded whole, so its length is bounded.
 const LONGEST: Time = Time::secs(60);
+/// The ID and the longest address.
+const HEADER: usize = 3 + MOST_ADDRESS_BITS;
 pub(super) const MOST_PULSES: usize = 500_000;
 
 /// Why an action cannot run.
@@ -43,9 +45,9 @@ impl Action {
     pub(super) fn pulses(&self) -> usize {
         match self {
             Self::Commands(codes) => 3 + 9 * codes.len(),
-            Self::Write { nibbles, .. } => 10 + 4 * nibbles.len(),
-            Self::Read { expected, .. } => 10 + 4 * expected.len(),
-            Self::Modify { steps, .. } => 10 + 8 * steps.len(),
+            Self::Write { nibbles, .. } => HEADER + 4 * nibbles.len(),
+            Self::Read { expected, .. } => HEADER + 4 * expected.len(),
+            Self::Modify { steps, .. } => HEADER + 8 * steps.len(),
             Self::Frame(bits) | Self::Pulses(bits) => bits.pulses.len(),
             _ => 0,
         }
@@ -86,8 +88,12 @@ impl Action {
             (format!("{chip} has no address {address}"), format!("its RAM is addresses 0 to {}", chip.nibbles() - 1))
         };
         let no_pin = |pin: Pin| {
-            let help = || format!("it has COM0 to COM{} and SEG0 to SEG{}", chip.coms() - 1, chip.segs() - 1);
+            let help = || format!("it has COM0 to COM{} and SEG{} to SEG{}", chip.coms() - 1, chip.spec().first_seg, chip.segs() - 1);
             Pin::all(chip).all(|own| own != pin).then(|| (format!("{chip} has no {pin}"), help()))
+        };
+        let unbonded = |seg: usize| {
+            let help = || "the glass shows only the SEGs that have a pin: leave this one out".to_owned();
+            (!chip.shows(0, seg)).then(|| (format!("{chip} has no pin for SEG{seg}"), help()))
         };
         match self {
             Self::Commands(codes) => codes.iter().find_map(|code| match *code {
@@ -99,11 +105,14 @@ impl Action {
                 (address >> chip.spec().address_bits != 0).then(|| no_address(*address))
             }
             Self::Expect(Expectation::Pixels { address, expected }) => {
-                (address + expected.len() > chip.nibbles()).then(|| no_address(chip.nibbles().max(*address)))
+                let past = (address + expected.len() > chip.nibbles()).then(|| no_address(chip.nibbles().max(*address)));
+                let mut asked = (*address..).zip(expected).filter(|(_, nibble)| nibble.known != 0);
+                past.or_else(|| asked.find_map(|(address, _)| unbonded(address * 4 / chip.coms())))
             }
             Self::Expect(Expectation::Block { coms, segs, .. }) => {
                 let last_com = coms.iter().map(|coms| Pin::Com(*coms.end()));
-                last_com.chain(segs.iter().map(|segs| Pin::Seg(*segs.end()))).find_map(no_pin)
+                let past = last_com.chain(segs.iter().map(|segs| Pin::Seg(*segs.end()))).find_map(no_pin);
+                past.or_else(|| segs.clone()?.find_map(|seg| unbonded(seg.into())))
             }
             Self::ShowWaves { pins, .. } => pins.iter().copied().find_map(no_pin),
             _ => None,
@@ -112,7 +121,7 @@ impl Action {
 }
 
 fn no_command(chip: Chip, command: Command) -> (String, String) {
-    let others: Vec<_> = Chip::ALL.iter().filter(|other| other.has(command)).map(|other| other.name()).collect();
+    let others: Vec<_> = Chip::built_in().filter(|other| other.has(command)).map(|other| other.name()).collect();
     let help =
         format!("it is listed for {}; to send it anyway, write `{}`", others.join(", "), Code::Raw(command.code()));
     (format!("{chip} has no command {command}"), help)

@@ -58,7 +58,8 @@ pub(crate) enum Judge {
 
 impl Script {
     pub(crate) fn new(chip: Option<Chip>, judge: Option<Judge>, actions: Vec<Action>) -> Self {
-        Self { chip, judge, actions }
+        // A line can name only a built-in chip.
+        Self { chip: chip.map(Chip::whole).filter(|chip| chip.spec().file.is_none()), judge, actions }
     }
 
     /// Reads a file.
@@ -92,7 +93,7 @@ impl Script {
 
     /// Whether its `chip` line, if it has one, names a chip that behaves as `chip` does.
     pub(crate) fn is_for(&self, chip: Chip) -> bool {
-        self.chip.is_none_or(|own| own.family() == chip.family())
+        self.chip.is_none_or(|own| own.behaves_as(chip))
     }
 }
 

@@ -79,7 +79,7 @@ fn unknown(words: &Words, keywords: &[&str]) -> Problem {
     let (first, rest) = (words.peek(), words.rest());
     let what = if keywords.is_empty() { "a command" } else { "an action or a command" };
     if first.text.starts_with("bias") {
-        let help = "write it as `BIAS 1/3 4 COM`, with 1/2 or 1/3, and 2, 3 or 4 COM; only gn1621 has it";
+        let help = "write it as `BIAS 1/3 4 COM`, with 1/2 or 1/3, and 2, 3 or 4 COM";
         return join(rest).problem("BIAS needs a bias and a number of COMs that the chip has", help);
     }
     if first.text.starts_with(|first: char| first.is_ascii_digit()) {

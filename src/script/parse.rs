@@ -6,11 +6,11 @@ use super::names::commands;
 use super::timing::{PRESETS, SWITCHES, TIMES};
 use super::words::{Parsed, Word, Words, squash, suggest};
 use super::{Action, Bits, Expectation, Judge, Pattern, Setting, TimingChange, When};
-use crate::chip::{Chip, Time};
+use crate::chip::{MOST_ADDRESS_BITS, Chip, Time};
 use crate::pins::{Drive, Open, Pin, Pulse};
 
 /// The last address of the largest chip.
-const LAST_ADDRESS: usize = 127;
+const LAST_ADDRESS: usize = (1 << MOST_ADDRESS_BITS) - 1;
 const MOST_NIBBLES: usize = 4096;
 const FASTEST_OSCI: u32 = 4_000_000;
 
@@ -44,7 +44,7 @@ const ACTIONS: [(&str, Rule); 16] = [
 pub(super) fn line(words: &mut Words) -> Parsed<Line> {
     let line = if words.eat("chip") {
         let _ = words.eat(":") || words.eat("=");
-        let chips: Vec<_> = Chip::ALL.iter().map(|&chip| (chip.name(), chip)).collect();
+        let chips: Vec<_> = Chip::built_in().map(|chip| (chip.name(), chip)).collect();
         Line::Chip(words.choose("a chip", &chips)?)
     } else if words.eat("judge") {
         Line::Judge(words.choose("a judge", &[("model", Judge::Model), ("rules", Judge::Rules)])?)
@@ -280,7 +280,7 @@ fn range(text: &str, prefix: &str) -> Option<RangeInclusive<u8>> {
 
 /// Also by the socket's name, or with a bar as in `/CS`.
 fn pin(text: &str) -> Option<Pin> {
-    let named = |name: &str| Pin::all(Chip::Sl6408).find(|pin| squash(&pin.to_string()) == squash(name));
+    let named = |name: &str| Pin::any().find(|pin| squash(&pin.to_string()) == squash(name));
     if text == "/bz" { Some(Pin::BzN) } else { named(text).or_else(|| named(text.strip_suffix("_n")?)) }
 }
 
@@ -307,7 +307,7 @@ fn show(words: &mut Words) -> Parsed<Action> {
                 return Err(word.is_not("a pin", suggest(&word.text, names).unwrap_or_else(all)));
             }
         }
-        if pins.len() > Pin::all(Chip::Sl6408).count() {
+        if pins.len() > Pin::any().count() {
             return Err(word.problem("more pins than any chip has", "name each pin once"));
         }
         words.eat(",");

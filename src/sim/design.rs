@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::choice::{self, Sim};
 use super::verilog::{Code, Dialect};
-use super::{Port, Simulator, Sources};
+use super::{Port, Reference, Simulator, Sources};
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz};
 
@@ -28,6 +28,8 @@ pub struct Design {
     pub(crate) chip: Chip,
     pub(crate) top: String,
     pub(crate) clock: Option<Hertz>,
+    /// What its user has left out, and all that it lacks: with what the chip lacks, and with what follows from both.
+    pub(super) left_out: Vec<Feature>,
     pub(crate) without: Vec<Feature>,
     pub(crate) rc_tolerance: f64,
     pub(crate) seed: u64,
@@ -72,7 +74,8 @@ impl Design {
             chip,
             top: top.into(),
             clock: None,
-            without: Vec::new(),
+            left_out: Vec::new(),
+            without: chip.lacking().to_vec(),
             rc_tolerance: 0.05,
             seed: 1,
             plusargs: Vec::new(),
@@ -91,7 +94,16 @@ impl Design {
 
     /// The built-in RTL, built as a user's would be.
     pub(crate) fn reference(chip: Chip) -> Self {
-        Self { inputs: vec![Input::Reference], ..Self::new(chip, "ht162x") }.parameter("CHIP", chip)
+        Self { inputs: vec![Input::Reference], parameters: Reference(chip).parameters(), ..Self::new(chip, "ht162x") }
+    }
+
+    pub(super) fn is_reference(&self) -> bool {
+        matches!(self.inputs[..], [Input::Reference])
+    }
+
+    /// The same design, held to another chip.
+    pub(crate) fn held_to(self, chip: Chip) -> Self {
+        Self { chip, without: chip.all_without(&self.left_out), ..self }
     }
 
     /// Adds a source file.
@@ -138,9 +150,8 @@ impl Design {
 
     /// Excuses the design from a feature: its ports may be absent, and its checks are skipped.
     pub fn without(mut self, feature: Feature) -> Self {
-        if !self.without.contains(&feature) {
-            self.without.push(feature);
-        }
+        self.left_out.push(feature);
+        self.without = self.chip.all_without(&self.left_out);
         self
     }
 
@@ -275,6 +286,10 @@ impl Design {
                 "the RC tolerance is {}: give a fraction between 0 and 1",
                 self.rc_tolerance
             )));
+        }
+        if self.chip.needed_osci().is_some() && self.without.contains(&Feature::Osci) {
+            let chip = self.chip;
+            return Err(Error::new(format!("{chip} has no RC oscillator, so its design cannot be without OSCI")));
         }
         if self.pads && self.sim == Sim::Verilator {
             return Err(Error::new(

@@ -149,6 +149,13 @@ impl Target for Simulator {
         self.design.rc_tolerance
     }
 
+    fn has_own_oscillator(&self) -> bool {
+        !match &self.program {
+            Program::Verilator(program) => program.takes_rc_clk(),
+            Program::Icarus(program) => program.takes_rc_clk,
+        }
+    }
+
     fn has_four_states(&self) -> bool {
         self.sim() == Sim::Icarus
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::verilog::{Code, syntax, tokens};
 use super::{Design, Sources, escaped};
 use crate::Error;
-use crate::chip::{Chip, Feature};
+use crate::chip::{Chip, Feature, MOST_SEGS};
 use crate::pins::Pads;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,14 +100,57 @@ pub(crate) fn width_of(port: &str, chip: Chip) -> usize {
 }
 
 /// The socket's ports that the bench connects to a design.
-pub(super) struct Plug(Vec<&'static str>);
+pub(super) struct Plug(Vec<&'static str>, Vec<Adapter>);
+
+/// Joins a `com` or `seg` of another width to the socket's, on a chip or in a package that lacks some of those pins.
+struct Adapter {
+    net: &'static str,
+    /// The number of the port's lowest pin, how many the port has, and how many the socket has.
+    first: usize,
+    pins: usize,
+    all: usize,
+}
+
+impl Adapter {
+    /// The port may end anywhere after the last pin that is there. With just the chip's own pins, it starts at the first.
+    fn new(net: &'static str, port: &Port, chip: Chip) -> Option<Self> {
+        let (there, most, first) = match net {
+            "com" => (chip.com_pins(), chip.coms(), 0),
+            "seg" => (chip.seg_pins(), MOST_SEGS, chip.spec().first_seg),
+            _ => return None,
+        };
+        let (pins, all) = (port.width / 4, width_of(net, chip) / 4);
+        let (first, most) = (if pins == all - first { first } else { 0 }, if first > 0 { most } else { all });
+        let is_plain = port.direction == Direction::Output && !port.is_real && port.elements.is_none();
+        let fits = port.width.is_multiple_of(4) && pins != all && (there.ilog2() as usize + 1..=most).contains(&(first + pins));
+        (is_plain && fits).then_some(Self { net, first, pins, all })
+    }
+
+    fn text(&self) -> String {
+        let Self { net, first, pins, all } = *self;
+        let used = pins.min(all - first);
+        let zeros = |pins: usize| (pins > 0).then(|| format!("{}'d0", 4 * pins));
+        let parts = [zeros(all - first - used), Some(format!("segbench_{net}[{}:0]", 4 * used - 1)), zeros(first)];
+        let parts: Vec<_> = parts.into_iter().flatten().collect();
+        format!("wire [{}:0] segbench_{net};\n  assign {net} = {{{}}};\n  ", 4 * pins - 1, parts.join(", "))
+    }
+}
 
 impl Plug {
+    /// All that [`Plug::fit`] asks of `design`, for the key of a cache.
+    pub fn conditions(design: &Design) -> impl fmt::Debug {
+        let chip = design.chip;
+        let pins = (chip.segs(), chip.coms(), chip.spec().first_seg, chip.seg_pins(), chip.com_pins(), chip.has_bz_n());
+        let clocks = (chip.needed_osci().is_some(), design.clock.map(|it| it.get() < 1000));
+        (pins, clocks, &design.without, design.is_reference())
+    }
+
     /// The error lists every fault, each with its cure. With `keeps_time`, the design may make a clock of its own.
     pub fn fit(design: &Design, ports: &[Port], keeps_time: bool) -> Result<Self, Error> {
         let find = |name: &str| ports.iter().find(|port| port.name == name);
-        let excused = |feature| design.without.contains(&feature);
-        let (mut faults, mut plug) = (Vec::new(), Self(Vec::new()));
+        // Lockstep compares every pin of the reference.
+        let excused = |feature| design.without.contains(&feature) && !design.is_reference();
+        let (mut faults, mut plug) = (Vec::new(), Self(Vec::new(), Vec::new()));
         for &(name, direction, need) in SOCKET {
             let split = name.starts_with("data_");
             let wanted = declaration(direction, width_of(name, design.chip), name);
@@ -122,9 +165,13 @@ impl Plug {
                 (Some(port), Need::For(feature))
                     if excused(feature) && !split && direction == Direction::Output && port.direction == direction => {}
                 (Some(port), _) => {
-                    faults.extend(misfit(port, direction, design).map(|fault| format!("{fault}: declare `{wanted}`")));
+                    let adapter = Adapter::new(name, port, design.chip);
+                    let fault = misfit(port, direction, design).filter(|_| adapter.is_none());
+                    faults.extend(fault.map(|fault| format!("{fault}: declare `{wanted}`")));
+                    plug.1.extend(adapter);
                     plug.0.push(name);
                 }
+                (None, _) if name == "bz_n" && !design.chip.has_bz_n() => {}
                 (None, Need::Always) if split => {
                     faults.push("DATA is missing: add `inout data`, or `data_i`, `data_o` and `data_oe`".into());
                 }
@@ -173,6 +220,7 @@ impl Plug {
             (false, Some(clock)) => {
                 Some(format!("a clock of {clock} is given, but there is no `input clk` to take it"))
             }
+            (false, None) if design.chip.needed_osci().is_some() => None,
             (false, None) if design.is_timed() && !keeps_time && !self.has("rc_clk") => Some(
                 "nothing clocks the display, time base or tone: add `input rc_clk` for the RC oscillator, or `input \
                  clk` for a clock of its own"
@@ -199,10 +247,13 @@ impl Plug {
 
     /// An instance of the top module. `net` names what each of the socket's ports is connected to.
     pub fn instance(&self, sources: &Sources, name: &str, net: impl Fn(&'static str) -> &'static str) -> String {
+        let is_adapted = |port: &str| self.1.iter().any(|adapter| adapter.net == port);
+        let net = |port| if is_adapted(port) { format!("segbench_{port}") } else { net(port).to_owned() };
         let connections: Vec<_> = self.0.iter().map(|port| format!(".{port}({})", net(port))).collect();
+        let adapters: String = self.1.iter().map(Adapter::text).collect();
         let parameters: Vec<_> = sources.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
         let parameters = if parameters.is_empty() { String::new() } else { format!("#({}) ", parameters.join(", ")) };
-        format!("{} {parameters}{} ({});", escaped(&sources.top), escaped(name), connections.join(", "))
+        format!("{adapters}{} {parameters}{} ({});", escaped(&sources.top), escaped(name), connections.join(", "))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::session::{Proxy, Session};
-use crate::chip::{Feature, Rule, Time};
+use crate::chip::{Feature, Narrowing, Rule, Time};
 use crate::pins::{Failure, Pads, Target};
 use crate::report::Status;
 
@@ -99,9 +99,15 @@ impl Check {
         if self.rule == Rule::E3 && !target.pads().contains(Pads::OSCILLATOR) {
             return Some("the socket has no `rc_en`, so it does not show the oscillator's enable".into());
         }
-        let lacking = self.needs.iter().find(|group| group.iter().all(|feature| target.without().contains(feature)))?;
+        let lacking = self.needs.iter().find(|group| group.iter().all(|feature| feature.is_among(target.without())))?;
         let names: Vec<_> = lacking.iter().map(Feature::to_string).collect();
-        Some(format!("the design is without {}", names.join(", ")))
+        let chip = target.chip();
+        let who = match Narrowing::of(chip).package {
+            _ if lacking.iter().all(|&feature| chip.whole().lacks(feature)) => chip.name().to_owned(),
+            Some(package) if lacking.iter().all(|&feature| chip.lacks(feature)) => package,
+            _ => "the design".to_owned(),
+        };
+        Some(format!("{who} is without {}", names.join(", ")))
     }
 
     /// About its chip time on a design like `target` that has the reference's habits, if that is known with no run.

@@ -4,7 +4,7 @@
 use crate::bench::Bench;
 use crate::check::{Modes, allowance};
 use crate::chip::Command::*;
-use crate::chip::{Chip, Feature, Hertz, Rate, Rule, Time, Timing};
+use crate::chip::{Feature, Hertz, Rate, Time, Timing};
 use crate::pins::{Failure, Glass, Pin, Trace, Watch};
 use crate::script::{Action, Seen};
 
@@ -56,7 +56,7 @@ impl Look {
             let closed = bench.last_frame_end().filter(|_| !matches!(action, Action::Osci(_)));
             self.disturbed = closed.unwrap_or(bench.now());
         }
-        let is_too_fast = !bench.timing().keeps(&Timing::fastest(bench.chip()));
+        let is_too_fast = !bench.timing().keeps(&bench.chip().limits());
         let predictor = &bench.board().predictor;
         self.is_blind |= matches!(action, Action::Set(_)) || is_too_fast || predictor.has_lost_settings;
         self.timed_out &= predictor.releases == releases && Self::owner(&predictor.modes) == Some(WdtEn);
@@ -113,7 +113,8 @@ impl Look {
             bench.wait(if self.timed_out { SETTLE * 2 } else { Time::ZERO })?;
             if timed.is_some() {
                 bench.wait(LATENCY * 2)?;
-                bench.commands([ClrTimer, ClrWdt])?;
+                let subset = bench.board().conditions().chip;
+                bench.commands([ClrTimer, ClrWdt].into_iter().filter(|&clear| subset.takes(clear)))?;
                 (cleared, self.timed_out) = (bench.last_bit(), false);
                 bench.wait(if owner == Some(TimerEn) { SETTLE } else { Time::ZERO })?;
             }
@@ -138,16 +139,12 @@ impl Look {
         }
         let low_pitch = Hertz::K32.cycles(16);
         match (running, modes.tone.known()) {
-            _ if !has[2] || !Self::has_tone(chip) => Ok(()),
+            _ if !has[2] || !chip.has(ToneOff) => Ok(()),
             (Some(pace), Some(true)) => watcher.settled((SETTLE * 2).max(pace.latest(low_pitch) * 4)),
             (Some(_), Some(false)) => watcher.settled(low_pitch * 2),
             _ if is_stopped => watcher.settled(low_pitch * 2),
             _ => Ok(()),
         }
-    }
-
-    fn has_tone(chip: Chip) -> bool {
-        !Rule::B4.applies_to(chip)
     }
 }
 

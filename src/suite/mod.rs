@@ -1,5 +1,7 @@
 //! The checks, and what runs them.
 
+#[cfg(test)]
+mod any_chip;
 mod check;
 pub(crate) mod conformance;
 pub(crate) mod coverage;

@@ -5,7 +5,7 @@ use crate::check::Conditions;
 use crate::chip::{Chip, Mode, Rule};
 use crate::pins::{FLOATING, Failure, Outputs, UNKNOWN, Vague};
 
-/// The selected COM, and its level: 12 in polarity +, and 0 in polarity −.
+/// The selected COM, and its level: VLCD in polarity +, and 0 in polarity −.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Phase {
     pub com: usize,
@@ -20,13 +20,13 @@ impl Phase {
     }
 
     fn selected(pins: &Outputs, mode: Mode) -> Option<Self> {
-        let mut at_rail = (0..mode.coms()).filter(|&com| matches!(pins.com(com), 0 | 12));
+        let mut at_rail = (0..mode.coms()).filter(|&com| [0, mode.vlcd()].contains(&pins.com(com)));
         at_rail.next().filter(|_| at_rail.next().is_none()).map(|com| Self { com, level: pins.com(com) })
     }
 
     /// The level so many steps of the bias from that of a lit SEG: one for a COM that waits, and two for a dark SEG.
     pub fn step(self, mode: Mode, steps: u8) -> u8 {
-        (steps * 12 / mode.bias()).abs_diff(12 - self.level)
+        (steps * mode.vlcd() / mode.bias()).abs_diff(mode.vlcd() - self.level)
     }
 }
 
@@ -51,7 +51,8 @@ pub(super) fn rule_of(pins: &Outputs, level: u8) -> Rule {
 /// What is wrong with COMs that are in no phase of `mode`.
 pub(super) fn wrong_coms(chip: Chip, pins: &Outputs, mode: Mode) -> Breach {
     let coms = || (0..mode.coms()).map(|com| pins.com(com));
-    if let Some(other) = chip.modes().iter().rev().find(|&&other| Phase::of(pins, other).is_some()) {
+    let segs = || (0..chip.segs()).filter(|&seg| chip.shows(0, seg)).take(2);
+    if let Some(other) = chip.spec().modes.iter().rev().find(|&&other| Phase::of(pins, other).is_some()) {
         let seen = if other.bias() == mode.bias() {
             "a COM beyond those take its turn".into()
         } else {
@@ -70,12 +71,12 @@ pub(super) fn wrong_coms(chip: Chip, pins: &Outputs, mode: Mode) -> Breach {
             let expected = format!("COM{com} at {waiting} while COM{} is at {}", phase.com, phase.level);
             Failure::mismatch(expected, name(pins, pins.com(com)))
         }
-        None if coms().all(|level| level == pins.seg(0) && level == pins.seg(1)) && rule == Rule::L2 => {
+        None if coms().all(|level| segs().all(|seg| level == pins.seg(seg))) && rule == Rule::L2 => {
             Failure::mismatch("the display to scan", "it blank")
         }
         None => {
             let levels: Vec<_> = coms().map(|level| name(pins, level)).collect();
-            Failure::mismatch("exactly one COM at 0 or 12", format!("the COMs at {}", levels.join(" ")))
+            Failure::mismatch(format!("exactly one COM at 0 or {}", mode.vlcd()), format!("the COMs at {}", levels.join(" ")))
         }
     };
     (rule, failure.during(mode))
@@ -86,11 +87,12 @@ pub(super) fn wrong_coms(chip: Chip, pins: &Outputs, mode: Mode) -> Breach {
 pub(super) struct Wiring {
     coms: u64,
     segs: u64,
+    vlcd: u8,
 }
 
 impl Wiring {
     pub fn of(conditions: &Conditions) -> Self {
-        Self { coms: conditions.coms, segs: conditions.segs }
+        Self { coms: conditions.coms, segs: conditions.segs, vlcd: conditions.chip.vlcd() }
     }
 
     pub fn has_coms(self, mode: Mode) -> bool {
@@ -110,7 +112,7 @@ impl Wiring {
         let Some(first) = driven.next() else { return Ok(None) };
         match driven.find(|pin| pin.2 != first.2) {
             Some(other) => Err(format!("{} and {}", show(first), show(other))),
-            None if first.2 > 12 => Err(show(first)),
+            None if first.2 > self.vlcd => Err(show(first)),
             None => Ok(Some(first.2)),
         }
     }

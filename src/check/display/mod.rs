@@ -132,7 +132,10 @@ impl Run {
                 context.ledger.exercised(Watch::LCD);
                 let rest = match (before, common) {
                     (Some(before), Some(level)) if before != level => "all pins move together".to_owned(),
-                    (None, Some(level)) => format!("all pins rest at {level} twelfths of VLCD"),
+                    (None, Some(level)) => {
+                        let unit = if context.conditions.chip.vlcd() == 10 { "tenths" } else { "twelfths" };
+                        format!("all pins rest at {level} {unit} of VLCD")
+                    }
                     _ => return Ok(()),
                 };
                 if rule == Rule::L5 {

@@ -46,7 +46,7 @@ pub(super) fn judge(
             && states.iter().all(|(state, _)| state.unknown >> seg & 1 == 0)
     };
     let coms: Vec<_> = (0..mode.coms()).map(|com| mean(&|pins| pins.com(com).into())).collect();
-    let blur = blur.ratio(end - start);
+    let (blur, vlcd) = (blur.ratio(end - start), f64::from(mode.vlcd()));
     let (is_rough, shades) = (states.iter().any(|(state, _)| state.rough), Glass::shades(mode.bias(), mode.coms()));
     let fail = |rule, expected: String, seen: String| {
         Err((rule, Failure::mismatch(expected, seen).during(mode).at(end, Watch::LCD)))
@@ -54,12 +54,12 @@ pub(super) fn judge(
     let mut judged = false;
     for seg in Wiring::of(context.conditions).segs().filter(is_still) {
         let level = mean(&|pins| pins.seg(seg).into());
-        for (com, dc) in coms.iter().map(|com| (com - level) / 12.0).enumerate() {
+        for (com, dc) in coms.iter().map(|com| (com - level) / vlcd).enumerate() {
             if dc.abs() > allowance::DC + blur {
                 let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
                 return fail(Rule::L3, expected, format!("{:+.1} % of VLCD", dc * 100.0));
             } else if is_rough {
-                let rms = mean(&|pins| (f64::from(pins.com(com)) - f64::from(pins.seg(seg))).powi(2)).sqrt() / 12.0;
+                let rms = mean(&|pins| (f64::from(pins.com(com)) - f64::from(pins.seg(seg))).powi(2)).sqrt() / vlcd;
                 let due = if rms > (shades.0 + shades.1) / 2.0 { shades.0 } else { shades.1 };
                 if (rms / due - 1.0).abs() > allowance::RMS + blur {
                     let expected =

@@ -13,7 +13,7 @@ use super::ledger::Ledger;
 use super::modes::Setting;
 use super::predictor::Stage;
 use super::view::View;
-use crate::chip::{Chip, Command, Rate, Rule, Time};
+use crate::chip::{Chip, Command, Feature, Rate, Rule, Time};
 use crate::pins::{Failure, Outputs, Vague, Watch};
 
 /// A level of IRQ counts as judged once it has been due for this long.
@@ -67,7 +67,7 @@ pub(super) struct IrqChecker {
 impl IrqChecker {
     pub fn new(chip: Chip) -> Self {
         let (since, stamp, counting, eighth_bit, restarting, time_base, judged) = Default::default();
-        let (watchdog, is_hidden, due) = (Watchdog::new(), false, None);
+        let (watchdog, is_hidden, due) = (Watchdog::new(chip), false, None);
         Self { chip, since, stamp, counting, eighth_bit, restarting, time_base, watchdog, judged, is_hidden, due }
     }
 
@@ -108,7 +108,7 @@ impl IrqChecker {
 
     /// A new rate or source leaves the phase and the count open.
     pub fn look_again(&mut self, view: &View, enabled: Setting<bool>) {
-        if enabled.is_default && enabled.is(false) {
+        if (enabled.is_default || self.chip.lacks(Feature::Wdt)) && enabled.is(false) {
             self.watchdog.was_never_enabled();
         }
         let counting = view.counting.map(|(pace, rate)| (pace.source, rate));

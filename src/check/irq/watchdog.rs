@@ -6,17 +6,21 @@ use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
 use crate::check::ledger::Ledger;
 use crate::check::view::View;
-use crate::chip::{Command, Rate, Rule, Time};
+use crate::chip::{Chip, Command, Rate, Rule, Time};
 use crate::pins::{Failure, Watch};
 
 /// Periods of the time base to a time-out.
 const TIME_OUT: f64 = 4.0;
+/// Where T3 leaves that open, the flag may be set as early as the first edge of the time base.
+const ANY_TIME_OUT: Interval = Interval { lo: 0.5, hi: TIME_OUT };
 
 /// What the watchdog counts, if that is known.
 type Counted = Option<(Pace, Period)>;
 
 #[derive(Clone)]
 pub(super) struct Watchdog {
+    /// Periods to a time-out: as the rule gives them, or as far as they have been learnt.
+    periods: Interval,
     /// It had counted `head` periods at `origin`.
     origin: Stamp,
     head: Interval,
@@ -34,9 +38,10 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
-    pub fn new() -> Self {
+    pub fn new(chip: Chip) -> Self {
+        let periods = if chip.spec().four_periods { Interval::exactly(TIME_OUT) } else { ANY_TIME_OUT };
         let (origin, cleared, restarted, timed_out, clearing, stuck, counted) = Default::default();
-        Self { origin, head: Interval::ANY, cleared, restarted, timed_out, clearing, stuck, counted }
+        Self { periods, origin, head: Interval::ANY, cleared, restarted, timed_out, clearing, stuck, counted }
     }
 
     /// The periods that it has counted by `now`.
@@ -74,7 +79,7 @@ impl Watchdog {
     }
 
     pub fn clearing(&mut self, until: Time, now: Stamp, counted: Counted) {
-        let was_set = self.stuck || self.timed_out || self.count(Self::soon(now, counted), counted).hi >= TIME_OUT;
+        let was_set = self.stuck || self.timed_out || self.count(Self::soon(now, counted), counted).hi >= self.periods.lo;
         // An earlier clear may still be on its way.
         self.clearing = (until, was_set || self.clearing.1);
     }
@@ -122,7 +127,7 @@ impl Watchdog {
             return;
         }
         // T4 and T9: a time-out that nobody sees may be kept or lost, and the count may stand still or be held at zero.
-        if self.timed_out || self.count(span.to, counted).hi >= TIME_OUT {
+        if self.timed_out || self.count(span.to, counted).hi >= self.periods.lo {
             self.stuck |= enabled != Some(false);
             (self.head, self.timed_out) = (Interval::ANY, false);
         }
@@ -136,15 +141,15 @@ impl Watchdog {
     }
 
     pub fn may_be_set(&self, span: &Span, counted: Counted) -> bool {
-        self.timed_out || self.count(span.from, counted).hi >= TIME_OUT
+        self.timed_out || self.count(span.from, counted).hi >= self.periods.lo
     }
 
     pub fn must_be_set(&self, span: &Span, counted: Counted) -> bool {
-        span.since >= self.clearing.0 && self.count(span.from, counted).lo > TIME_OUT
+        span.since >= self.clearing.0 && self.count(span.from, counted).lo > self.periods.hi
     }
 
     fn expected(&self, pace: Pace, rate: Rate) -> String {
-        let (least, most) = (TIME_OUT - (self.head.hi * 4.0).round() / 4.0, TIME_OUT - self.head.lo);
+        let (least, most) = (self.periods.lo - (self.head.hi * 4.0).round() / 4.0, self.periods.hi - self.head.lo);
         let from = if least < most && least > 0.0 {
             format!("{} to ", pace.time(least * cycles(rate)))
         } else {
@@ -184,6 +189,7 @@ impl Watchdog {
                 && let Some((pace, rate)) =
                     view.counting.filter(|_| self.head.lo.is_finite() && self.head.hi.is_finite())
             {
+                self.periods = self.periods.overlap(self.count(span.from, counted)).unwrap_or(self.periods);
                 ledger.judged(Rule::T3, Watch::IRQ, &SETTINGS);
                 ledger.judged(Rule::T5, Watch::IRQ, &[Slot::Clear]);
                 ledger.hit(Bin::TimeOut(rate, pace.source != Command::Rc));
@@ -198,14 +204,14 @@ impl Watchdog {
             return Err((Rule::T4, span.since, Failure::mismatch("IRQ to stay low after a time-out", "it released")));
         }
         let (count, Some((pace, rate))) = (self.count(span.to, counted), view.counting) else { return Ok(()) };
-        if count.lo <= TIME_OUT {
+        if count.lo <= self.periods.hi {
             // It has been kept from falling for a period.
             if count.lo >= 1.0 && self.count(span.from, counted).lo < 1.0 {
                 ledger.count(Rule::T3);
             }
             return Ok(());
         }
-        let time = span.before_end(&pace, (count.lo - TIME_OUT) * cycles(rate));
+        let time = span.before_end(&pace, (count.lo - self.periods.hi) * cycles(rate));
         let failure =
             Failure::mismatch(self.expected(pace, rate), format!("it still released after {}", time - self.cleared));
         Err((pace.rate_rule(Rule::T3), time, failure.during(format!("watchdog at {rate}"))))

@@ -3,28 +3,26 @@
 mod values;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs};
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
-use toml::de::{DeTable, DeValue};
+use toml::de::DeTable;
 pub(super) use values::{Answer, Tolerance};
 use values::{Many, Text, optional_text};
 
+use super::chips::SubsetArgs;
 use super::design::{DesignArgs, Selection, SourceArgs};
 use crate::Error;
 use crate::chip::Supply;
-use crate::chip::{Chip, Feature, Hertz};
+use crate::chip::{Chip, Feature, Hertz, Mode};
 use crate::sim::Sim;
-use crate::text::{self, NOT_UTF_8};
+use crate::text::typed::{self, point_at, with_slashes};
 
 pub(super) const FILE_NAME: &str = "segbench.toml";
 const MOST_MEBIBYTES: u64 = 4;
-const SAVE_AS_UTF_8: &str = "this is not UTF-8: save the file as UTF-8";
 
 /// The settings. Every path in them is ready to use from the working folder.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +30,7 @@ pub(super) struct Config {
     /// Where the file is, if there is one. Empty for the working folder.
     pub folder: Option<PathBuf>,
     pub chips: Vec<Chip>,
+    pub subset: SubsetArgs,
     pub top: Option<String>,
     pub sources: SourceArgs,
     pub clock: Option<Hertz>,
@@ -75,7 +74,11 @@ pub(super) struct Capture {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Stored {
-    chip: Many<Text<Chip>>,
+    chip: Many<String>,
+    package: Option<String>,
+    #[serde(alias = "mode")]
+    modes: Many<Text<Mode>>,
+    supply: Option<Text<Supply>>,
     top: Option<String>,
     files: Many<String>,
     file_lists: Many<PathBuf>,
@@ -105,16 +108,12 @@ impl Config {
     /// Drops the settings that describe the design.
     pub fn forget_design(&mut self) {
         (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
-        (self.sim, self.pads) = (None, false);
+        (self.sim, self.pads, self.subset) = Default::default();
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
         let text = read_text(path)?;
-        refuse_lost_bytes(path, &text)?;
-        let stored: Stored = toml::from_str(&text).map_err(|error| {
-            let (title, help) = explain(error.message(), line_at(&text, error.span().unwrap_or_default().start));
-            point_at(path, &text, error.span().unwrap_or_default(), &title, &help)
-        })?;
+        let stored: Stored = typed::parse(path, &text)?;
 
         // TOML puts a key under the last heading, so one that is added at the end of the file would be lost as a macro.
         let mut entries = stored.defines.iter().chain(&stored.parameters);
@@ -123,6 +122,8 @@ impl Config {
         let is_misplaced = |key: &str, value: &toml::Value| match key {
             "sim" => names_a_simulator(value),
             "pads" => value.is_bool(),
+            "mode" | "modes" => value.is_array() || value.as_str().is_some_and(|it| it.parse::<Mode>().is_ok()),
+            "package" | "supply" => false,
             _ => is_setting(key),
         };
         if let Some((key, value)) = entries.find(|(key, value)| is_misplaced(key, value.get_ref())) {
@@ -151,10 +152,21 @@ impl Config {
             });
             lists.collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
         };
+        let chip = |name: &String| {
+            let span = text.find(name).map_or(0..0, |at| at..at + name.len());
+            // An error in a chip file points into that.
+            let is_file = place(name.as_ref()).is_file();
+            Chip::find(name, folder).map_err(|error| if is_file { error } else { point_at(path, &text, span, &error.to_string(), "") })
+        };
         let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
         Ok(Self {
             folder: Some(folder.to_owned()),
-            chips: stored.chip.0.into_iter().map(|chip| chip.0).collect(),
+            chips: stored.chip.0.iter().map(chip).collect::<Result<_, _>>()?,
+            subset: SubsetArgs {
+                package: stored.package,
+                modes: stored.modes.0.into_iter().map(|mode| mode.0).collect(),
+                supply: stored.supply.map(|supply| supply.0),
+            },
             top: stored.top,
             sources: SourceArgs {
                 files: matches(stored.files)?,
@@ -199,41 +211,13 @@ fn locate(given: Option<&Path>) -> Option<PathBuf> {
     given.map(Path::to_owned).or_else(|| above.find(|path| path.exists()))
 }
 
-fn read_text(path: &Path) -> Result<String, Error> {
-    Ok(text::read_typed(path, "settings", MOST_MEBIBYTES)?.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// A byte that is not UTF-8 does no harm in a comment. In a string or a key it would name something else.
-fn refuse_lost_bytes(path: &Path, text: &str) -> Result<(), Error> {
-    fn lost_in(value: &toml::Spanned<DeValue>) -> Option<Range<usize>> {
-        match value.get_ref() {
-            DeValue::String(text) => text.contains(NOT_UTF_8).then(|| value.span()),
-            DeValue::Array(items) => items.iter().find_map(lost_in),
-            DeValue::Table(table) => table.iter().find_map(|(key, value)| {
-                key.get_ref().contains(NOT_UTF_8).then(|| key.span()).or_else(|| lost_in(value))
-            }),
-            _ => None,
-        }
-    }
-    let table = DeTable::parse(text).ok();
-    match table.and_then(|table| lost_in(&toml::Spanned::new(table.span(), DeValue::Table(table.into_inner())))) {
-        Some(span) => Err(point_at(path, text, span, SAVE_AS_UTF_8, "")),
-        None => Ok(()),
-    }
-}
-
 fn is_setting(key: &str) -> bool {
     let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
     alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
 }
 
-/// A path as typed on Windows, unless a file has that very name. In double quotes, TOML has read `\t` as a tab.
-fn with_slashes(folder: &Path, path: &str) -> String {
-    if folder.join(path).exists() {
-        return path.to_owned();
-    }
-    let signs = [('\\', "/"), ('\t', "/t"), ('\n', "/n"), ('\r', "/r"), ('\x08', "/b"), ('\x0c', "/f"), ('\x1b', "/e")];
-    signs.into_iter().fold(path.to_owned(), |path, (sign, meant)| path.replace(sign, meant))
+fn read_text(path: &Path) -> Result<String, Error> {
+    typed::read(path, "settings", MOST_MEBIBYTES)
 }
 
 /// The files that `pattern` matches, in order. A plain path stands for itself, and is checked when it is read.
@@ -260,42 +244,6 @@ fn glob(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
     found.retain(|path| path.strip_prefix(&root).is_ok_and(|inside| matcher.is_match(inside)));
     found.sort();
     if found.is_empty() { Err(format!("no file matches `{pattern}`")) } else { Ok(found) }
-}
-
-fn line_at(text: &str, at: usize) -> &str {
-    let start = text[..text.floor_char_boundary(at)].rfind('\n').map_or(0, |end| end + 1);
-    text[start..].lines().next().unwrap_or_default()
-}
-
-/// A title and a cure for what the TOML reader said about the line `culprit`.
-fn explain(message: &str, culprit: &str) -> (String, String) {
-    if culprit.split('#').next().is_some_and(|code| code.contains(NOT_UTF_8)) {
-        return (message.to_owned(), SAVE_AS_UTF_8.to_owned());
-    }
-    let Some(rest) = message.strip_prefix("unknown field ") else {
-        let help = if message.contains("escape") { "write paths with `/`, or in 'single quotes'" } else { "" };
-        let curly = culprit.contains(['“', '”', '‘', '’']);
-        let help = if curly { "use straight quotes: \"" } else { help };
-        let odd_space = culprit.contains('\u{a0}');
-        return (
-            message.to_owned(),
-            if odd_space { "this line has a no-break space: retype it" } else { help }.to_owned(),
-        );
-    };
-    let mut names = rest.split('`').skip(1).step_by(2);
-    let (key, known): (_, Vec<_>) = (names.next().unwrap_or_default(), names.collect());
-    let scores = known.iter().map(|name| (strsim::jaro_winkler(&key.to_lowercase(), name), name));
-    let help = match scores.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((0.75.., name)) => format!("did you mean `{name}`?"),
-        _ => format!("the keys are {}", known.join(", ")),
-    };
-    (format!("unknown key `{key}`"), help)
-}
-
-fn point_at(path: &Path, text: &str, span: Range<usize>, title: &str, help: &str) -> Error {
-    let mark = AnnotationKind::Primary.span(span).label((!help.is_empty()).then_some(help));
-    let snippet = Snippet::source(text).path(path.display().to_string()).annotation(mark);
-    Error::new(Renderer::plain().render(&[Level::ERROR.no_name().primary_title(title).element(snippet)]))
 }
 
 /// A path, or a table.

@@ -22,6 +22,12 @@ impl Side {
         if self == Self::Com { chip.coms() } else { chip.segs() }
     }
 
+    /// Those of a design, which may have only the SEGs that the chip has pins for.
+    fn pins_of(self, chip: Chip, top: &Top) -> usize {
+        let own = self.pins(chip) - if self == Self::Seg { chip.spec().first_seg } else { 0 };
+        if planes(self, own, top).is_empty() { self.pins(chip) } else { own }
+    }
+
     /// The design's outputs that are named for this side.
     fn ports(self, top: &Top) -> Vec<usize> {
         let stems = if self == Self::Com { "com common backplane bp" } else { "seg segment frontplane fp" };
@@ -67,7 +73,7 @@ struct Code {
 
 impl Code {
     fn of(side: Side, chip: Chip, top: &Top) -> Option<Self> {
-        let mut planes = planes(side, chip, top);
+        let mut planes = planes(side, side.pins_of(chip, top), top);
         let name = |plane: &Plane| &top.names[plane.ports[0]];
         if let Some(plane) = planes.iter().filter(|it| it.bits > 1).max_by_key(|it| (it.bits == 4, it.bits)) {
             let coding = match plane.bits {
@@ -127,8 +133,8 @@ fn weight(name: &Name) -> usize {
     words.into_iter().find(|(words, _)| name.has(words)).map(|(_, weight)| weight).or(number(name)).unwrap_or(by_letter)
 }
 
-fn planes(side: Side, chip: Chip, top: &Top) -> Vec<Plane> {
-    let (pins, mut families) = (side.pins(chip), BTreeMap::<_, Vec<usize>>::new());
+fn planes(side: Side, pins: usize, top: &Top) -> Vec<Plane> {
+    let mut families = BTreeMap::<_, Vec<usize>>::new();
     for port in side.ports(top) {
         let unnumbered = top.ports[port].name.replace(|c: char| c.is_ascii_digit(), "");
         families.entry((unnumbered, top.ports[port].width)).or_default().push(port);
@@ -150,16 +156,22 @@ fn planes(side: Side, chip: Chip, top: &Top) -> Vec<Plane> {
     planes
 }
 
-/// The chips whose COM and SEG the design's ports can be, if read in the likeliest way.
+/// How far-fetched it is to read the design's ports as the COM and SEG of `chip`, if they can be.
+pub(super) fn odds(chip: Chip, top: &Top) -> Option<impl Ord + use<>> {
+    let (com, seg) = (Code::of(Side::Com, chip, top)?, Code::of(Side::Seg, chip, top)?);
+    // SEG needs no more levels than COM.
+    (seg.bits() <= com.bits()).then_some((com.bits() != seg.bits(), com.coding))
+}
+
+/// The built-in chips whose COM and SEG the design's ports can be, if read in the likeliest way.
 pub(super) fn chips_that_fit(top: &Top) -> Vec<Chip> {
-    let odds = |&chip: &Chip| {
-        let (com, seg) = (Code::of(Side::Com, chip, top)?, Code::of(Side::Seg, chip, top)?);
-        // SEG needs no more levels than COM.
-        (seg.bits() <= com.bits()).then_some(((com.bits() != seg.bits(), com.coding), chip))
-    };
-    let mut fits: Vec<_> = Chip::ALL.iter().filter_map(odds).collect();
-    fits.sort();
-    fits.iter().filter(|(odds, _)| *odds == fits[0].0).map(|(_, chip)| *chip).collect()
+    let best = Chip::built_in().filter_map(|chip| odds(chip, top)).min();
+    Chip::built_in().filter(|&chip| best.is_some() && odds(chip, top) == best).collect()
+}
+
+/// How many bits the socket's `com` or `seg` has.
+pub(super) fn width(net: &str, chip: Chip, top: &Top) -> Option<usize> {
+    [Side::Com, Side::Seg].into_iter().find(|side| side.net() == net).map(|side| 4 * side.pins_of(chip, top))
 }
 
 /// The design's ports that are named for COM or SEG.
@@ -204,18 +216,20 @@ fn taps(side: Side, chip: Chip, count: usize) -> String {
     let list = |levels: &[u8]| {
         format!("{{{}}}", levels.iter().rev().map(|it| format!("4'd{it}")).collect::<Vec<_>>().join(", "))
     };
+    let (vlcd, bias) = (chip.vlcd(), chip.full_mode().bias());
+    let step = vlcd / bias;
     match (count, chip.modes().len() > 1, side) {
-        (3, ..) => list(&[0, 6, 12]),
+        (3, ..) => list(&[0, vlcd / 2, vlcd]),
         (4, true, _) => format!("third_bias ? {} : {}", list(&[0, 4, 8, 12]), list(&[0, 6, 6, 12])),
-        (4, false, Side::Com) => list(&[0, 3, 9, 12]),
-        (4, false, Side::Seg) => list(&[0, 6, 6, 12]),
+        (4, false, Side::Com) => list(&[0, step, vlcd - step, vlcd]),
+        (4, false, Side::Seg) => list(&[0, (2 * step).min(vlcd - 2 * step), (2 * step).max(vlcd - 2 * step), vlcd]),
         (_, true, _) => list(&[0, 4, 6, 8, 12]),
-        (_, false, _) => list(&[0, 3, 6, 9, 12]),
+        (_, false, _) => list(&Vec::from_iter((0..=bias).map(|steps| steps * step))),
     }
 }
 
 fn decode(socket: &mut Socket, side: Side, code: &Code) {
-    let (top, net, pins) = (socket.top, side.net(), side.pins(socket.chip));
+    let (top, net, pins) = (socket.top, side.net(), side.pins_of(socket.chip, socket.top));
     let first = &top.ports[code.planes[0].ports[0]];
     if code.coding == Coding::Twelfths && first.elements.is_none() {
         return gather(socket, &code.planes[0], net);
@@ -245,7 +259,7 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
         }
         Coding::Scale => {
             let full = (1u32 << code.bits()) - 1;
-            (format!("({value} * 12 + {}) / {full}", full / 2), Some(format!("a number from 0 to {full}, at VLCD")))
+            (format!("({value} * {} + {}) / {full}", socket.chip.vlcd(), full / 2), Some(format!("a number from 0 to {full}, at VLCD")))
         }
     };
     let todo = reading.map_or(String::new(), |it| format!("  // TODO: `{}` is taken as {it}", first.name));

@@ -27,7 +27,7 @@ pub(super) struct Args {
     /// Your top module, with port names of its own [default: the one that no other module uses]
     #[arg(long, value_name = "MODULE")]
     top: Option<String>,
-    /// The chip: gn1621, sg1622, pc1622, hg1622b or sl6408 [default: guessed from COM and SEG]
+    /// The chip: a name that `segbench chips` lists, or a chip file that ends in .toml [default: guessed from COM and SEG]
     #[arg(long, value_name = "NAME")]
     chip: Option<Chip>,
     #[command(flatten)]
@@ -35,7 +35,7 @@ pub(super) struct Args {
     /// The frequency of the design's own clock, such as 12MHz
     #[arg(long, value_name = "FREQUENCY")]
     clock: Option<Hertz>,
-    /// What the design leaves out, beside what has no port: read, tone, irq, lcd, osci
+    /// What the design leaves out, beside what has no port: read, tone, irq, lcd, osci; or timer, wdt, xtal, ext
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     without: Vec<Feature>,
     /// The simulator: auto, verilator or icarus [default: auto]
@@ -54,7 +54,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         return Err(Error::new("which design? Name its files, or a -f list: segbench init rtl/*.v --top MODULE"));
     }
     // Neither the chip nor the top bears on which files are read.
-    let mut design = given.add_to(Design::new(Chip::Gn1621, args.top.as_deref().unwrap_or(socket::MODULE)))?;
+    let mut design = given.add_to(Design::new(Chip::ALL[0], args.top.as_deref().unwrap_or(socket::MODULE)))?;
     design = design.sim(args.sim.unwrap_or_default());
     if args.top.is_none() {
         design.top = Clues::read(&Code::whole(&design.sources()?)?).top()?;
@@ -86,6 +86,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let is_ready = socket.gaps.is_empty() && !matches!(clock, Some((None, _)));
     clock.into_iter().for_each(|clock| settings.set_clock(clock));
     args.sim.into_iter().for_each(|sim| settings.set_sim(sim));
+    socket.without.retain(|(feature, _)| !socket.chip.lacks(*feature));
     settings.set_without(&args.without, &socket.without);
 
     let texts = [format!("{socket}\n"), format!("{settings}\n")];
@@ -104,9 +105,9 @@ fn wire_up(socket: &mut Socket, without: &[Feature]) -> Option<usize> {
         socket.without.push((Feature::Lcd, "no port looks like COM or SEG".into()));
     }
     levels::connect(socket, found.bias, is_blind || without.contains(&Feature::Lcd));
-    let lacks = |feature| without.contains(&feature) || socket.without.iter().any(|(it, _)| *it == feature);
+    let lacks = |feature| without.contains(&feature) || socket.chip.lacks(feature) || socket.without.iter().any(|(it, _)| *it == feature);
     let needs_clock = ![Feature::Lcd, Feature::Irq, Feature::Tone].into_iter().all(lacks);
-    if needs_clock && !socket.top.keeps_time && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
+    if needs_clock && socket.chip.needed_osci().is_none() && !socket.top.keeps_time && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
         socket.optional.push("rc_clk");
         socket.gaps.push("connect rc_clk, the RC oscillator, to the design".into());
     }

@@ -25,7 +25,7 @@ pub(super) type Guess<T> = (T, Option<String>);
 impl Settings {
     pub fn new(chip: Guess<Chip>, given: &SourceArgs, socket: &Path) -> Self {
         let mut lines = vec![
-            Line::new(format!("chip = \"{}\"", chip.0)).todo(chip.1),
+            Line::new(format!("chip = {}", Value::from(chip.0.argument()))).todo(chip.1),
             Line::new(format!("top = \"{}\"", super::socket::MODULE)),
         ];
         let paths = [
@@ -70,7 +70,7 @@ impl Settings {
 /// Doubted where COM and SEG suit another chip better.
 pub(super) fn given_chip(chip: Chip, top: &Top) -> Guess<Chip> {
     let fitting = levels::chips_that_fit(top);
-    let other = fitting.first().filter(|_| !fitting.contains(&chip));
+    let other = fitting.first().filter(|_| levels::odds(chip, top) != fitting.first().and_then(|&best| levels::odds(best, top)));
     (chip, other.map(|other| format!("the widths of COM and SEG suit {other} better than {chip}")))
 }
 
@@ -93,15 +93,16 @@ pub(super) fn guess_chip(top: &Top, sources: &Sources) -> Result<Guess<Chip>, Er
             return Err(Error::new(format!("{}\n{why}, so it cannot be guessed.", crate::cli::design::no_chip())));
         }
     };
-    let others: Vec<_> = fitting.iter().filter(|other| other.family() != chip.family()).map(|it| it.name()).collect();
+    let others: Vec<_> = fitting.iter().filter(|other| !other.behaves_as(chip)).map(|it| it.name()).collect();
     let others = if others.is_empty() { String::new() } else { format!("; the widths also fit {}", others.join(", ")) };
     Ok((chip, Some(format!("the chip is guessed to be {chip}, from {by}{others}"))))
 }
 
+/// By the longest name that `text` holds.
 fn chip_named_in(text: &str) -> Option<Chip> {
-    let holtek = [("1621", Chip::Gn1621), ("1622b", Chip::Hg1622b), ("1622", Chip::Sg1622), ("1625", Chip::Sl6408)];
-    let mut names = Chip::ALL.iter().map(|&chip| (chip.name(), chip)).chain(holtek);
-    names.find(|(name, _)| text.contains(name)).map(|(_, chip)| chip)
+    let names = |chip: Chip| chip.spec().known_as.iter().map(String::as_str).chain([chip.name()]).map(move |name| (name, chip));
+    let held = Chip::built_in().flat_map(names).filter(|(name, _)| text.contains(name));
+    held.min_by_key(|(name, _)| std::cmp::Reverse(name.len())).map(|(_, chip)| chip)
 }
 
 /// The rate of the design's port `clk`: as `given`, or from a parameter, or from the port's name.

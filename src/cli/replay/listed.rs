@@ -15,7 +15,7 @@ use crate::wave::Hints;
 /// A check for each.
 pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {
     let check = |entry: &config::Capture| {
-        let capture = load(&entry.path, chip, &hints(entry))?;
+        let capture = load(&entry.path, chip, &hints(entry, chip))?;
         let stem = entry.path.file_stem().unwrap_or_default().to_string_lossy();
         let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));
         let name = format!("The traffic of {} has the effect that it has on the model", capture.name);
@@ -26,16 +26,16 @@ pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, 
 }
 
 /// What the settings say of the capture at `path`.
-pub(in crate::cli) fn hints_for(path: &Path, config: &Config) -> Hints {
+pub(in crate::cli) fn hints_for(path: &Path, chip: Chip, config: &Config) -> Hints {
     let real = fs::canonicalize(path).ok();
     let entry = config.captures.iter().find(|entry| real.is_some() && fs::canonicalize(&entry.path).ok() == real);
-    entry.map(hints).unwrap_or_default()
+    hints(entry.unwrap_or(&config::Capture::default()), chip)
 }
 
-fn hints(entry: &config::Capture) -> Hints {
+fn hints(entry: &config::Capture, chip: Chip) -> Hints {
     let config::Capture { cs, wr, rd, data, irq, supply, sample_rate, osci, .. } = entry.clone();
     let channels = [cs, wr, data, rd, irq, None];
-    Hints { channels, sample_rate, supply: supply.unwrap_or_default(), osci: osci.map(|answer| answer.0) }
+    Hints { channels, sample_rate, supply: supply.unwrap_or(chip.supply()), osci: osci.map(|answer| answer.0) }
 }
 
 fn judge(capture: &Capture, target: &dyn Target, label: &str) -> Outcome {

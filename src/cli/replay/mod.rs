@@ -68,9 +68,6 @@ pub(super) struct BusArgs {
     /// The channel of a real chip's IRQ, or `none`
     #[arg(long, value_name = "CHANNEL")]
     irq: Option<String>,
-    /// The chip's supply, which sets the timing limits: 3 or 5 [default: 5]
-    #[arg(long, visible_alias = "vdd", value_name = "VOLTS")]
-    supply: Option<Supply>,
     /// The analyser's rate, such as 4MHz, where the file does not give it
     #[arg(long, value_name = "FREQUENCY")]
     sample_rate: Option<Hertz>,
@@ -94,13 +91,13 @@ struct OutputArgs {
 }
 
 impl BusArgs {
-    pub fn over(self, stored: Hints) -> Hints {
+    pub fn over(self, supply: Option<Supply>, stored: Hints) -> Hints {
         let mut channels = [self.cs, self.wr, self.data, self.rd, self.irq, None];
         channels.iter_mut().zip(stored.channels).for_each(|(given, stored)| *given = given.take().or(stored));
         Hints {
             channels,
             sample_rate: self.sample_rate.or(stored.sample_rate),
-            supply: self.supply.unwrap_or(stored.supply),
+            supply: supply.unwrap_or(stored.supply),
             osci: stored.osci,
         }
     }
@@ -119,7 +116,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let selection = selection?;
     let chip = selection.chip()?;
-    let hints = args.bus.over(hints_for(&args.capture, &selection.config));
+    let hints = args.bus.over(args.design.subset.supply, hints_for(&args.capture, chip, &selection.config));
     let hints = Hints { osci: args.osci.map(|answer| answer.0).or(hints.osci), ..hints };
     let named = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
     let inputs = [targets::inputs(&args.design, &selection)?, vec![args.capture.clone()]].concat();

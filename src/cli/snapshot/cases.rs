@@ -52,7 +52,7 @@ impl<'a> Case<'a> {
     /// The standard scenarios that any clone of `chip` can run, then the scripts that are for it.
     pub fn all(chip: Chip, without: &[Feature], scripts: &'a [Named]) -> Result<Vec<Self>, Error> {
         let fits =
-            |scenario: &Scenario| scenario.fits_clone && !scenario.needs.iter().any(|need| without.contains(need));
+            |scenario: &Scenario| scenario.fits_clone && !scenario.needs.iter().any(|need| need.is_among(without));
         let standard = |it: Scenario| Self { name: it.name.clone(), title: it.title.clone(), kind: Kind::Standard(it) };
         let mut cases: Vec<_> = lockstep::scenarios(chip).into_iter().filter(fits).map(standard).collect();
         for (name, source) in scripts.iter().filter(|(_, source)| source.script.is_for(chip)) {

@@ -86,7 +86,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         outputs.withdraw(&[]);
     }
     let selection = selection?;
-    let (chips, config) = (selection.chips_or_all(), &selection.config);
+    let (chips, config) = (selection.chips_or_all()?, &selection.config);
     let (batch, built_in) = (args.choice.batch(config), selection.design.is_none());
     let lineups = chips.iter().map(|&chip| lineup(chip, &selection, built_in, batch, &outputs.folder));
     let mut lineups = lineups.collect::<Result<Vec<_>, _>>()?;
@@ -175,21 +175,27 @@ fn rerun_flags(args: &Args, selection: &Selection, out: &Path) -> String {
     flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
+fn chip_argument(run: &Run) -> String {
+    quote(run.chip_file.as_ref().unwrap_or(&run.chip))
+}
+
 fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, flags: &str) {
+    let chip = chip_argument(run);
     for check in &mut run.checks {
         let label = check.label.as_ref().unwrap_or(&check.id);
         let dump = dumping.and_then(|simulator| simulator.output_path(label)).filter(|path| path.exists());
         check.dump = dump.map(|path| path.display().to_string());
         if check.failed() {
             let only = quote(&globset::escape(&check.id));
-            check.rerun = Some(format!("{} verify --chip {} --only {only} {flags}", program(), run.chip));
+            check.rerun = Some(format!("{} verify --chip {chip} --only {only} {flags}", program()));
         }
     }
 }
 
 pub(super) fn point_to_scripts(run: &mut Run, flags: &str, seed: u64) {
+    let chip = chip_argument(run);
     for script in run.checks.iter_mut().filter_map(|check| check.script.as_mut()) {
-        let command = format!("{} run {} --chip {} --seed {seed}", program(), quote(&script.path), run.chip);
+        let command = format!("{} run {} --chip {chip} --seed {seed}", program(), quote(&script.path));
         script.run = Some(format!("{command} {flags}").trim_end().to_owned());
     }
 }

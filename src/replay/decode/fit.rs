@@ -11,15 +11,18 @@ const MISFITS: [(Rule, &str); 3] = [
     (Rule::S14, "its datasheet lists the codes that are unlisted here"),
 ];
 
-/// For each of `Chip::ALL`, how often the traffic misses it in each way.
+/// For each built-in chip and the capture's own, how often the traffic misses it in each way.
 pub(super) struct Misfits {
-    counts: Vec<[usize; 3]>,
+    own: Chip,
+    counts: Vec<(Chip, [usize; 3])>,
     codes: [usize; 256],
 }
 
 impl Misfits {
-    pub fn new() -> Self {
-        Self { counts: vec![[0; 3]; Chip::ALL.len()], codes: [0; 256] }
+    pub fn new(own: Chip) -> Self {
+        let own = own.whole();
+        let chips = Chip::built_in().chain(own.spec().file.as_ref().map(|_| own));
+        Self { own, counts: chips.map(|chip| (chip, [0; 3])).collect(), codes: [0; 256] }
     }
 
     pub fn command(&mut self, code: u8) {
@@ -28,7 +31,7 @@ impl Misfits {
 
     pub fn frame(&mut self, frame: &Frame, shape: Shape) {
         let Some(id @ (Id::Write | Id::Read)) = shape.id() else { return };
-        for (chip, counts) in Chip::ALL.iter().zip(&mut self.counts) {
+        for (chip, counts) in &mut self.counts {
             let width = chip.spec().address_bits;
             let bits = frame.pulses.iter().filter_map(|pulse| pulse.bit()).skip(3).take(width);
             let address = bits.fold(0, |address, bit| address << 1 | usize::from(bit));
@@ -39,14 +42,13 @@ impl Misfits {
     }
 
     /// The rule that shows it, the chips, and why.
-    pub fn better(mut self, own: Chip) -> Option<(Rule, Vec<Chip>, &'static str)> {
-        for (&chip, counts) in Chip::ALL.iter().zip(&mut self.counts) {
-            let unlisted =
-                (0..=255).filter(|&code| self.codes[usize::from(code)] > 0 && Command::decode(chip, code).is_none());
-            counts[2] = unlisted.count();
+    pub fn better(self) -> Option<(Rule, Vec<Chip>, &'static str)> {
+        let mut scores = self.counts;
+        for (chip, counts) in &mut scores {
+            let is_listed = |code| Command::decode(*chip, code).is_some() || chip.vendor_command(code).is_some();
+            counts[2] = (0..=255).filter(|&code| self.codes[usize::from(code)] > 0 && !is_listed(code)).count();
         }
-        let scores: Vec<_> = Chip::ALL.iter().copied().zip(self.counts).collect();
-        let ours = scores.iter().find(|score| score.0 == own)?.1;
+        let ours = scores.iter().find(|score| score.0 == self.own)?.1;
         let gain = |theirs: [usize; 3]| {
             let way = (0..3).find(|&way| theirs[way] * 4 < ours[way])?;
             // Drivers borrow each other's commands, so a code weighs less than the width of several addresses.

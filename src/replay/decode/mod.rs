@@ -96,7 +96,7 @@ pub(super) fn decode(capture: &Bus, progress: Progress) -> Decoded {
         last_bit: Time::ZERO,
         last_frame: Time::ZERO,
         is_stale: false,
-        misfits: Misfits::new(),
+        misfits: Misfits::new(capture.chip),
         unlisted: Vec::new(),
         last_commands: [None; 3],
         read_levels: [false; 2],
@@ -201,7 +201,7 @@ impl Decoder<'_> {
             }
             Meaning::Assumed(command, rule) => {
                 let message =
-                    || format!("relies on code {code:02X} to be {command}, as it is on the model and on sl6408");
+                    || format!("relies on code {code:02X} to be {command}, as it is on the model and on related chips");
                 self.findings.add(rule, "tone", from, message);
             }
             Meaning::Misprint => {
@@ -210,6 +210,7 @@ impl Decoder<'_> {
                 };
                 self.findings.add(Rule::T6, "misprint", from, message);
             }
+            Meaning::Vendor => return,
             Meaning::Nothing => {}
         }
         self.out.liberties.mark(Rule::S14, Role::Wr, from, now);
@@ -229,7 +230,7 @@ impl Decoder<'_> {
         }
         let chip = self.capture.chip;
         self.findings.add_many(Rule::S14, ("code", code), time, 1, || {
-            let elsewhere = Chip::ALL.iter().find_map(|&other| Some((Command::decode(other, code)?, other)));
+            let elsewhere = Chip::built_in().find_map(|other| Some((Command::decode(other, code)?, other)));
             let elsewhere =
                 elsewhere.map_or(String::new(), |(command, other)| format!(" (on {other} it is {command})"));
             let effect = if ignored { "; the model ignores it" } else { "" };
@@ -241,15 +242,17 @@ impl Decoder<'_> {
         let count = self.capture.chip.nibbles();
         if address >= count {
             self.out.liberties.mark(Rule::S13, pin, from, to);
-            let (last, wrapped) = (count - 1, address % count);
-            let message =
-                || format!("a {verb} of address {address} is past the last, {last}; the model takes it as {wrapped}");
+            let (last, cell) = (count - 1, self.predictor.memory.index(address));
+            let message = || {
+                let fate = cell.map_or("has no RAM there".to_owned(), |wrapped| format!("takes it as {wrapped}"));
+                format!("a {verb} of address {address} is past the last, {last}; the model {fate}")
+            };
             self.findings.add(Rule::S13, verb, from, message);
         }
     }
 
     fn read(&mut self, address: usize, index: usize, again: bool, from: Time, seen: Option<bool>) {
-        let nibble = self.predictor.memory.cells[self.predictor.memory.index(address)];
+        let nibble = self.predictor.memory.cell(address);
         let expected = nibble.value >> index & 1 == 1;
         if again {
             self.out.liberties.mark(Rule::S14, Role::Rd, from, from);

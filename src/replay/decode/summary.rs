@@ -36,7 +36,7 @@ impl Decoder<'_> {
         self.reliance.pause(self.last_frame, &mut self.findings);
         self.judge_blankness();
         self.judge_recorded();
-        if let Some((rule, chips, why)) = self.misfits.better(capture.chip) {
+        if let Some((rule, chips, why)) = self.misfits.better() {
             let names = chips.iter().map(|chip| chip.name()).collect::<Vec<_>>().join(" or ");
             let width = chips[0].spec().address_bits;
             let width = if rule == Rule::S5 { format!(" ({width}-bit addresses)") } else { String::new() };
@@ -81,7 +81,8 @@ impl Decoder<'_> {
             };
             self.findings.add(Rule::P2, "bias", last, message);
         }
-        if modes.source.value != Command::Rc && self.capture.osci != Some(true) {
+        let is_fitted = self.capture.osci.unwrap_or(self.capture.chip.needed_osci().is_some());
+        if modes.source.value != Command::Rc && !is_fitted {
             let source = modes.source.value;
             self.findings.add(Rule::P5, "blank", source_chosen.unwrap_or(last), || match self.capture.osci {
                 Some(_) => format!("the display is blank: {source} is selected, and OSCI has no clock"),

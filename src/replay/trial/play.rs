@@ -6,7 +6,7 @@ use super::pacer::Pacer;
 use super::spill::Spill;
 use crate::bench::Bench;
 use crate::check::{Conditions, Meaning, Predictor};
-use crate::chip::{Command, Feature, Rule, Time, Timing};
+use crate::chip::{Command, Feature, Rule, Time};
 use crate::monitor::{Act, Edge, Field, Role};
 use crate::pins::{Drive, Failure, Inputs, Target};
 use crate::replay::Capture;
@@ -80,7 +80,7 @@ impl<'a> Play<'a> {
         Self {
             capture,
             predictor: Predictor::new(&conditions),
-            pacer: Pacer::new(Timing::fastest(capture.chip), capture.resolution, lawful),
+            pacer: Pacer::new(capture.chip.limits(), capture.resolution, lawful),
             idle: Idle::new(conditions, patience, now.0),
             levels: [true; 4],
             pins: bench.inputs(),
@@ -183,7 +183,7 @@ impl<'a> Play<'a> {
     /// What an earlier write has left in the cell that this frame has come to.
     fn written(&self) -> Option<u8> {
         let (Field::Nibble(address), _) = self.predictor.serial.field() else { return None };
-        let cell = self.predictor.memory.cells[self.predictor.memory.index(address)];
+        let cell = self.predictor.memory.cell(address);
         cell.written.then_some(cell.value)
     }
 

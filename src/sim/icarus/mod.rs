@@ -94,6 +94,7 @@ pub(super) struct Program {
     legend: Arc<Legend>,
     fastest_clock: u32,
     pads: Pads,
+    pub takes_rc_clk: bool,
     warnings: Vec<String>,
     suspects: Vec<String>,
 }
@@ -160,6 +161,7 @@ pub(super) fn build(design: &Design, sources: &Sources) -> Result<Result<Program
         legend: Arc::new(Legend { aliases, reporters }),
         fastest_clock,
         pads,
+        takes_rc_clk: plug.has("rc_clk"),
         warnings,
         suspects,
     }))

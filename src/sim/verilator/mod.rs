@@ -101,6 +101,10 @@ impl Program {
         &self.built.findings.suspects
     }
 
+    pub fn takes_rc_clk(&self) -> bool {
+        self.built.has_rc_clk
+    }
+
     /// Of the file that each run writes.
     pub fn extension(&self) -> Option<&'static str> {
         self.recorder.extension()
@@ -120,11 +124,11 @@ pub(super) fn build(design: &Design, sources: &Sources, code: &Code) -> Result<R
         Record::Waves(_) => compiler.waves(),
         Record::Coverage(_) => Recorder::Coverage,
     };
-    let socket = (design.chip, design.clock.map(|it| it.get() < 1000), &design.without, design.sim == Sim::Auto);
+    let socket = (Plug::conditions(design), design.sim == Sim::Auto);
     let settings = (&sources.top, &sources.parameters, &sources.options, &sources.timescale, socket, recorder);
     let request = format!("{:?}", (&compiler.folder, FLAGS, env::current_dir().ok(), settings));
-    // The wrapper and the edits of the code are part of the recipe, and their text is in that file.
-    let recipe = [request.as_bytes(), include_bytes!("wrapper.rs")];
+    // The wrapper and the edits of the code are part of the recipe, and their text is in those files.
+    let recipe = [request.as_bytes(), include_bytes!("wrapper.rs"), include_bytes!("../socket.rs")];
     let controls: Vec<_> = sources.controls.iter().map(|path| fs::read(path).unwrap_or_default()).collect();
     let texts = code.units.iter().flat_map(|unit| [unit.extension.as_bytes(), &unit.text]);
     let name = digest(recipe.into_iter().chain(texts).chain(controls.iter().map(Vec::as_slice)));

@@ -16,7 +16,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(switch, "tone_off", "TONE OFF ends the tone, and leaves the pins at rest", |host| {
             stops(host, ToneOff)
         }),
-        Check::new(B2, "sys_dis", "both pins are low under SYS DIS", |host| stops(host, SysDis)),
+        Check::new(switch, "sys_dis", "both pins are at rest under SYS DIS", |host| stops(host, SysDis)),
         Check::new(B1, "new_pitch", "the pitch can change while the tone sounds", new_pitch),
         Check::new(B1, "on_osci", "the pitch on OSCI", on_osci).needs(OSCI),
         Check::new(B1, "stays", "other commands leave a tone sounding", keeps_sounding),
@@ -24,6 +24,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(B2, "pitch_stays", "other commands leave the choice of pitch alone", keeps_pitch),
         Check::new(switch, "stays_off", "other commands start no tone", keeps_silent),
     ];
+    checks.retain(|check| chip.spec().sys_dis_as_tone_off || !check.id.ends_with(".sys_dis"));
     if chip.has(ToneOn) {
         checks.push(Check::new(switch, "tone_on", "TONE ON starts the tone", tone_on));
     }

@@ -16,16 +16,20 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         on_osci(Check::new(P5, "stays", "other commands leave the source as it is", source_stays)),
         Check::new(P3, "stops", "SYS DIS stops display, time base and tone, and SYS EN starts them", stops)
             .needs(parts),
-        Check::new(P3, "time_base", "the time base goes on from where SYS DIS stopped it", time_base_pauses).needs(IRQ),
-        Check::new(P3, "watchdog", "the watchdog stands still under SYS DIS", watchdog_pauses).needs(IRQ),
+        Check::new(P3, "time_base", "the time base goes on from where SYS DIS stopped it", time_base_pauses).needs(TIMER),
+        Check::new(P3, "watchdog", "the watchdog stands still under SYS DIS", watchdog_pauses).needs(WDT),
         Check::new(P3, "stays", "only SYS EN starts the clock", stays_stopped).needs(parts),
     ];
+    if !chip.has(Rc) {
+        // Only on RC does a rule say that SYS DIS stops the clock.
+        checks.retain(|check| check.rule != P3 && check.id != "P5.rc");
+    }
     if chip.spec().ext_ignores_sys_dis {
         let name = "on EXT, SYS DIS does not stop time base and watchdog";
-        checks.push(Check::new(P4, "ext", name, ext_runs_on).needs(OSCI).needs(IRQ));
-        checks.push(Check::new(P4, "rates", &format!("{name}, at F16 to F64"), ext_rates).needs(OSCI).needs(IRQ));
+        checks.push(Check::new(P4, "ext", name, ext_runs_on).needs(OSCI).needs(EXT).needs(IRQ));
+        checks.push(Check::new(P4, "rates", &format!("{name}, at F16 to F64"), ext_rates).needs(OSCI).needs(EXT).needs(IRQ));
     }
-    if chip.modes().len() > 1 {
+    if chip.has_bias_command() {
         checks.push(Check::new(P6, "mode", "BIAS and COM outlasts SYS DIS and SYS EN", mode_outlasts).needs(LCD));
     }
     checks
@@ -78,7 +82,8 @@ fn idle_osci(host: &mut Host) {
 
 fn dead_source(host: &mut Host) {
     host.osci_eighths = 7;
-    for source in host.osci_sources() {
+    // The sources at OSCI share their pin, so they all die together.
+    for source in host.osci_sources().into_iter().filter(|_| host.chip.has(Rc)).collect::<Vec<_>>() {
         host.about(format_args!("from RC under SYS DIS to {source}"));
         host.arm(&[SysEn]);
         host.send([source, SysEn]);
@@ -110,12 +115,13 @@ fn dead_source(host: &mut Host) {
 
 /// Forth and back, so that each source follows each other one.
 fn switch(host: &mut Host) {
-    let (sources, mut old) = (host.sources(), Rc);
+    let sources = host.sources();
+    let mut old = sources[0];
     host.osci_eighths = 7;
     host.start();
     host.fill(62);
     host.all_on(F128);
-    for &new in sources[1..].iter().chain([&Rc]).chain(sources.iter().rev().filter(|_| sources.len() > 2)) {
+    for &new in sources[1..].iter().chain(&sources[..1]).chain(sources.iter().rev().filter(|_| sources.len() > 2)) {
         host.about(format_args!("from {old} to {new}"));
         host.start_on(new);
         host.clear();
@@ -129,7 +135,8 @@ fn switch_at_phases(host: &mut Host) {
     host.start();
     host.witness_on();
     let rounds = if host.has(Feature::Tone) { 30 } else { 8 };
-    for (round, source) in (0..rounds).zip(host.osci_sources().into_iter().flat_map(|source| [source, Rc]).cycle()) {
+    let home = host.chip.usual_source();
+    for (round, source) in (0..rounds).zip(host.osci_sources().into_iter().flat_map(|source| [source, home]).cycle()) {
         host.wait(Time::ns(2300) * round);
         // Some go back before the first switch can have ended.
         if round % 5 == 4 {

@@ -42,7 +42,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         })
         .needs(IRQ),
     ];
-    if chip.modes().len() > 1 {
+    if chip.has_bias_command() {
         checks.push(codes("bias", "BIAS and COM", |it| matches!(it, Bias(_))).needs(LCD));
     }
     if chip.has(ToneOff) {
@@ -317,7 +317,11 @@ fn any_state(chip: Chip, rule: Rule) -> Check {
         if rule == L7 { "BIAS and COM".to_owned() } else { commands.iter().map(name).collect::<Vec<_>>().join(", ") };
     let needs = match commands[commands.len() - 1].feature() {
         Some(Feature::Lcd) => LCD,
-        Some(Feature::Irq) => IRQ,
+        Some(Feature::Irq) => match rule {
+            T2 | T5 => TIMER,
+            T3 | T4 | T7 => WDT,
+            _ => IRQ,
+        },
         Some(Feature::Tone) => TONE,
         Some(_) => OSCI,
         None => switched(chip),
@@ -325,25 +329,27 @@ fn any_state(chip: Chip, rule: Rule) -> Check {
     let build = move |host: &mut Host| {
         host.osci_eighths = 7;
         host.fill(34);
-        for (command, under) in commands_in_modes(chip).into_iter().filter(|&(command, _)| is_own(command)) {
+        for (command, under) in commands_in_modes(host.chip).into_iter().filter(|&(command, _)| is_own(command)) {
             // T7 has the enables that take IRQ from the other.
             let takes_over = matches!((command, under), (TimerEn, [_, WdtEn]) | (WdtEn, [TimerEn, _]));
             if takes_over == (rule == T7)
-                && under.iter().all(|&it| host.knows(it) || it == ToneOn && host.has(Feature::Tone))
+                && under.iter().all(|&it| host.knows(it) || host.chip.omits(it) || it == ToneOn && host.has(Feature::Tone))
             {
                 under_switches(host, command, under);
             }
         }
         let is_clock = |command: &Command| matches!(command, SysDis | SysEn | Rc | Xtal | Ext);
         // One mode of each bias will do for the rest.
-        for &command in commands.iter().filter(|it| !is_clock(it) && !matches!(it, Bias(mode) if mode.coms() != 3)) {
+        let coms = chip.modes().iter().map(|mode| mode.coms()).min_by_key(|coms| coms.abs_diff(3));
+        let is_spare = |it: &Command| !chip.takes(*it) || matches!(it, Bias(mode) if Some(mode.coms()) != coms);
+        for &command in commands.iter().filter(|it| !is_clock(it) && !is_spare(it)) {
             elsewhere(host, command, rule == T7, Time::ZERO);
         }
         if rule == T4 {
             elsewhere(host, ClrWdt, false, host.time_out_time());
         }
     };
-    Check::new(rule, "any_state", &format!("in any state: {names}"), build).needs(needs).needs(switched(chip))
+    Check::new(rule, "any_state", &format!("in any state: {names}"), build).needs(needs).needs(if rule == T7 { TIMER } else { switched(chip) })
 }
 
 fn under_switches(host: &mut Host, command: Command, under: [Command; 2]) {
@@ -390,7 +396,11 @@ fn elsewhere(host: &mut Host, command: Command, takes_over: bool, before: Time) 
             host.stop_by(stop);
             send(host);
             host.wait(if command == LcdOff { host.blank_time() } else { COMMAND * 2 });
-            if host.ensure([Rc]) && matches!(stop, Xtal | Ext) {
+            let home = host.chip.usual_source();
+            if stop == home {
+                host.expect_to_obey(home);
+            }
+            if (host.ensure([home]) || stop == home) && matches!(stop, Xtal | Ext) {
                 // A change of source leaves the counters open, but not a time-out.
                 host.wait(START);
                 host.send(matches!(command, WdtEn | WdtDis).then_some(ClrWdt));

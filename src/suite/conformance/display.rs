@@ -37,9 +37,10 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(L6, "clean", "a write lights or darkens no other pixel", clean),
         Check::new(L6, "single", "a lone write to each address shows, and disturbs no other", lone_writes),
     ]);
-    if chip.modes().len() > 1 {
+    if chip.has_bias_command() {
         checks.push(Check::new(L1, "modes", "with fewer COMs, bit n is still COMn", map_in_each_mode));
     }
+    checks.retain(|check| chip.has(Rc) || check.rule != P3);
     checks.into_iter().map(|check| check.needs(LCD)).collect()
 }
 
@@ -65,7 +66,14 @@ fn levels(host: &mut Host, mode: Mode) {
 fn modes(host: &mut Host) {
     host.start();
     host.fill(69);
-    [0, 5, 1, 3, 2, 4].into_iter().for_each(|index| show(host, host.chip.modes()[index], 1));
+    among(host, [0, 5, 1, 3, 2, 4]).into_iter().for_each(|mode| show(host, mode, 1));
+}
+
+/// Of the six modes those at `places`, as far as the design has them; or else those that it has.
+fn among<const N: usize>(host: &Host, places: [usize; N]) -> Vec<Mode> {
+    let own = host.chip.modes();
+    let modes: Vec<_> = places.into_iter().map(|at| Mode::SELECTABLE[at]).filter(|mode| own.contains(mode)).collect();
+    if modes.is_empty() { own.to_vec() } else { modes }
 }
 
 fn mode_changes(host: &mut Host) {
@@ -88,7 +96,8 @@ fn mode_changes(host: &mut Host) {
         at = to;
     }
     // The scan may be on a COM that the new mode lacks, in either polarity.
-    for (from, to) in [(5, 3), (5, 4), (1, 0)].map(|(from, to)| (modes[from], modes[to])) {
+    let drops = [(5, 3), (5, 4), (1, 0)].map(|(from, to)| (Mode::SELECTABLE[from], Mode::SELECTABLE[to]));
+    for (from, to) in drops.into_iter().filter(|(from, to)| modes.contains(from) && modes.contains(to)) {
         for half in 0..2 * from.coms() as u64 {
             host.send([LcdOff, Bias(from), LcdOn]);
             host.wait(host.scan() * (2 * half + 1) / (4 * from.coms() as u64));
@@ -182,7 +191,7 @@ fn only_its_commands(host: &mut Host) {
 
 fn mode_stays(host: &mut Host) {
     host.fill(63);
-    for mode in [1, 3, 5].map(|index| host.chip.modes()[index]) {
+    for mode in among(host, [1, 3, 5]) {
         host.start();
         host.send([Bias(mode)]);
         host.every_other_code(|command| matches!(command, Bias(_)));
@@ -193,7 +202,7 @@ fn mode_stays(host: &mut Host) {
 /// Pictures in which no two pixels have the same history. Each is lit in equally many, so of any two pixels, each is lit
 /// once while the other is dark.
 fn telling_pictures(chip: Chip) -> impl Iterator<Item = Vec<u8>> {
-    let pictures = (chip.coms() * chip.segs()).ilog2() + 3;
+    let pictures = (chip.coms() * chip.segs()).next_power_of_two().ilog2() + 3;
     let mut histories: Vec<_> = (0u32..1 << pictures).filter(|history| history.count_ones() == pictures / 2).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut histories);
     (0..pictures)
@@ -269,7 +278,7 @@ fn clean(host: &mut Host) {
         [(5, 1), (size - 2, 2)].into_iter().for_each(|(address, bit)| ram[address] ^= 1 << bit);
         let until = host.now + host.scan();
         while host.now < until {
-            if round == 2 {
+            if round == 2 && host.modifies() {
                 host.modify_to(0, &ram)
             } else {
                 host.write(0, &ram)
@@ -290,7 +299,7 @@ fn lone_writes(host: &mut Host) {
     host.start();
     host.fill(82);
     show(host, full, 1);
-    for (round, address) in [0, size - 1, size / 2, 7, size - 6].into_iter().enumerate() {
+    for (round, address) in [0, size - 1, size / 2, 7, size - 6].map(|at| host.place(at, 1)).into_iter().enumerate() {
         if round % 2 == 1 && host.has(Feature::Read) {
             host.modify(address, 1)
         } else {
@@ -298,7 +307,7 @@ fn lone_writes(host: &mut Host) {
         }
         show(host, full, 1);
     }
-    for address in (0..size).map(|step| step * 13 % size) {
+    for address in host.scattered(13) {
         host.write(address, &[host.ram[address] ^ 1 << (address % 4)]);
         host.wait(host.scan() * 3 / size as u64);
     }

@@ -2,6 +2,7 @@
 //! must rules.
 
 use super::kit::*;
+use crate::check::Conditions;
 use crate::pins::{Drive, Failure};
 use crate::script::Setting;
 use crate::suite::Verdict;
@@ -65,6 +66,8 @@ fn samples(host: &Host) -> Vec<Lead> {
     ];
     if host.has(Feature::Read) {
         frames.push(("a read", Id::Read.at(host.chip, SCRATCH).chain([read; 2].concat()).collect()));
+    }
+    if host.modifies() {
         frames.push(("a read-modify-write", write.chain([read, Pulse::nibble(0x6), read].concat()).collect()));
     }
     frames.into_iter().map(|(name, frame)| (format!("after {name}"), frame)).collect()
@@ -83,9 +86,11 @@ fn cuts(host: &Host) -> Vec<Lead> {
 fn writes_after(host: &mut Host, leads: &[Lead], send: fn(&mut Host, Vec<Pulse>)) {
     host.quiet();
     host.fill(20);
-    let addresses = (SCRATCH + 3..host.chip.nibbles() - 1).step_by(2);
+    let all = (SCRATCH + 3..host.chip.nibbles() - 1).step_by(2);
+    let shown: Vec<_> = all.clone().filter(|&address| host.place(address, 2) == address).collect();
+    let addresses = if shown.is_empty() { all.collect() } else { shown };
     for batch in leads.chunks(addresses.len()) {
-        for ((context, lead), address) in batch.iter().zip(addresses.clone()) {
+        for ((context, lead), &address) in batch.iter().zip(&addresses) {
             host.about(context);
             send(host, lead.clone());
             host.flip(address, 2);
@@ -140,7 +145,7 @@ fn any_order(host: &mut Host) {
 /// With the clock running, and with each level of WR through the pulse on CS.
 fn any_timing(host: &mut Host) {
     host.start();
-    let fastest = Timing::fastest(host.chip);
+    let fastest = host.chip.limits();
     let ways = [(fastest, false, false), (fastest, true, true), (Timing::RELAXED, true, true), (fastest, true, false)];
     for (timing, wr_low_at_deselect, wr_low_at_select) in
         ways.into_iter().take(if host.has(Feature::Read) { 4 } else { 2 })
@@ -156,7 +161,7 @@ fn then_command(host: &mut Host) {
     let cuts = cuts(host).into_iter().enumerate().filter(|&(index, _)| index <= of_commands || index % stride == 0);
     let cuts = Vec::from_iter(cuts.map(|(_, cut)| cut));
     commands_after(host, &cuts);
-    host.set_timing(Timing { wr_low_at_deselect: true, wr_low_at_select: true, ..Timing::fastest(host.chip) });
+    host.set_timing(Timing { wr_low_at_deselect: true, wr_low_at_select: true, ..host.chip.limits() });
     commands_after(host, &cuts[..=of_commands]);
 }
 
@@ -194,14 +199,14 @@ fn distinct(host: &mut Host) {
 /// S12 leaves open what three bits of a nibble do. But a fourth that WR never takes must have no part in it, so this check
 /// compares two runs.
 fn untaken_bit(session: &mut crate::suite::Session) -> crate::suite::Outcome {
-    const ADDRESS: usize = 5;
+    let address = Conditions::of(session.target).place(5, 1);
     let mut left = [None; 2];
     for level in [false, true] {
         let scenario = session.build(|host| {
             host.quiet();
-            host.write(ADDRESS, &[0x2]);
+            host.write(address, &[0x2]);
             host.select();
-            host.pulses(Id::Write.at(host.chip, ADDRESS).chain(Pulse::bits(0b101, 3)));
+            host.pulses(Id::Write.at(host.chip, address).chain(Pulse::bits(0b101, 3)));
             let cut = [
                 Setting::Wr(false),
                 Setting::Data(level.into()),
@@ -214,12 +219,12 @@ fn untaken_bit(session: &mut crate::suite::Session) -> crate::suite::Outcome {
             host.show_ram();
         })?;
         // Both runs have the same state at power-on.
-        left[usize::from(level)] = session.play(session.id, &scenario)?.ledger().ram()[ADDRESS];
+        left[usize::from(level)] = session.play(session.id, &scenario)?.ledger().ram()[address];
     }
     match left {
         [Some(low), Some(high)] if low != high => {
             let failure = Failure::mismatch(
-                format!("the same nibble at address {ADDRESS} whatever DATA is"),
+                format!("the same nibble at address {address} whatever DATA is"),
                 format!("{low:x} with DATA low and {high:x} with DATA high"),
             );
             Err(failure.during("CS rose after three bits, with WR low for a fourth"))
@@ -250,7 +255,7 @@ fn only_at_the_edge(host: &mut Host) {
     host.quiet();
     host.fill(22);
     host.about("with DATA moving while WR is low and while it is high");
-    for address in (0..size).step_by(size / 8).flat_map(|address| [address, address + 1]) {
+    for address in (0..size).step_by(size / 8).flat_map(|address| [address, address + 1]).filter(|at| at + 2 <= size) {
         let frame = host.write_frame(address, &host.flipped(address, 2));
         restless_frame(host, &frame, address as u64);
     }
@@ -282,10 +287,10 @@ fn wr_levels(host: &mut Host) {
     // No nibble is 0 or f, so a stray write of either shows.
     host.write(0, &Vec::from_iter(pattern(host.chip, 23).iter().map(|nibble| 1 + nibble % 14)));
     with_each_wr_level(host, |host| {
-        host.flip(2, 1);
-        host.flip(21, 3);
+        host.flip(host.place(2, 1), 1);
+        host.flip(host.place(21, 3), 3);
         host.modify(10, 2);
-        host.read(20, 5);
+        host.read(host.place(20, 5), 5);
         host.show_ram();
     });
 }
@@ -341,7 +346,8 @@ fn lets_go(host: &mut Host) {
     host.quiet();
     for nibble in [0, 0xf] {
         host.write(0, &[nibble; 3]);
-        for (id, bits) in (0..=8).map(|bits| (Id::Read, bits)).chain((0..=4).map(|bits| (Id::Write, bits))) {
+        let modified = (0..=4).filter(|_| chip.spec().modifies).map(|bits| (Id::Write, bits));
+        for (id, bits) in (0..=8).map(|bits| (Id::Read, bits)).chain(modified) {
             host.about(format_args!("CS rose after {bits} bits of a read"));
             host.frame(id.at(chip, 0).chain(vec![Pulse::Read; bits]));
             host.wait(Time::us(20));
@@ -390,7 +396,7 @@ fn shared_bus(host: &mut Host) {
     host.quiet();
     host.fill(51);
     host.about("with WR and DATA shared with another chip");
-    for address in [0, 9, 18] {
+    for address in [0, 9, 18].map(|address| host.place(address, 9)) {
         host.flip(address, 6);
         host.pulses(
             Id::Write.at(host.chip, address).chain(host.flipped(address, 9).into_iter().flat_map(Pulse::nibble)),

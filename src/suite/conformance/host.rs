@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::kit::*;
 use crate::bench::Bench;
-use crate::check::{Conditions, MISPRINTED_CLR_TIMER, Modes, allowance};
+use crate::check::{Conditions, Modes, allowance};
 use crate::chip::{Hertz, Mode};
 use crate::pins::Target;
 use crate::script::{Action, Code, Pattern, Setting, TimingChange};
@@ -64,13 +64,14 @@ pub(crate) fn command_frame(code: u8) -> Vec<Pulse> {
 /// Lines of the script.
 impl Host {
     pub fn build(target: &dyn Target, habits: Habits, build: impl FnOnce(&mut Self)) -> Scenario {
-        let (chip, timing) = (target.chip(), Timing::default());
+        let (conditions, timing) = (habits.conditions(target), Timing::default());
+        let chip = conditions.chip;
         let mut modes = Modes::at_power_on(chip);
         modes.forget(P2);
-        let (without, conditions, ram) = (target.without().to_vec(), Conditions::of(target), vec![0; chip.nibbles()]);
+        let (without, ram) = (target.without().to_vec(), vec![0; chip.nibbles()]);
         let mut bench = Bench::with_empty_socket(target);
         bench.power_on(true).expect("an empty socket does not fail");
-        let ((scenario, osci), now) = (Default::default(), bench.now());
+        let (scenario, osci, now) = (Scenario::default(), Hertz::new(bench.inputs().osci_hz), bench.now());
         let mut host =
             Self { chip, without, conditions, habits, scenario, bench, now, timing, modes, ram, osci, osci_eighths: 8 };
         build(&mut host);
@@ -78,12 +79,31 @@ impl Host {
     }
 
     pub fn has(&self, feature: Feature) -> bool {
-        !self.without.contains(&feature) && (feature != Feature::Tone || self.chip.has(ToneOff))
+        !feature.is_among(&self.without) && (feature != Feature::Tone || self.chip.has(ToneOff))
     }
 
     /// Whether the datasheet lists `command`, and the design has the part that it is for.
     pub fn knows(&self, command: Command) -> bool {
-        self.chip.has(command) && command != Test && command.feature().is_none_or(|feature| self.has(feature))
+        // A chip that has no pin for OSCI still has the command RC.
+        let is_spare = command == Rc && self.chip.lacks(Feature::Osci);
+        self.chip.takes(command) && command != Test && (is_spare || command.feature().is_none_or(|it| self.has(it)))
+    }
+
+    /// Whether a rule says what read-modify-write does on this design.
+    pub fn modifies(&self) -> bool {
+        self.has(Feature::Read) && self.chip.spec().modifies
+    }
+
+    /// `wanted`, or else the nearest address from which `count` nibbles fit the RAM and show.
+    pub fn place(&self, wanted: usize, count: usize) -> usize {
+        self.conditions.place(wanted, count)
+    }
+
+    /// Each address once, in steps of `stride` or a little more.
+    pub fn scattered(&self, stride: usize) -> impl Iterator<Item = usize> + use<> {
+        let size = self.chip.nibbles();
+        let stride = (stride..).find(|&stride| (1..size).all(|step| step * stride % size != 0)).unwrap_or(1);
+        (0..size).map(move |step| step * stride % size)
     }
 
     pub fn commands(&self) -> Vec<Command> {
@@ -93,7 +113,7 @@ impl Host {
     /// Every code of `command` on this design, the usual one last.
     pub fn codes(&self, command: Command) -> Vec<u8> {
         let mut codes = if command == ClrTimer && self.habits.misprint {
-            MISPRINTED_CLR_TIMER.to_vec()
+            Rule::MISPRINTED_CLR_TIMER.to_vec()
         } else {
             command.codes(self.chip)
         };
@@ -164,7 +184,12 @@ impl Host {
 
     /// A frame for each command that the design knows, so that a fault in chaining them fails only the checks of that.
     pub fn send(&mut self, commands: impl IntoIterator<Item = Command>) {
-        commands.into_iter().for_each(|command| self.chain([command]));
+        for command in commands {
+            if command == TimerEn && self.knows(TimerEn) && self.modes.may_need_wdt_en(self.chip) {
+                self.chain([WdtEn]);
+            }
+            self.chain([command]);
+        }
     }
 
     /// One frame for them all.
@@ -172,7 +197,7 @@ impl Host {
         let commands: Vec<_> = commands.into_iter().filter(|&command| self.knows(command)).collect();
         commands.iter().for_each(|&command| self.expect_to_obey(command));
         let code = |&command: &Command| match command {
-            ClrTimer if self.habits.misprint => Code::Raw(MISPRINTED_CLR_TIMER[1]),
+            ClrTimer if self.habits.misprint => Code::Raw(Rule::MISPRINTED_CLR_TIMER[1]),
             _ => Code::Named(command),
         };
         if !commands.is_empty() {
@@ -257,8 +282,12 @@ impl Host {
         self.modify_to(address, &self.flipped(address, count));
     }
 
+    /// Where S7 is open, a read and a write take its place.
     pub fn modify_to(&mut self, address: usize, nibbles: &[u8]) {
-        if self.has(Feature::Read) {
+        if self.has(Feature::Read) && !self.modifies() {
+            self.read(address, nibbles.len());
+            self.write(address, nibbles);
+        } else if self.has(Feature::Read) {
             self.stored(address, nibbles);
             self.push(Action::Modify { address, steps: nibbles.iter().map(|&it| (Pattern::ANY, it)).collect() });
         }
@@ -282,14 +311,14 @@ impl Host {
 impl Host {
     pub fn slow(&self, nominal: Time) -> Time {
         match self.modes.source.value {
-            Rc => nominal.scaled(1.0 / (1.0 - self.conditions.rc_tolerance)),
+            Rc => nominal.scaled(1.0 / (1.0 - self.conditions.rc_tolerance) / self.conditions.rc_speed),
             _ => nominal.scaled(8.0 / f64::from(self.osci_eighths.max(7)) / (1.0 - allowance::STEADY)),
         }
     }
 
     /// The shortest that `nominal` may take.
     pub fn fast(&self, nominal: Time) -> Time {
-        nominal.scaled(1.0 - self.conditions.rc_tolerance)
+        nominal.scaled((1.0 - self.conditions.rc_tolerance) / self.conditions.rc_speed)
     }
 
     pub fn period(&self) -> Time {
@@ -331,8 +360,11 @@ impl Host {
         self.conditions.blanking() + COMMAND * 2
     }
 
-    /// Until so many periods of the time base have been seen, whatever their phase.
+    /// Until so many periods of the time base have been seen, whatever their phase; or a watchdog that stands in for it.
     pub fn pulses_time(&self, periods: u64) -> Time {
+        if self.has(Feature::Wdt) && !self.has(Feature::Timer) {
+            return self.time_out_time();
+        }
         COMMAND * 3 / 2 + (self.period() * (periods + 1)).scaled(1.045)
     }
 
@@ -383,16 +415,16 @@ impl Host {
         self.send(unknown.into_iter().filter(|(open, _)| *open == Some(P2)).map(|(_, command)| command));
     }
 
-    /// Runs the chip on RC.
+    /// Runs the chip on RC, or on the source that stands in for that.
     pub fn start(&mut self) {
         self.start_on(Rc);
     }
 
     pub fn start_on(&mut self, source: Command) {
         self.quiet();
-        let before = self.osci;
+        let (before, source) = (self.osci, if source == Rc { self.chip.usual_source() } else { source });
         // With no other source, the design runs on RC without being told to.
-        if !self.has(Feature::Osci) {
+        if source == Rc && !self.knows(Rc) {
             self.modes.source.open = None;
         }
         if source != Rc && self.modes.source.is(source) {
@@ -405,7 +437,7 @@ impl Host {
 
     /// RC, and the sources at OSCI that the design has.
     pub fn sources(&self) -> Vec<Command> {
-        [Rc].into_iter().chain(self.osci_sources()).collect()
+        self.chip.has(Rc).then_some(Rc).into_iter().chain(self.osci_sources()).collect()
     }
 
     pub fn osci_sources(&self) -> Vec<Command> {
@@ -416,13 +448,20 @@ impl Host {
         self.send([ClrTimer, ClrWdt]);
     }
 
-    /// Puts the time base, and only that, on IRQ, and clears it.
+    /// Puts the time base, and only that, on IRQ, and clears it. In a design with only one of time base and watchdog,
+    /// that stands in for the other.
     pub fn time_base(&mut self, rate: Rate) {
+        if !self.has(Feature::Timer) && self.has(Feature::Wdt) {
+            return self.watchdog(rate);
+        }
         self.timers([WdtDis, Rate(rate), TimerEn, IrqEn]);
     }
 
     /// Likewise the watchdog.
     pub fn watchdog(&mut self, rate: Rate) {
+        if !self.has(Feature::Wdt) {
+            return self.time_base(rate);
+        }
         self.timers([TimerDis, Rate(rate), WdtEn, IrqEn]);
     }
 

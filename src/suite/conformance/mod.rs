@@ -40,6 +40,10 @@ mod kit {
     pub(super) const IRQ: &[Feature] = &[Feature::Irq];
     pub(super) const TONE: &[Feature] = &[Feature::Tone];
     pub(super) const OSCI: &[Feature] = &[Feature::Osci];
+    pub(super) const TIMER: &[Feature] = &[Feature::Timer];
+    pub(super) const WDT: &[Feature] = &[Feature::Wdt];
+    pub(super) const XTAL: &[Feature] = &[Feature::Xtal];
+    pub(super) const EXT: &[Feature] = &[Feature::Ext];
     /// Either shows what the RAM holds.
     pub(super) const RAM: &[Feature] = &[Feature::Read, Feature::Lcd];
 

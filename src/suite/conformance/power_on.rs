@@ -15,29 +15,30 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(P1, id, &format!("the chip starts with {command}"), build).with_power_ups(POWER_UPS)
     };
     let checks = [
-        (true, default("rc", Rc, rc).needs(parts)),
-        (spec.starts_stopped, default("sys_dis", SysDis, sys_dis).needs(parts)),
+        (chip.has(Rc), default("rc", Rc, rc).needs(parts)),
+        (spec.starts_stopped && chip.has(Rc), default("sys_dis", SysDis, sys_dis).needs(parts)),
         (true, default("lcd_off", LcdOff, |host| run(host, [], Time::ms(8))).needs(LCD)),
         (chip.has(ToneOff), default("tone_off", ToneOff, tone_off).needs(TONE)),
         (true, default("irq_dis", IrqDis, irq_dis).needs(IRQ)),
         (
             true,
             default("f128", Rate(F128), |host| {
-                run(host, [WdtDis, TimerEn, IrqEn, ClrTimer, ClrWdt], host.pulses_time(1))
+                let enable = if host.has(Feature::Timer) { TimerEn } else { WdtEn };
+                run(host, [WdtDis, enable, IrqEn, ClrTimer, ClrWdt], host.pulses_time(1))
             })
             .needs(IRQ),
         ),
         (
-            spec.independent_timers,
-            default("timer_dis", TimerDis, |host| run(host, [IrqEn], host.pulses_time(0))).needs(IRQ),
+            spec.timers_start_disabled,
+            default("timer_dis", TimerDis, |host| run(host, [IrqEn], host.pulses_time(0))).needs(TIMER),
         ),
-        (spec.independent_timers, default("wdt_dis", WdtDis, wdt_dis).needs(IRQ)),
+        (spec.timers_start_disabled, default("wdt_dis", WdtDis, wdt_dis).needs(WDT)),
     ];
     checks.into_iter().filter_map(|(applies, check)| applies.then_some(check)).collect()
 }
 
 fn run<const N: usize>(host: &mut Host, commands: [Command; N], time: Time) {
-    host.send([SysEn]);
+    host.send(host.chip.needed_osci().map(|(source, _)| source).into_iter().chain([SysEn]));
     host.wait(START);
     host.send(commands);
     host.wait(time);

@@ -3,7 +3,7 @@
 use super::kit::*;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
-    vec![
+    let mut checks = vec![
         Check::new(S5, "single", "a write stores a nibble at its address", single_writes).needs(RAM),
         Check::new(S6, "single", "a read gives the nibble at its address, D0 first", single_reads).needs(READ),
         Check::new(S5, "successive", "a write goes on at the next address", successive_writes).needs(RAM),
@@ -23,7 +23,9 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(S8, "no_read", "the chip leaves DATA alone outside a read", drives_only_reads).needs(outputs(chip)),
         Check::new(S12, "earlier_nibbles", "a nibble cut by CS leaves the earlier ones written", cut_nibbles)
             .needs(RAM),
-    ]
+    ];
+    checks.retain(|check| check.rule != S7 || chip.spec().modifies);
+    checks
 }
 
 /// One address a frame, so that a fault in stepping through a read does not count against a write.
@@ -74,7 +76,7 @@ fn single_reads(host: &mut Host) {
     host.quiet();
     host.fill(4);
     for _ in 0..2 {
-        (0..size).for_each(|step| host.read(step * 11 % size, 1));
+        host.scattered(11).for_each(|address| host.read(address, 1));
         host.flip(0, size);
     }
 }
@@ -97,6 +99,7 @@ fn validity(host: &mut Host) {
     host.fill(6);
     for (address, width) in [(0, 8), (0, 30), (13, 8), (13, 120)] {
         host.set_timing(Timing { rd_low: Time::us(width), rd_high: Time::us(width), ..Timing::RELAXED });
+        let address = host.place(address, 8);
         host.read(address, 8);
         host.modify(address, 8);
     }
@@ -137,7 +140,7 @@ fn all_data(host: &mut Host) {
         host.show_ram();
     }
     for nibble in (0..16).filter(|_| host.has(Feature::Read)).collect::<Vec<u8>>() {
-        (0..size).step_by(4).for_each(|address| host.write(address, &[nibble; 4]));
+        (0..size).step_by(4).for_each(|address| host.write(address, &vec![nibble; (size - address).min(4)]));
         host.show_ram();
     }
 }
@@ -166,15 +169,16 @@ fn shown(host: &mut Host) {
 /// and those in which it is 1. Over all address bits that parts every pair. Where reads have done so, one bit will do.
 fn march_shown(host: &mut Host) {
     let size = host.chip.nibbles();
-    let (splits, steps) = if host.has(Feature::Read) { (1, 4) } else { (size.ilog2(), 8) };
+    let span = size.next_power_of_two();
+    let (splits, steps) = if host.has(Feature::Read) { (1, 4) } else { (span.ilog2(), 8) };
     host.write(0, &vec![0; size]);
     host.show_on_glass();
-    for run in (1..=splits).map(|split| size >> split) {
+    for run in (1..=splits).map(|split| span >> split) {
         for (half, nibble) in
             [(0, 0xf), (1, 0xf), (0, 0), (1, 0), (1, 0xf), (0, 0xf), (1, 0), (0, 0)].into_iter().take(steps)
         {
             host.about(format_args!("wrote {nibble:x} to the addresses with A{} = {half}", run.ilog2()));
-            (half * run..size).step_by(2 * run).for_each(|at| host.write(at, &vec![nibble; run]));
+            (half * run..size).step_by(2 * run).for_each(|at| host.write(at, &vec![nibble; run.min(size - at)]));
             host.show_on_glass();
         }
     }
@@ -240,7 +244,7 @@ fn while_scanning(host: &mut Host) {
             host.modify(0, size);
             host.read(0, size);
         }
-        host.set_timing(Timing::fastest(host.chip));
+        host.set_timing(host.chip.limits());
     }
 }
 

@@ -18,10 +18,10 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
 
 /// Each limit alone, so that a failure names the one to blame, and then all at once. `send` is told how many rounds to make.
 fn each_limit(host: &mut Host, send: fn(&mut Host, Timing, usize)) {
-    let (limit, easy) = (Timing::fastest(host.chip), Timing::RELAXED);
+    let (limit, easy) = (host.chip.limits(), Timing::RELAXED);
     // Within a short pulse, DATA has to keep to its own limits too.
     let short = |width: Time| width.min(Time::us(2)) * 2 / 3;
-    let (data_setup, data_hold) = (short(limit.wr_low), short(limit.wr_high));
+    let (data_setup, data_hold) = (short(limit.wr_low).max(limit.data_setup), short(limit.wr_high).max(limit.data_hold));
     let limits = [
         (
             format!("DATA set-up of {}", limit.data_setup),
@@ -107,7 +107,7 @@ fn clears(host: &mut Host) {
     for (round, frame) in (0..).zip(frames) {
         host.watchdog(F128);
         host.wait(F128.period() * 3 / 2 + Time::us(7) * round);
-        host.at(Timing::fastest(host.chip), |host| {
+        host.at(host.chip.limits(), |host| {
             if round % 2 == 0 { host.chain(frame.to_vec()) } else { host.send(frame.to_vec()) }
         });
         host.wait(host.time_out_time());
@@ -119,6 +119,7 @@ fn slowest_ram(host: &mut Host) {
     host.fill(41);
     host.about("at 4 kHz");
     for (address, switch) in [(5, SysDis), (14, SysEn)] {
+        let address = host.place(address, 4);
         host.send([switch]);
         host.at(Timing::SLOWEST, |host| {
             host.flip(address, 4);

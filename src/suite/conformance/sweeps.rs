@@ -16,7 +16,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(S4, "repeats", "a command that repeats its setting disturbs nothing", repeats).needs(parts),
         streams("off", "with every output off", streams_while_off),
         streams("time_base", "at every phase of the scan, the time base and the tone", streams_with_time_base),
-        streams("watchdog", "at every phase of a watchdog and of its time-out", streams_with_watchdog).needs(IRQ),
+        streams("watchdog", "at every phase of a watchdog and of its time-out", streams_with_watchdog).needs(WDT),
         Check::new(S4, "settings", "each two settings work together", settings).needs(parts),
     ];
     for (id, feature, needs) in [
@@ -56,7 +56,8 @@ fn stream(host: &mut Host, commands: &[Command], duration: Time) {
         data_setup: Time::us(1),
         data_hold: Time::us(1),
         ..Timing::RELAXED
-    };
+    }
+    .at_least(host.chip.limits());
     let until = host.now + duration;
     host.at(quick, |host| {
         while host.now < until {
@@ -184,7 +185,7 @@ fn back_to_back(host: &mut Host, part: Option<Feature>) {
             host.start();
             host.arm(&pair);
             host.wait(Time::ns(3700) * (turn as u64 % 9));
-            host.at(Timing::fastest(host.chip), |host| host.chain_any_way(pair));
+            host.at(host.chip.limits(), |host| host.chain_any_way(pair));
             host.show(&pair);
         }
     }
@@ -213,19 +214,19 @@ fn covering_rows(settings: &[Vec<Value>]) -> Vec<Vec<Value>> {
 }
 
 fn settings(host: &mut Host) {
-    let mut settings = Value::all(host.chip);
+    let (chip, mut settings) = (host.chip, Value::all(host.chip));
     // Starting from the longest lists gives the fewest rows.
     settings.sort_by_key(|values| std::cmp::Reverse(values.len()));
     settings
         .iter_mut()
-        .for_each(|values| values.retain(|&value| value == Value::Source(Rc) || host.knows(value.command())));
+        .for_each(|values| values.retain(|&value| value == Value::Source(Rc) || host.knows(value.command(chip))));
     settings.retain(|values| !values.is_empty());
     let mut rows = if settings.len() > 1 { covering_rows(&settings) } else { Vec::new() };
     rows.sort_by_key(|row| !row.contains(&Value::Drive(None)));
     host.fill(95);
     for (index, row) in rows.into_iter().enumerate() {
         host.about(format_args!("with {}", row.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")));
-        let find = |wanted: fn(&Value) -> bool| row.iter().find(|value| wanted(value)).map(|value| value.command());
+        let find = |wanted: fn(&Value) -> bool| row.iter().find(|value| wanted(value)).map(|value| value.command(chip));
         host.start_on(find(|value| matches!(value, Value::Source(_))).unwrap_or(Rc));
         let rate =
             row.iter().find_map(|value| if let Value::Rate(rate) = value { Some(*rate) } else { None }).unwrap_or(F128);
@@ -238,7 +239,7 @@ fn settings(host: &mut Host) {
                     host.time_base(rate);
                     host.ensure([switch]);
                 }
-                Value::Drive(None) | Value::Tone(_) => drop(host.ensure([value.command()])),
+                Value::Drive(None) | Value::Tone(_) => drop(host.ensure([value.command(chip)])),
                 Value::Source(_) | Value::Rate(_) => {}
             }
         }

@@ -18,8 +18,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(T2, "new_rate", "a new rate takes effect while the time base runs", new_rate),
         Check::new(T2, "stays", "other commands leave the time base's settings alone", settings_stay),
         Check::new(T2, "steady", "traffic on the bus does not disturb the time base", undisturbed),
-        Check::new(T1, "time_base", "under IRQ DIS the time base leaves IRQ released", masked_time_base),
-        Check::new(T1, "watchdog", "under IRQ DIS a time-out leaves IRQ released", masked_watchdog),
+        Check::new(T1, "time_base", "under IRQ DIS the time base leaves IRQ released", masked_time_base).needs(TIMER),
+        Check::new(T1, "watchdog", "under IRQ DIS a time-out leaves IRQ released", masked_watchdog).needs(WDT),
         Check::new(T1, "no_clock", "IRQ DIS releases IRQ even with no clock", masked_with_no_clock),
         Check::new(T5, "clr_timer", "CLR TIMER restarts the time base", |host| restarts(host, ClrTimer)),
         Check::new(T5, "at_f1", "CLR TIMER restarts the time base at its slowest rate too", clr_timer_at_f1),
@@ -30,8 +30,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
             clears_at_phases,
         ),
         match spec.independent_timers {
-            true => Check::new(T5, "clr_wdt", "CLR WDT leaves the time base alone", clr_wdt_leaves_it),
-            false => Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", |host| restarts(host, ClrWdt)),
+            true => Check::new(T5, "clr_wdt", "CLR WDT leaves the time base alone", clr_wdt_leaves_it).needs(WDT),
+            false => Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", |host| restarts(host, ClrWdt)).needs(WDT),
         },
         enables(
             T7,
@@ -67,11 +67,19 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
             &[&[TimerEn, WdtDis], &[WdtEn, TimerEn, WdtDis]],
         ));
     }
-    if chip.has(Xtal) {
+    if chip.has(Xtal) && chip.has(Ext) {
         let slow_on_ext = |host: &mut Host| Rate::ALL[..4].iter().for_each(|&rate| period_on(host, Ext, rate));
-        checks.push(Check::new(T2, "slow_on_ext", "the time base on EXT, at F1 to F8", slow_on_ext).needs(OSCI));
+        checks.push(Check::new(T2, "slow_on_ext", "the time base on EXT, at F1 to F8", slow_on_ext).needs(OSCI).needs(EXT));
     }
-    checks.into_iter().map(|check| check.needs(IRQ)).collect()
+    let needs = |check: Check| match check.rule {
+        T1 => check,
+        T7 | T8 => check.needs(TIMER).needs(WDT),
+        _ => check.needs(TIMER),
+    };
+    checks.into_iter().map(|mut check| {
+        check.needs.insert(0, IRQ);
+        needs(check)
+    }).collect()
 }
 
 fn period(host: &mut Host, rate: Rate) {

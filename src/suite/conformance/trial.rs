@@ -6,7 +6,9 @@ use super::kit::*;
 impl Host {
     /// The part that shows soonest whether the clock runs, and the commands that switch it on and off.
     pub fn witness(&self) -> (Command, Command) {
-        match switched(self.chip).iter().find(|&&part| self.has(part)) {
+        // A watchdog alone is slower than the display.
+        let is_slow = |part| part == Feature::Irq && !self.has(Feature::Timer) && self.has(Feature::Lcd);
+        match switched(self.chip).iter().find(|&&part| self.has(part) && !is_slow(part)) {
             Some(Feature::Tone) => (if self.chip.spec().pitch_starts_tone { Tone4k } else { ToneOn }, ToneOff),
             Some(Feature::Irq) => (IrqEn, IrqDis),
             _ => (LcdOn, LcdOff),
@@ -28,6 +30,9 @@ impl Host {
             self.arm(&[on]);
         }
         let command = if self.is_in_force(off) { on } else { off };
+        if command == IrqEn && !self.has(Feature::Timer) {
+            self.clear();
+        }
         send(self, command);
         self.wait(self.time_to_show(command));
     }
@@ -57,7 +62,7 @@ impl Host {
     }
 
     fn prepare(&mut self, command: Command) {
-        let mode = self.modes.mode.known().filter(|_| self.chip.modes().len() > 1).unwrap_or(self.chip.full_mode());
+        let mode = self.modes.mode.known().filter(|_| self.chip.has_bias_command()).unwrap_or(self.chip.full_mode());
         match command {
             SysDis | SysEn | Rc | Xtal | Ext | Normal => self.witness_on(),
             LcdOff | LcdOn | Bias(_) => self.display(mode),
@@ -84,12 +89,15 @@ impl Host {
         Some(match command {
             SysDis => SysEn,
             SysEn => SysDis,
-            Rc => Ext,
-            Xtal | Ext => Rc,
+            Rc => self.osci_sources().pop().unwrap_or(Ext),
+            Xtal | Ext => self.sources().into_iter().find(|&other| other != command)?,
             LcdOff => LcdOn,
             LcdOn => LcdOff,
             // Four places on, both the bias and the number of COMs differ.
-            Bias(mode) => Bias(modes[(modes.iter().position(|&it| it == mode)? + 4) % modes.len()]),
+            Bias(mode) => {
+                let others = modes.iter().cycle().skip(modes.iter().position(|&it| it == mode)? + 4);
+                Bias(*others.take(modes.len()).find(|&&other| other != mode)?)
+            }
             IrqDis => IrqEn,
             IrqEn => IrqDis,
             Rate(rate) => Rate(if rate == F128 { F64 } else { F128 }),
@@ -163,7 +171,8 @@ impl Host {
             ClrWdt if self.chip.spec().independent_timers => needed.extend([IrqEn, TimerDis, WdtEn]),
             IrqEn | Rate(_) | ClrTimer | ClrWdt => {
                 needed.extend((command != IrqEn).then_some(IrqEn));
-                needed.extend(neither.then_some(if command == ClrWdt { WdtEn } else { TimerEn }));
+                let by_watchdog = command == ClrWdt || !self.has(Feature::Timer);
+                needed.extend(neither.then_some(if by_watchdog { WdtEn } else { TimerEn }));
             }
             _ => {}
         }
@@ -175,7 +184,7 @@ impl Host {
     fn time_to_show(&self, command: Command) -> Time {
         let timers = |periods| if self.modes.watchdog.value { self.time_out_time() } else { self.pulses_time(periods) };
         match command {
-            SysDis if self.has(Feature::Irq) || self.has(Feature::Tone) => self.pulses_time(0),
+            SysDis if self.witness().1 != LcdOff => self.pulses_time(0),
             SysDis | LcdOff => self.blank_time(),
             SysEn | Rc | Xtal | Ext | Normal => match self.witness().1 {
                 ToneOff => self.tone_time(4),
@@ -212,9 +221,10 @@ impl Host {
 
     fn traffic_of(&mut self, kind: usize) {
         // Each frame starts at another address.
-        let address = (self.now.as_ps() / 1_000_000) as usize % (self.chip.nibbles() - 24);
+        let length = (self.chip.nibbles() - 8).min(24);
+        let address = (self.now.as_ps() / 1_000_000) as usize % (self.chip.nibbles() - length);
         match kind {
-            0 => self.write(address, &self.ram[address..][..24].to_vec()),
+            0 => self.write(address, &self.ram[address..][..length].to_vec()),
             1 => self.chain([Normal; 4]),
             2 => self.read(address, 8),
             _ => self.modify_to(address, &self.ram[address..][..4].to_vec()),
@@ -228,12 +238,14 @@ impl Host {
         }
     }
 
-    /// Sends the codes of every command but those that `own` names, with each source and SYS DIS last, and returns to RC.
+    /// Sends the codes of every command but those that `own` names, with each source and SYS DIS last, and returns to the usual
+    /// source.
     pub fn every_other_code(&mut self, own: impl Fn(Command) -> bool) {
+        let home = self.chip.usual_source();
         let is_clock = |command| matches!(command, SysDis | Xtal | Ext);
         self.every_code(|command| !own(command) && !is_clock(command));
         self.every_code(|command| !own(command) && matches!(command, Xtal | Ext));
-        self.every_code(|command| !own(command) && command == Rc);
+        self.every_code(|command| !own(command) && command == home);
         self.every_code(|command| !own(command) && command == SysDis);
         self.wait(COMMAND);
         self.ensure([SysEn].into_iter().filter(|&command| !own(command)));

@@ -29,7 +29,7 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
         Check::new(T3, "stays", "other commands leave the watchdog enabled, and at its rate", settings_stay),
         Check::new(T4, "sticky", "after a time-out IRQ stays low", sticky),
         Check::new(T4, "released", "CLR WDT and IRQ DIS release IRQ", released),
-        Check::new(T4, "clr_timer", "CLR TIMER does not release IRQ", outlasts_clr_timer),
+        Check::new(T4, "clr_timer", "CLR TIMER does not release IRQ", outlasts_clr_timer).needs(TIMER),
         Check::new(T4, "stays", "other commands do not release IRQ", outlasts_others),
         Check::new(T4, "long", "a time-out that is left alone lasts for seconds", left_alone),
         Check::new(T3, "again", "once cleared, the watchdog can time out again", again),
@@ -39,9 +39,10 @@ pub(super) fn checks(_: Chip) -> Vec<Check> {
             "clr_timer_alone",
             "CLR TIMER drops a part of a period from the watchdog, and no whole one",
             clr_timer_alone,
-        ),
+        )
+        .needs(TIMER),
     ]);
-    checks.into_iter().map(|check| check.needs(IRQ)).collect()
+    checks.into_iter().map(|check| check.needs(IRQ).needs(WDT)).collect()
 }
 
 /// The slow rates take so long that they carry the display, the tone and traffic too.

@@ -87,7 +87,7 @@ pub(crate) fn checks_into(chip: Chip, out: Option<&Path>) -> Vec<Check> {
 }
 
 fn applying_to(chip: Chip, mut scenarios: Vec<Scenario>) -> Vec<Scenario> {
-    scenarios.retain(|scenario| scenario.rule.applies_to(chip));
+    scenarios.retain(|scenario| scenario.rule.applies_to(chip) && !scenario.needs.iter().any(|&need| chip.lacks(need)));
     scenarios
 }
 

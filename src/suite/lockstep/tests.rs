@@ -90,6 +90,32 @@ cases!(sweep, |chip| applying_to(chip, sweeps::all(chip)), |chip: Chip, scenario
     "T2.rate_changes", "T5.clear_phases", "T9.timer_noise",
 ], [Gn1621 "P5.pairs_on_xtal", Gn1621 "L7.mode_changes", Gn1621 "T6.clear_codes"]);
 
+/// A further part has a snapshot of each scenario that its nearest chip plays otherwise, and of no other.
+#[rstest]
+#[case("ht1621", "gn1621")]
+#[case("ht1622", "hg1622b")]
+#[case("tm1621", "ht1621")]
+#[case("tm1621d", "tm1621")]
+#[case("tm1622", "ht1622")]
+fn a_further_part_is_in_lockstep_and_differs_as_its_snapshots_show(#[case] chip: Chip, #[case] nearest: Chip) {
+    let mut stored = BTreeSet::new();
+    for scenario in scenarios(chip) {
+        let text = scenario.render(&in_lockstep(chip, &scenario));
+        let same = scenarios(nearest).into_iter().find(|other| other.name == scenario.name);
+        let theirs = same.map(|it| it.snapshot(&Model(nearest)).unwrap().replacen(nearest.name(), chip.name(), 1));
+        if theirs.as_ref() != Some(&text) {
+            assert_snapshot(chip.name(), &scenario.name, &text);
+            stored.insert(format!("{}.snap", scenario.name));
+        }
+    }
+    let files = fs::read_dir(Path::new(SNAPSHOTS).join(chip.name())).into_iter().flatten();
+    assert_eq!(stored, files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect());
+    // These set the RTL's own table of codes against the chip's file.
+    for sweep in sweeps::all(chip).iter().filter(|it| ["S4.codes_all_on", "S13.wraps"].contains(&&*it.name)) {
+        in_lockstep(chip, sweep);
+    }
+}
+
 #[test]
 fn every_rule_has_a_check_and_no_two_checks_share_an_id() {
     for &chip in Chip::ALL {

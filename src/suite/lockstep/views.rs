@@ -6,14 +6,13 @@ use crate::pins::{Glass, Pin, Scan, Trace};
 use crate::wave::millis;
 
 /// Each starts with the journal, but for `Scan`.
-#[derive(Clone, Copy)]
 pub(super) enum View {
     /// The frames and the changes of the outputs, in order.
     Journal,
     /// And the bus during the last frame.
     LastFrame,
     /// And these pins from the start of the last frame on.
-    Waves(&'static [Pin]),
+    Waves(Vec<Pin>),
     /// And /IRQ after the last frame, as a waveform and a table.
     Irq,
     /// The last whole scan: waveforms, the level of every pin, and the lit pixels.
@@ -21,11 +20,11 @@ pub(super) enum View {
 }
 
 impl View {
-    pub fn render(self, trace: &Trace) -> String {
+    pub fn render(&self, trace: &Trace) -> String {
         let (start, end) = trace.frames.last().map_or((trace.start(), trace.end()), |last| (last.start, last.end));
         let detail = match self {
             Self::Journal => return journal(trace),
-            Self::Scan(mode) => return scan(trace, mode),
+            Self::Scan(mode) => return scan(trace, *mode),
             Self::LastFrame => {
                 let frame = trace.between(start - Time::us(4), end + Time::us(4));
                 frame.waveform(&[Pin::Cs, Pin::Wr, Pin::Rd, Pin::Data, Pin::DataOe])
@@ -41,11 +40,12 @@ impl View {
 }
 
 fn scan(trace: &Trace, mode: Mode) -> String {
-    const PINS: [Pin; 4] = [Pin::Com(0), Pin::Com(1), Pin::Seg(0), Pin::Seg(1)];
+    let first = trace.chip.spec().first_seg as u8;
+    let pins = [Pin::Com(0), Pin::Com(1), Pin::Seg(first), Pin::Seg(first + 1)];
     let slots = Glass::new(trace, mode.coms()).slots();
     let starts: Vec<_> = slots.iter().filter(|slot| slot.1 == 0).map(|slot| slot.0).collect();
     let [.., from, to] = starts[..] else {
-        return format!("COM0 is not selected twice, so there is no whole scan\n\n{}", trace.waveform(&PINS));
+        return format!("COM0 is not selected twice, so there is no whole scan\n\n{}", trace.waveform(&pins));
     };
     let scan = Scan::new(trace.between(from, to), mode.coms());
     let chip = trace.chip;
@@ -55,5 +55,5 @@ fn scan(trace: &Trace, mode: Mode) -> String {
         let (com, seg) = (levels(width, |pin| state.pins.com(pin)), levels(chip.segs(), |pin| state.pins.seg(pin)));
         table += &format!("{:>10}  {com}  {seg}\n", millis(state.since - from));
     }
-    format!("{}\n{table}\n{}", scan.trace.waveform(&PINS), scan.pixels())
+    format!("{}\n{table}\n{}", scan.trace.waveform(&pins), scan.pixels())
 }

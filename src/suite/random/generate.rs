@@ -24,7 +24,7 @@ pub(super) struct Generator {
 impl Generator {
     pub fn new(target: &dyn Target, judge: Judge, theme: &Theme) -> Self {
         let traffic =
-            Traffic { chip: target.chip(), without: target.without(), lockstep: judge == Judge::Model, theme };
+            Traffic { chip: target.chip().without(target.without()), without: target.without(), lockstep: judge == Judge::Model, theme };
         let parts = (traffic.opening(), vec(traffic.action(), LENGTH), traffic.ending());
         let scenarios = parts.prop_map(|(opening, middle, ending)| [opening, middle, ending].concat()).boxed();
         Self { chip: target.chip(), scenarios }
@@ -56,7 +56,7 @@ impl Traffic<'_> {
     fn commands_of(&self, part: Part) -> Vec<Command> {
         let known = part.feature().is_none_or(|feature| self.has(feature));
         let is_of_part = |command: Command| command != Command::Test && command.feature() == part.feature();
-        Command::all().filter(|&command| known && self.chip.has(command) && is_of_part(command)).collect()
+        Command::all().filter(|&command| known && self.chip.takes(command) && is_of_part(command)).collect()
     }
 
     /// The parts that the theme is about. With no reads, only the glass tells of the RAM.
@@ -77,19 +77,22 @@ impl Traffic<'_> {
     /// Leaves nothing open about the theme's parts.
     fn switch_on(&self) -> BoxedStrategy<Action> {
         use Command::*;
-        let mut choices = vec![vec![SysEn]];
+        let source = self.chip.needed_osci().map(|(source, _)| vec![source]);
+        let mut choices = Vec::from_iter(source.into_iter().chain([vec![SysEn]]));
         for &part in self.parts() {
             let wanted = match part {
                 Part::System | Part::Clock => Vec::new(),
                 Part::Display => vec![self.chip.modes().iter().copied().map(Bias).collect(), vec![LcdOn]],
                 Part::Timers => {
                     let rates = [crate::chip::Rate::F64, crate::chip::Rate::F128].map(Rate);
-                    vec![rates.into(), vec![IrqEn], vec![TimerEn, WdtEn], vec![ClrTimer], vec![ClrWdt]]
+                    let generator = Vec::from_iter((!self.chip.spec().timer_en_alone).then_some(WdtEn));
+                    vec![rates.into(), vec![IrqEn], generator, vec![TimerEn, WdtEn], vec![ClrTimer], vec![ClrWdt]]
                 }
                 Part::Buzzer => vec![vec![Tone4k, Tone2k], vec![ToneOn]],
             };
             let known = self.commands_of(part);
-            choices.extend(wanted.into_iter().filter(|choice: &Vec<_>| known.contains(&choice[0])));
+            let known = |choice: Vec<_>| Vec::from_iter(choice.into_iter().filter(|command| known.contains(command)));
+            choices.extend(wanted.into_iter().map(known).filter(|choice| !choice.is_empty()));
         }
         let codes: Vec<_> = choices.into_iter().map(|choice| select(choice).prop_map(Code::Named)).collect();
         codes.prop_map(Action::Commands).boxed()
@@ -134,7 +137,10 @@ impl Traffic<'_> {
     }
 
     fn osci(&self) -> BoxedStrategy<Action> {
-        let nominal = || select(self.chip.osci_sources()).prop_map(|(_, hertz)| hertz.get());
+        let sources = self.chip.osci_sources().into_iter().filter(|(source, _)| !self.chip.omits(*source));
+        let mut rates: Vec<_> = sources.map(|(_, hertz)| hertz).collect();
+        rates.extend(rates.is_empty().then_some(Hertz::K32));
+        let nominal = || select(rates.clone()).prop_map(Hertz::get);
         // Only away from its nominal rate can OSCI be told from RC.
         let slow = nominal().prop_map(|hertz| hertz / 8 * 7);
         let any = (self.lockstep.into(), (1_000..400_000_u32).boxed());
@@ -166,7 +172,7 @@ impl Traffic<'_> {
     /// A write, a read or a read-modify-write. Few run past the end, after which S13 leaves the whole RAM unknown.
     fn access(&self) -> BoxedStrategy<Action> {
         let (size, addresses) = (self.chip.nibbles(), 1_usize << self.chip.spec().address_bits);
-        let nibbles = prop_oneof![8 => vec(0..16_u8, 1..=4), 1 => vec(0..16_u8, 5..=32)];
+        let nibbles = prop_oneof![8 => vec(0..16_u8, 1..=4), 1 => vec(0..16_u8, 5..=size.min(32))];
         let inside = (0..size, nibbles.clone()).prop_map(move |(address, it)| (address.min(size - it.len()), it));
         let span = prop_oneof![40 => inside, 1 => (size - 2..addresses, nibbles)];
         let read = |(address, nibbles): (usize, Vec<u8>)| Action::Read {
@@ -181,7 +187,7 @@ impl Traffic<'_> {
         weighted([
             (3, span.clone().prop_map(|(address, nibbles)| Action::Write { address, nibbles }).boxed()),
             (reads, span.clone().prop_map(read).boxed()),
-            (reads, span.prop_map(modify).boxed()),
+            (if self.lockstep || self.chip.spec().modifies { reads } else { 0 }, span.prop_map(modify).boxed()),
         ])
     }
 

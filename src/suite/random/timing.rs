@@ -9,7 +9,7 @@ const LET_GO: Time = Time::us(1);
 
 /// Any times between the fastest and the slowest. Most are fast, which is both the harder and the cheaper end.
 pub(super) fn any_timing(chip: Chip) -> impl Strategy<Value = Timing> {
-    let fastest = Timing::fastest(chip);
+    let fastest = chip.limits();
     let presets = vec![fastest, fastest, fastest, Timing::fastest_at_3v(chip), Timing::RELAXED, Timing::SLOWEST];
     let most_doublings = prop_oneof![3 => Just(0), 3 => Just(3), 1 => Just(11_u32)];
     let mixed = (most_doublings, any::<[(u32, u8); 9]>()).prop_map(move |(most, draws)| {
@@ -30,7 +30,7 @@ pub(super) fn any_timing(chip: Chip) -> impl Strategy<Value = Timing> {
 
 /// The presets, and `timing` with one field taken from a preset.
 pub(in crate::suite) fn neighbours(timing: Timing, chip: Chip) -> Vec<Timing> {
-    let presets = [Timing::RELAXED, Timing::fastest(chip), Timing::SLOWEST];
+    let presets = [Timing::RELAXED, chip.limits(), Timing::SLOWEST];
     let mut near = presets.to_vec();
     for mut preset in presets {
         for field in 0..9 {
@@ -49,7 +49,7 @@ pub(in crate::suite) fn neighbours(timing: Timing, chip: Chip) -> Vec<Timing> {
 }
 
 fn longest_setup(timing: &Timing, chip: Chip) -> Time {
-    (timing.wr_low - LET_GO).max(Timing::fastest(chip).data_setup)
+    (timing.wr_low - LET_GO).max(chip.limits().data_setup)
 }
 
 fn times(timing: &mut Timing) -> [&mut Time; 9] {

@@ -74,8 +74,8 @@ pub(super) fn probes(
     if pins.data_o.is_none() && pins.data_oe.is_none() {
         [Use::HostDrive, Use::ChipDrive].into_iter().for_each(|pin| search.by_name(pin));
     }
-    search.lcd(Use::Com, chip.coms(), pins.com.as_deref())?;
-    search.lcd(Use::Seg, chip.segs(), pins.seg.as_deref())?;
+    search.lcd(Use::Com, 0..chip.coms(), pins.com.as_deref())?;
+    search.lcd(Use::Seg, chip.spec().first_seg..chip.segs(), pins.seg.as_deref())?;
 
     let Search { probes, warnings, .. } = search;
     let stems = hints.channels.iter().flatten().map(|text| indexed(text).map_or(&**text, |(stem, _)| stem));
@@ -168,8 +168,8 @@ impl<'a> Search<'a> {
         self.probes.extend(best.map(probe));
     }
 
-    fn lcd(&mut self, pin: fn(u8) -> Use, count: usize, flag: Option<&str>) -> Result<(), String> {
-        let word = pin(0).to_string().replace('0', "");
+    fn lcd(&mut self, pin: fn(u8) -> Use, own: std::ops::Range<usize>, flag: Option<&str>) -> Result<(), String> {
+        let (word, count) = (pin(0).to_string().replace('0', ""), own.end);
         let mut found = match flag {
             None => self.lcd_by_name(pin(0), count, &word),
             Some(text) if is_none(text) => Vec::new(),
@@ -177,6 +177,10 @@ impl<'a> Search<'a> {
         };
         found.sort_by_key(|(index, _)| *index);
         found.dedup_by_key(|(index, _)| *index);
+        // A vector with just the chip's own pins starts at the first of them.
+        if own.start > 0 && found.iter().map(|(index, _)| *index).eq(0..own.len()) {
+            found.iter_mut().for_each(|(index, probe)| (*index, probe.doubtful) = (*index + own.start, false));
+        }
         let found = found.into_iter().filter(|(index, _)| *index < count);
         self.probes.extend(found.map(|(index, probe)| Probe { pin: pin(index as u8), ..probe }));
         Ok(())

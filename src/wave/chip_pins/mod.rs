@@ -53,6 +53,8 @@ struct Lane {
     slicer: Slicer,
     /// Of a COM or SEG pin: the number that stands for VLCD.
     full_scale: i64,
+    /// The level that stands for that.
+    top: i64,
 }
 
 impl Dump {

@@ -171,11 +171,11 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
     }
 
     fn set(&mut self, lane: usize, value: Value) {
-        let Some(Lane { probe, slicer, full_scale }) = &mut self.lanes[lane] else { return };
+        let Some(Lane { probe, slicer, full_scale, top }) = &mut self.lanes[lane] else { return };
         let (level, Sample { inputs, outputs, .. }) = (slicer.level(value), &mut self.sample);
         let is_vague = !matches!(value, Value::Number(_));
-        let twelfths = || match value {
-            Value::Number(number) => ((number * 12 + *full_scale / 2) / *full_scale).clamp(0, 13) as u8,
+        let lcd_level = || match value {
+            Value::Number(number) => ((number * *top + *full_scale / 2) / *full_scale).clamp(0, 13) as u8,
             Value::Floating => FLOATING,
             Value::Unknown => UNKNOWN,
         };
@@ -197,10 +197,10 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
                 self.vague_tone = if is_vague { self.vague_tone | bit } else { self.vague_tone & !bit };
                 outputs.vague.set(Vague::TONE, self.vague_tone != 0);
             }
-            Use::Com(index) => outputs.com = outputs.com & !(0xf << (4 * index)) | u64::from(twelfths()) << (4 * index),
+            Use::Com(index) => outputs.com = outputs.com & !(0xf << (4 * index)) | u64::from(lcd_level()) << (4 * index),
             Use::Seg(index) => {
                 let (word, shift) = (&mut outputs.seg[usize::from(index / 8)], 4 * (index % 8));
-                *word = *word & !(0xf << shift) | u32::from(twelfths()) << shift;
+                *word = *word & !(0xf << shift) | u32::from(lcd_level()) << shift;
             }
             _ => {}
         }

@@ -85,7 +85,7 @@ fn is_the_hosts(bus: &Bus, index: usize, lane: &Lane) -> bool {
 }
 
 pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey {
-    let tape = &bus.recording.tape;
+    let (tape, top) = (&bus.recording.tape, i64::from(bus.chip.vlcd()));
     let is_lcd = |probe: &Probe| matches!(probe.pin, Use::Com(_) | Use::Seg(_));
     let extents = |test: &dyn Fn(&Probe) -> bool| {
         (0..probes.len()).filter(|&index| test(&probes[index])).map(|index| tape.extent(index)).collect::<Vec<_>>()
@@ -97,7 +97,7 @@ pub(super) fn of(bus: &mut Bus, probes: Vec<Probe>, hints: &PinHints) -> Survey 
     let lane = |(index, probe): (usize, Probe)| {
         // A crystal swings by far less than a logic pin.
         let slicer = Slicer::new(tape.extent(index), if probe.pin == Use::Osci { UNIT * 3 / 5 } else { UNIT * 3 });
-        Lane { slicer, full_scale: if probe.sources.len() == 4 { 12 * UNIT } else { vlcd }, probe }
+        Lane { slicer, full_scale: if probe.sources.len() == 4 { top * UNIT } else { vlcd }, top, probe }
     };
     let mut lanes: Vec<_> = probes.into_iter().enumerate().map(lane).collect();
     let seen = watch(tape, &lanes);

@@ -67,7 +67,8 @@ enum Source {
     ChipDrive,
     Wire(Pin),
     Level(Pin),
-    Analog(Pin),
+    /// With the level at VLCD.
+    Analog(Pin, u8),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -113,7 +114,7 @@ impl Source {
                 UNKNOWN if is(Vague::LCD) => Value::VagueNibble('x'),
                 level => Value::Nibble(level),
             },
-            Self::Analog(pin) => Value::Real((f64::from(pin.level(inputs, outputs)) / 12.0 * 1e4).round() / 1e4),
+            Self::Analog(pin, vlcd) => Value::Real((f64::from(pin.level(inputs, outputs)) / f64::from(vlcd) * 1e4).round() / 1e4),
         }
     }
 }
@@ -135,12 +136,12 @@ fn signals(chip: Chip) -> Vec<Signal> {
         ("rc_en", Source::Wire(Pin::RcEn)),
         ("osci_hz", Source::Osci),
     ];
-    let lcd = |group, source: fn(Pin) -> Source| {
+    let lcd = |group, source: fn(Pin, u8) -> Source| {
         let pins = Pin::all(chip).filter(|pin| matches!(pin, Pin::Com(_) | Pin::Seg(_)));
-        pins.map(move |pin| Signal { group: Some(group), name: pin.to_string().to_lowercase(), source: source(pin) })
+        pins.map(move |pin| Signal { group: Some(group), name: pin.to_string().to_lowercase(), source: source(pin, chip.vlcd()) })
     };
     let plain = plain.into_iter().map(|(name, source)| Signal { group: None, name: name.to_owned(), source });
-    plain.chain(lcd("level", Source::Level)).chain(lcd("analog", Source::Analog)).collect()
+    plain.chain(lcd("level", |pin, _| Source::Level(pin))).chain(lcd("analog", Source::Analog)).collect()
 }
 
 /// One entry of a file's hierarchy.

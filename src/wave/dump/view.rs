@@ -22,7 +22,7 @@ impl Trace {
             let path = path.join(".");
             text += &match signal.source {
                 Source::Level(_) => continue,
-                Source::Analog(_) => format!("{CURVE}\n{path}\n{TALLER}\n"),
+                Source::Analog(..) => format!("{CURVE}\n{path}\n{TALLER}\n"),
                 Source::Bus | Source::Osci => format!("{TEXT}\n{path}\n"),
                 _ => format!("{BINARY}\n{path}\n"),
             };

@@ -3,11 +3,12 @@
 use super::super::frames::{OTHER_IDS, by_spi};
 use super::super::speed::ram_traffic;
 use super::*;
+use crate::check::Meaning;
 use crate::script::Setting;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
     let any = outputs(chip);
-    vec![
+    let mut checks = vec![
         note(S8, "early", "when in a read the chip starts to drive DATA", first_drive).needs(READ),
         note(S11, "eight_bits", "what a command cut off after its eighth bit does", eight_bits).needs(switched(chip)),
         note(S12, "cut_nibble", "what becomes of a nibble cut by CS", cut_nibble).needs(RAM),
@@ -30,7 +31,21 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         note(S13, "driver_wrap", "whether a write from the highest address goes on at 0", wrap).needs(RAM),
         note(S14, "driver_code_10", "whether code 10, sent in place of RC, is harmless", code_10).needs(any),
         note(S14, "driver_rd_low", "whether frames are taken with RD held low", rd_low).needs(READ),
-    ]
+    ];
+    if !chip.spec().modifies {
+        checks.push(note(S7, "modify", "whether read-modify-write works under ID 101", modify).needs(READ));
+    }
+    checks.retain(|check| check.id != "S14.driver_code_10" || Meaning::of(chip, 0x10) == Meaning::Nothing);
+    checks
+}
+
+fn modify(session: &mut Session) -> Told {
+    let seen = ram_trial(session, |host| {
+        let [a, b] = [4, 5].map(|address| Pulse::nibble(host.flipped(address, 1)[0]));
+        host.frame(Id::Write.at(host.chip, 4).chain([[Pulse::Read; 4], a, [Pulse::Read; 4], b].concat()));
+        host.show_ram();
+    })?;
+    Ok(seen.either("it works", "it does not work"))
 }
 
 fn first_drive(session: &mut Session) -> Told {
@@ -54,12 +69,13 @@ fn eight_bits(session: &mut Session) -> Told {
 }
 
 fn cut_nibble(session: &mut Session) -> Told {
+    let address = place(session, 0, 1);
     let seen = ram_trial(session, |host| {
-        host.write(0, &[0xa]);
-        host.frame(Id::Write.at(host.chip, 0).chain([true, false].map(Pulse::Write)));
+        host.write(address, &[0xa]);
+        host.frame(Id::Write.at(host.chip, address).chain([true, false].map(Pulse::Write)));
         host.show_ram();
     })?;
-    Ok(match seen.ram()[0] {
+    Ok(match seen.ram()[address].ok_or_else(|| unseen(address))? {
         0xa => "it is not written".to_owned(),
         0x9 => "the bits that came are written".to_owned(),
         0x1 => "it is written, padded with zeros".to_owned(),
@@ -69,7 +85,7 @@ fn cut_nibble(session: &mut Session) -> Told {
 
 fn write_past_the_end(session: &mut Session) -> Told {
     let chip = session.target.chip();
-    let (size, has_spare_bit) = (chip.nibbles(), chip.nibbles() < 1 << chip.spec().address_bits);
+    let (size, has_spare_bit) = (chip.nibbles(), chip.nibbles() + 5 < 1 << chip.spec().address_bits);
     let seen = ram_trial(session, |host| {
         host.write(0, &vec![0; size]);
         host.write(size - 1, &[0x3, 0x9]);
@@ -78,11 +94,12 @@ fn write_past_the_end(session: &mut Session) -> Told {
         }
         host.show_ram();
     })?;
+    let lost = if seen.ram().contains(&None) { "lands at no address that shows" } else { "is lost" };
     let landing = |nibble| {
         seen.ram()
             .iter()
-            .position(|&it| it == nibble)
-            .map_or("is lost".to_owned(), |at| format!("lands at address {at}"))
+            .position(|&it| it == Some(nibble))
+            .map_or(lost.to_owned(), |at| format!("lands at address {at}"))
     };
     let spare = if has_spare_bit { format!("; one for address {} {}", size + 5, landing(0x6)) } else { String::new() };
     Ok(format!("the next nibble {}{spare}", landing(0x9)))
@@ -133,7 +150,6 @@ fn other_ids(session: &mut Session) -> Told {
 
 /// The codes that the reference gives a meaning have notes of their own.
 fn unlisted_codes(session: &mut Session) -> Told {
-    use crate::check::Meaning;
     let chip = session.target.chip();
     let codes: Vec<_> =
         (0..=255).filter(|&code| matches!(Meaning::of(chip, code), Meaning::Nothing | Meaning::Misprint)).collect();
@@ -148,17 +164,18 @@ fn stray_rd(session: &mut Session) -> Told {
         host.frame(frame);
         host.read(4, 2);
     })?;
-    Ok(match seen.ram()[4..6] {
+    Ok(match [4, 5].map(|address| seen.ram()[address].unwrap_or_default()) {
         [0x9, 0x6] => "the write goes on".to_owned(),
         [0 | 1, 0] => "the rest of the frame is ignored".to_owned(),
-        ref other => format!("a write of 9 6 leaves {}", hex(other)),
+        other => format!("a write of 9 6 leaves {}", hex(&other)),
     })
 }
 
 fn wr_in_read(session: &mut Session) -> Told {
     let seen = ram_trial(session, |host| {
-        host.write(4, &[0, 0]);
-        host.frame(Id::Read.at(host.chip, 4).chain([Pulse::Blank; 8]));
+        let address = host.place(4, 2);
+        host.write(address, &[0, 0]);
+        host.frame(Id::Read.at(host.chip, address).chain([Pulse::Blank; 8]));
         host.show_ram();
     })?;
     Ok(seen.either("they write nothing", "they change the RAM"))
@@ -192,9 +209,14 @@ fn ram_at_power_on(session: &mut Session) -> Told {
         host.show_ram();
     })?
     .ram();
-    Ok(match ram.iter().all(|&nibble| nibble == ram[0]) {
-        true => format!("every address holds {:x}", ram[0]),
-        false => format!("no fixed value: it starts {}", hex(&ram[..8])),
+    let conditions = Conditions::of(session.target);
+    let has_whole_nibbles = conditions.outputs.contains(Watch::DATA) || conditions.chip.full_mode().coms() >= 4;
+    let shown = (0..ram.len()).filter(|&address| has_whole_nibbles && conditions.shows(address));
+    let ram: Vec<_> = shown.map(|address| ram[address].unwrap_or_default()).collect();
+    let first = *ram.first().ok_or_else(|| unseen(0))?;
+    Ok(match ram.iter().all(|&nibble| nibble == first) {
+        true => format!("every address holds {first:x}"),
+        false => format!("no fixed value: it starts {}", hex(&ram[..ram.len().min(8)])),
     })
 }
 
@@ -250,8 +272,9 @@ fn pause(session: &mut Session) -> Told {
 
 fn padding(session: &mut Session) -> Told {
     let seen = ram_trial(session, |host| {
-        host.write(6, &[0xf; 2]);
-        let frame = host.write_frame(6, &[0]);
+        let address = host.place(7, 1).max(1) - 1;
+        host.write(address, &[0xf; 2]);
+        let frame = host.write_frame(address, &[0]);
         by_spi(host, frame);
         host.show_ram();
     })?;
@@ -259,6 +282,9 @@ fn padding(session: &mut Session) -> Told {
 }
 
 fn wrap(session: &mut Session) -> Told {
+    if place(session, 0, 4) != 0 {
+        return Err(unseen(0));
+    }
     let seen = ram_trial(session, |host| {
         let nibbles = [&host.ram[host.ram.len() - 1..], &host.flipped(0, 4)[..]].concat();
         host.write((1 << host.chip.spec().address_bits) - 1, &nibbles);

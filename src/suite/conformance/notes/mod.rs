@@ -4,7 +4,7 @@ mod bus;
 mod outputs;
 
 use super::kit::*;
-use crate::check::{Breach, Scoreboard};
+use crate::check::{Breach, Conditions, Scoreboard};
 use crate::pins::{Failure, Pin, Trace, Watch};
 use crate::suite::{Session, Verdict};
 
@@ -21,6 +21,15 @@ fn note(rule: Rule, id: &str, name: &str, tell: impl Fn(&mut Session) -> Told + 
         Err(failure) if failure.0.stopped => Err(failure),
         Err(failure) => Ok(Verdict::Untold(failure)),
     })
+}
+
+/// The address nearest to `wanted` from which a note can see one of `count` nibbles.
+fn place(session: &Session, wanted: usize, count: usize) -> usize {
+    Conditions::of(session.target).place(wanted, count)
+}
+
+fn unseen(address: usize) -> Failure {
+    Failure::new(format!("address {address} does not show on these pins"))
 }
 
 /// What came of one scenario.
@@ -64,9 +73,9 @@ impl Seen {
             .map_or("nothing changes".to_owned(), |difference| format!("something changes: {}", difference.failure))
     }
 
-    /// The RAM as it has shown since it was last written. A cell that has not shown is 0.
-    fn ram(&self) -> Vec<u8> {
-        self.board.observed().ram().into_iter().map(Option::unwrap_or_default).collect()
+    /// The RAM as it has shown since it was last written.
+    fn ram(&self) -> Vec<Option<u8>> {
+        self.board.observed().ram()
     }
 
     fn choice(&self, rule: Rule, name: &'static str) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::check::buzzer_levels;
+use crate::chip::Mode;
 use crate::pins::Glass;
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
@@ -15,23 +16,32 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         .needs(LCD),
         note(L5, "level", "the level of the pins after LCD OFF", blank_level).needs(LCD),
         note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms).needs(LCD),
-        note(T2, "duty", "the duty and the phase of the pulses", duty).needs(IRQ),
-        note(T6, "code", "which codes are CLR TIMER", clr_timer_code).needs(IRQ),
-        note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards).needs(IRQ),
-        note(T7, "disables", "what disabling one does to the other", disables).needs(IRQ),
-        note(T8, "both", "what IRQ does with both enabled", both).needs(IRQ),
-        note(T9, "disabled", "whether the counters run while disabled", while_disabled).needs(IRQ),
+        note(T2, "duty", "the duty and the phase of the pulses", duty).needs(IRQ).needs(TIMER),
+        note(T6, "code", "which codes are CLR TIMER", clr_timer_code).needs(IRQ).needs(TIMER),
+        note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards).needs(IRQ).needs(WDT),
+        note(T7, "disables", "what disabling one does to the other", disables).needs(IRQ).needs(TIMER).needs(WDT),
+        note(T8, "both", "what IRQ does with both enabled", both).needs(IRQ).needs(TIMER).needs(WDT),
+        note(T9, "disabled", "whether the counters run while disabled", while_disabled).needs(IRQ).needs(WDT),
         note(B3, "open", "the levels at rest, and what code 09 does", at_rest).needs(TONE),
         note(B4, "commands", "whether the tone commands of the sister chips act", sister_commands).needs(TONE),
         note(P2, "modes", "the defaults that the datasheet leaves out", defaults).needs(parts),
-        note(P4, "open", "what SYS DIS does on EXT, and whether EXT needs SYS EN", on_ext).needs(OSCI).needs(parts),
+        note(P4, "open", "what SYS DIS does on EXT, and whether EXT needs SYS EN", on_ext).needs(OSCI).needs(EXT).needs(parts),
         note(P6, "outlasts", "whether LCD ON and TONE ON outlast SYS DIS", outlasts)
             .needs(&[Feature::Lcd, Feature::Tone]),
     ];
+    checks.retain(|check| check.id != "L7.spare" || has_every_mode(chip));
+    if !chip.spec().four_periods {
+        checks.push(note(T3, "periods", "how many periods a time-out takes", periods).needs(IRQ).needs(WDT));
+    }
+    if !chip.spec().timer_en_alone {
+        let name = "whether TIMER EN alone brings the time base back after WDT DIS";
+        checks.push(note(T7, "timer_en_alone", name, timer_en_alone).needs(IRQ).needs(TIMER).needs(WDT));
+    }
     if chip.has(Xtal) {
         checks.push(
             note(P3, "xtal", "what SYS DIS does on XTAL", |session| under_sys_dis(session, Xtal))
                 .needs(OSCI)
+                .needs(XTAL)
                 .needs(parts),
         );
     }
@@ -48,7 +58,11 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
 const A_WHILE: Time = Time::ms(40);
 
 fn has(session: &Session, feature: Feature) -> bool {
-    !session.target.without().contains(&feature) && (feature != Feature::Tone || session.target.chip().has(ToneOff))
+    !feature.is_among(session.target.without()) && (feature != Feature::Tone || session.target.chip().has(ToneOff))
+}
+
+fn has_every_mode(chip: Chip) -> bool {
+    chip.modes() == Mode::SELECTABLE
 }
 
 fn scanning(host: &mut Host) {
@@ -116,8 +130,32 @@ fn clr_timer_code(session: &mut Session) -> Told {
     trial(session, |host| host.attempt(ClrTimer, |host| host.send([ClrTimer])))?;
     Ok(match session.habits()?.misprint {
         false => "0C and 0D, as on the HT1621".to_owned(),
-        true => "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D".to_owned(),
+        true => "0A and 0B, after the misprint 0000 10XX in the datasheet; the HT1621 has 0C and 0D".to_owned(),
     })
+}
+
+fn periods(session: &mut Session) -> Told {
+    let seen = trial(session, |host| {
+        host.start();
+        host.watchdog(F64);
+        host.wait(host.time_out_time());
+    })?;
+    let cleared = seen.trace.frames.last().map_or(Time::ZERO, |frame| frame.end);
+    let edges = seen.trace.between(cleared + COMMAND, Time::MAX).edges(Pin::Irq);
+    let fall = edges.iter().find(|edge| edge.level == 0).ok_or_else(|| Failure::new("IRQ did not fall"))?;
+    Ok(format!("IRQ falls after {} periods", ((fall.after + COMMAND).ratio(F64.period()) * 2.0).round() / 2.0))
+}
+
+fn timer_en_alone(session: &mut Session) -> Told {
+    let seen = trial(session, |host| {
+        host.start();
+        host.time_base(F128);
+        host.wait(host.pulses_time(1));
+        [WdtDis, TimerEn].into_iter().for_each(|command| host.chain([command]));
+        host.clear();
+        host.wait(host.pulses_time(2));
+    })?;
+    Ok(if seen.moves(Pin::Irq, F128.period() * 2) { "it does" } else { "it needs WDT EN first" }.to_owned())
 }
 
 /// Whether IRQ ends low when these follow a time-out.
@@ -220,7 +258,7 @@ fn pitch(seen: &Seen) -> Option<f64> {
 
 fn at_rest(session: &mut Session) -> Told {
     let mut text = format!("under SYS DIS, {}", levels(&heard(session, &[Tone4k, SysDis])?));
-    if session.target.chip().spec().tone_idle.is_none() {
+    if session.target.chip().spec().tone_idle.is_none() || !session.target.chip().has(ToneOn) {
         let starts =
             pitch(&heard(session, &[Tone4k, ToneOff, ToneOn])?).map_or("starts no tone", |_| "starts the tone");
         text += &format!("; under TONE OFF, {}; code 09 {starts}", levels(&heard(session, &[Tone4k, ToneOff])?));
@@ -271,7 +309,7 @@ fn defaults(session: &mut Session) -> Told {
     let mut after = |feature, commands: &[Command]| match has(session, feature) {
         false => Ok(None),
         true => trial(session, |host| {
-            host.send(commands.iter().copied());
+            host.send(chip.needed_osci().map(|(source, _)| source).into_iter().chain(commands.iter().copied()));
             host.wait(A_WHILE * 2);
         })
         .map(Some),
@@ -282,7 +320,7 @@ fn defaults(session: &mut Session) -> Told {
                 .map(|seen| if seen.moves(Pin::Com(0), A_WHILE) { SysEn } else { SysDis }.to_string()),
         );
     }
-    if !chip.spec().independent_timers {
+    if !chip.spec().timers_start_disabled {
         told.extend(after(Feature::Irq, &[SysEn, ClrTimer, ClrWdt, IrqEn])?.map(|seen| match seen.is_high(Pin::Irq) {
             _ if seen.moves(Pin::Irq, A_WHILE / 2) => "TIMER EN".to_owned(),
             true => "TIMER DIS, WDT DIS".to_owned(),
@@ -293,7 +331,7 @@ fn defaults(session: &mut Session) -> Told {
         let pitch = after(Feature::Tone, &[SysEn, ToneOn])?.as_ref().and_then(pitch);
         told.extend(pitch.map(|pitch| format!("a tone of {} kHz", if pitch > 3000.0 { 4 } else { 2 })));
     }
-    if chip.modes().len() > 1 {
+    if has_every_mode(chip) {
         told.extend(after(Feature::Lcd, &[SysEn, LcdOn])?.as_ref().map(scanned_mode));
     }
     Ok(if told.is_empty() { "none but the RAM".to_owned() } else { told.join(", ") })
@@ -314,7 +352,7 @@ fn under_sys_dis(session: &mut Session, source: Command) -> Told {
             "the display scans on",
             if is_blank { "the display is blank" } else { "the display freezes" },
         ),
-        (Feature::Irq, Pin::Irq, "the time base runs on", "the time base stops"),
+        (Feature::Timer, Pin::Irq, "the time base runs on", "the time base stops"),
         (Feature::Tone, Pin::Bz, "the tone sounds on", "the tone ends"),
     ];
     let told = told.into_iter().filter(|part| has(session, part.0));

@@ -37,8 +37,9 @@ fn write(bench: &mut Bench) -> Played {
 }
 
 fn read(bench: &mut Bench) -> Played {
-    bench.write(21, &[0x2, 0xd])?;
-    bench.read(21, 2)?;
+    let address = (bench.chip().nibbles() - 2).min(21);
+    bench.write(address, &[0x2, 0xd])?;
+    bench.read(address, 2)?;
     bench.wait(Time::us(4))
 }
 

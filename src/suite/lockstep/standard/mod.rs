@@ -24,7 +24,8 @@ fn frames(bench: &mut Bench, frames: &[(&[Command], u64)]) -> Played {
 /// Fills the RAM with diagonals, whose period divides no power of two, and puts every COM in use.
 pub(super) fn draw(bench: &mut Bench) -> Played {
     let chip = bench.chip();
-    bench.write(0, &Pixels::from_fn(chip, |com, seg| seg % (chip.coms() + 1) == com).to_ram())?;
+    let is_lit = |com, seg: usize| seg.checked_sub(chip.spec().first_seg).is_some_and(|seg| seg % (chip.coms() + 1) == com);
+    bench.write(0, &Pixels::from_fn(chip, is_lit).to_ram())?;
     match Command::Bias(chip.full_mode()) {
         bias if chip.has(bias) => bench.command(bias),
         _ => Ok(()),

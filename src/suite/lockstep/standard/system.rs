@@ -3,7 +3,7 @@
 use super::{draw, frames};
 use crate::bench::Bench;
 use crate::chip::Command::{self, *};
-use crate::chip::Feature::{Osci, Tone};
+use crate::chip::Feature::{self, Osci, Tone};
 use crate::chip::Rate::F128;
 use crate::chip::Rule::*;
 use crate::chip::{Chip, Hertz, Time};
@@ -17,20 +17,20 @@ pub(super) fn all(chip: Chip) -> Vec<Scenario> {
     let on_source = |(source, hertz): (Command, Hertz)| {
         let title = format!("{source} clocks everything, and RC takes over when OSCI has stopped");
         Scenario::new(P5, &source.to_string().to_lowercase(), &title, move |bench| osci(bench, source, hertz))
-            .needs(&[Osci])
+            .needs(if source == Xtal { &[Osci, Feature::Xtal] } else { &[Osci, Feature::Ext] })
     };
     let pitch = |name, command: Command| {
         Scenario::new(B1, name, &format!("{command}, with the two pins opposite"), move |bench| {
             frames(bench, &[(&[SysEn], 1_000), (&[command, ToneOn], 2_000)])
         })
         .needs(&[Tone])
-        .view(View::Waves(&[Pin::Bz, Pin::BzN]))
+        .view(View::Waves(vec![Pin::Bz, Pin::BzN]))
     };
     let switches = |rule| Scenario::new(rule, "tone_commands", "what starts and ends the tone", tone).needs(&[Tone]);
     let mut all = vec![
         Scenario::new(P2, "defaults", "each default, as one command after another shows it", defaults).reference_only(),
         Scenario::new(P3, "sys_dis", "SYS DIS on RC stops everything, and SYS EN starts it again", sys_dis),
-        Scenario::new(P4, "sys_dis_on_ext", "SYS DIS on EXT", sys_dis_on_ext).needs(&[Osci]),
+        Scenario::new(P4, "sys_dis_on_ext", "SYS DIS on EXT", sys_dis_on_ext).needs(&[Osci, Feature::Ext]),
         pitch("tone_4k", Tone4k),
         pitch("tone_2k", Tone2k),
     ];

@@ -1,11 +1,11 @@
 //! All 256 codes, from three states. Between them, each setting and each clear would show if a code touched it.
 
-use super::{overclock, random, scribble, ticks, undivided};
+use super::{overclock, random, scribble, tick_rate, ticks, undivided};
 use crate::bench::Bench;
 use crate::chip::Command::{self, *};
 use crate::chip::Rate::{F8, F128};
 use crate::chip::Rule::{S4, T6};
-use crate::chip::{Mode, Time};
+use crate::chip::{Feature, Mode};
 use crate::pins::{Id, Pulse};
 use crate::suite::lockstep::{Played, Scenario};
 
@@ -35,7 +35,10 @@ fn prepare(bench: &mut Bench, commands: &[Command]) -> Played {
 /// A time-out, with the watchdog's output left on.
 fn time_out(bench: &mut Bench) -> Played {
     prepare(bench, &[ToneOff, Rate(F128), TimerDis, WdtEn, IrqEn])?;
-    bench.wait_for_irq(false, bench.now() + Time::ms(2)).map(drop)
+    if bench.chip().whole().lacks(Feature::Wdt) {
+        return Ok(());
+    }
+    bench.wait_for_irq(false, bench.now() + tick_rate(bench.chip()).cycles(2_100)).map(drop)
 }
 
 /// A wrong rate or clear shifts the time base for good, so one edge at F128 shows it.

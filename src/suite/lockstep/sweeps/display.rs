@@ -1,6 +1,6 @@
 //! Every pixel, and changes in the middle of a scan.
 
-use super::{FAST, INSTANT, overclock, random, read_all, scribble, ticks};
+use super::{INSTANT, overclock, random, read_all, scribble, tick_rate, ticks};
 use crate::bench::Bench;
 use crate::chip::Command::*;
 use crate::chip::Rule::*;
@@ -18,7 +18,7 @@ pub(super) fn all() -> Vec<Scenario> {
 
 /// In ticks.
 fn half_slot(chip: Chip) -> u64 {
-    chip.spec().slot_cycles.unwrap_or(64) / 2
+    chip.spec().reference_slot() / 2
 }
 
 fn scan(chip: Chip) -> u64 {
@@ -30,7 +30,7 @@ fn every_pixel(bench: &mut Bench) -> Played {
     overclock(bench)?;
     for &mode in chip.modes() {
         bench.commands([Bias(mode), LcdOn])?;
-        for (bit, level) in (0..(chip.segs() * chip.coms()).ilog2()).flat_map(|bit| [(bit, 0), (bit, 1)]) {
+        for (bit, level) in (0..(chip.segs() * chip.coms()).next_power_of_two().ilog2()).flat_map(|bit| [(bit, 0), (bit, 1)]) {
             let pattern = Pixels::from_fn(chip, |com, seg| (seg * chip.coms() + com) >> bit & 1 == level);
             bench.write(0, &pattern.to_ram())?;
             ticks(bench, scan(chip))?;
@@ -53,7 +53,8 @@ fn slow_and_fast(bench: &mut Bench) -> Played {
 /// Starts the scan afresh, and waits until `early` half ticks before the half slot `half` is due.
 fn approach(bench: &mut Bench, half: u64, early: u64) -> Played {
     bench.commands([LcdOff, LcdOn])?;
-    bench.wait(FAST.cycles(3 + half * half_slot(bench.chip())) - FAST.cycles(early) / 2)
+    let rate = tick_rate(bench.chip());
+    bench.wait(rate.cycles(3 + half * half_slot(bench.chip())) - rate.cycles(early) / 2)
 }
 
 fn write_phases(bench: &mut Bench) -> Played {
@@ -63,7 +64,7 @@ fn write_phases(bench: &mut Bench) -> Played {
     bench.command(Bias(chip.full_mode()))?;
     for (half, early) in (0..=2 * chip.coms() as u64).flat_map(|half| (0..5).map(move |early| (half, early))) {
         approach(bench, half, early)?;
-        bench.write(random.u8(..16).into(), &[(); 8].map(|()| random.u8(..16)))?;
+        bench.write(chip.spec().first_seg + usize::from(random.u8(..16)), &[(); 8].map(|()| random.u8(..16)))?;
         ticks(bench, 2 * half_slot(chip))?;
     }
     Ok(())

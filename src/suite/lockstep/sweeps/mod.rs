@@ -13,13 +13,13 @@ use fastrand::Rng;
 
 use super::{Played, Scenario};
 use crate::bench::Bench;
-use crate::chip::{Chip, Command, Hertz, Time, Timing};
+use crate::chip::{Chip, Command, Feature, Hertz, Time, Timing};
 
 pub(super) fn all(chip: Chip) -> Vec<Scenario> {
     [reset::all(), bus::all(), display::all(), phases::all(chip), codes::all()].into_iter().flatten().collect()
 }
 
-/// The clock at OSCI under [`overclock`], and so the rate of the ticks.
+/// The clock at OSCI under [`overclock`].
 const FAST: Hertz = Hertz::new(1 << 20).unwrap();
 
 /// Every edge of a frame comes at one instant, so a command acts exactly when it is sent.
@@ -54,7 +54,7 @@ fn undivided(chip: Chip) -> Command {
     if chip.has(Command::Xtal) { Command::Xtal } else { Command::Ext }
 }
 
-/// Runs the chip at [`FAST`] ticks a second, with a [`brisk`] bus.
+/// Runs the chip from a [`FAST`] clock, with a [`brisk`] bus.
 fn overclock(bench: &mut Bench) -> Played {
     brisk(bench);
     bench.set_osci(Some(FAST))?;
@@ -63,7 +63,16 @@ fn overclock(bench: &mut Bench) -> Played {
 
 /// Waits under [`overclock`].
 fn ticks(bench: &mut Bench, count: u64) -> Played {
-    bench.wait(FAST.cycles(count))
+    bench.wait(tick_rate(bench.chip()).cycles(count))
+}
+
+/// Under [`overclock`]. Not every chip has a source that is undivided, or an OSCI at all.
+fn tick_rate(chip: Chip) -> Hertz {
+    match undivided(chip) {
+        _ if chip.whole().lacks(Feature::Osci) => Hertz::K32,
+        Command::Ext if chip.spec().ext == Hertz::K256 => const { Hertz::new(FAST.get() / 8).unwrap() },
+        _ => FAST,
+    }
 }
 
 /// A fixed seed: a sweep is the same on every run.

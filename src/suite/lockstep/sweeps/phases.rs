@@ -21,7 +21,7 @@ pub(super) fn all(chip: Chip) -> Vec<Scenario> {
         Scenario::new(T5, "clear_phases", "each clear at each tick around each wrap of the time base", clear_phases),
         Scenario::new(T9, "timer_noise", "enables, clears and rates in any order", timer_noise),
     ];
-    all.extend([Rc, Ext, Xtal].into_iter().filter(|&source| chip.has(source)).map(on_source));
+    all.extend([Rc, Ext, Xtal].into_iter().filter(|&source| chip.whole().takes(source)).map(on_source));
     all
 }
 
