@@ -211,10 +211,12 @@ impl<'a> Session<'a> {
         bench.defer(false)
     }
 
-    /// Of the breaches that showed together, one of the check's own rule tells the most.
+    /// Of the breaches that showed together, one of the check's own rule tells the most, unless contention on DATA had
+    /// garbled the traffic before it.
     fn first_breach(&self, bench: &mut Bench) -> Option<Breach> {
         let breaches = &bench.board().ledger().breaches;
-        let own = breaches.iter().find(|breach| breach.rule == self.rule);
+        let is_garbled = |time| breaches.iter().any(|it| it.rule == Rule::S8 && it.failure.0.time < time);
+        let own = breaches.iter().find(|breach| breach.rule == self.rule && !is_garbled(breach.failure.0.time));
         own.or_else(|| breaches.iter().min_by_key(|breach| breach.failure.0.time)).cloned()
     }
 

@@ -92,7 +92,7 @@ fn a_reset_covers_its_lines_and_toggles_nothing() {
            if (!rst_n) {still, moving} <= 0;
            else moving <= !moving;",
     );
-    verify(&project, "--only S6.* --coverage --json r.json").exits(0);
+    verify(&project, "--only S6.s* --coverage --json r.json").exits(0);
     let coverage = &project.json("r.json")["runs"][0]["coverage"];
     let counts = |kind: &str, name: &str| -> Vec<u64> {
         let points = coverage[kind].as_array().unwrap().iter().filter(|point| point["file"] == "top.sv");

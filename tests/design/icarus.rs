@@ -83,7 +83,7 @@ fn both_simulators_give_the_same_verdicts_on_the_reference() {
 #[case("t3_five_periods", "T3.f128", "fail")]
 #[case("b1_pitches_swapped", "B1.pitch", "fail")]
 #[case("ok_type_b", "L3.waveform", "note")]
-#[case("ok_outputs_late", "T3.f128", "pass")]
+#[case("ok_clear_resets_divider", "T3.f128", "pass")]
 fn both_simulators_give_the_same_verdicts_on_the_zoo(#[case] quirk: &str, #[case] id: &str, #[case] status: &str) {
     let zoo = repo("tests/zoo/zoo.f");
     let flags = format!("--chip hg1622b --top zoo -f '{}' -G CHIP=hg1622b --plusarg quirk={quirk}", zoo.display());
@@ -98,6 +98,16 @@ fn the_example_clone_runs_under_icarus() {
     let design = format!("--chip gn1621 --top clone_socket -F '{}' --clock 12MHz --without lcd", list.display());
     let project = Project::new();
     project.write("a.seg", "write 3: 9 6\nread 3: 9 6").run(&format!("run a.seg {design} --sim icarus")).exits(0);
+}
+
+#[test]
+fn a_replay_gives_a_slow_pad_its_time_to_let_go() {
+    let project = whole_chip();
+    project.write("a.seg", "write 3: 9 6\nread 3: 9 6\nmodify 3: 5 a\nread 3: 5 a");
+    project.run("run a.seg --no-config --chip hg1622b --out made").exits(0);
+    project.run("replay made/a.vcd").exits(0).says("24 read bits");
+    project.write("asic.sv", project.read("asic.sv").replace("bufif1 #(9)", "bufif1 #(9, 9, 1500)"));
+    project.run("replay made/a.vcd").exits(1).says("still driving it after the end of a read");
 }
 
 /// `asic.sv`, with the socket and the settings that `init` writes for it.
@@ -143,7 +153,9 @@ fn a_failure_that_may_be_verilators_is_tried_on_icarus() {
 fn every_command_asks_icarus_before_it_blames_the_design(#[case] command: &str) {
     let project = ram_with("reg spare; always @* spare = cs_n ? 1'bz : 1'b0;");
     let flip = "(do ^ ($test$plusargs(\"bad\") `ifdef VERILATOR || $test$plusargs(\"misread\") `endif))";
-    project.write("ram.v", project.read("ram.v").replace("? do :", &format!("? {flip} :")));
+    // A snapshot holds the time of each edge, which only Icarus would delay.
+    let ram = project.read("ram.v").replace("#1 ", "").replace("#5 ", "");
+    project.write("ram.v", ram.replace("? do :", &format!("? {flip} :")));
     project.write("a.seg", "write 3: 9 6\nread 3: 9 6").write("b.seg", "write 3: 9 6\nread 3: ? ?");
     let design = "--chip gn1621 --without tone,irq,lcd,osci --top top top.sv ram.v";
     project.run(&format!("run a.seg {design} --out made")).exits(0);

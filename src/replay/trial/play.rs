@@ -5,6 +5,7 @@ use super::idle::Idle;
 use super::pacer::Pacer;
 use super::spill::Spill;
 use crate::bench::Bench;
+use crate::check::allowance::LET_GO;
 use crate::check::{Conditions, Meaning, Predictor};
 use crate::chip::{Command, Feature, Rule, Time, Timing};
 use crate::monitor::{Act, Edge, Field, Role};
@@ -30,6 +31,8 @@ pub(super) struct Play<'a> {
     /// The capture's levels of CS, WR, DATA and RD, and what the host makes of them.
     levels: [bool; 4],
     pub pins: Inputs,
+    /// After a read, until when the host leaves DATA to the chip, whose pad may be slower than the recorded one.
+    lent_until: Option<Time>,
     queue: Vec<(Time, Inputs)>,
     /// The same instant in the bench and in the capture: now, and at each earlier jump between the two.
     pub now: (Time, Time),
@@ -85,6 +88,7 @@ impl<'a> Play<'a> {
             levels: [true; 4],
             pins: bench.inputs(),
             bench,
+            lent_until: None,
             queue: Vec::new(),
             now,
             anchors: vec![now],
@@ -123,7 +127,7 @@ impl<'a> Play<'a> {
             }
         }
         spill.map_or(Ok(()), |mut spill| spill.settle(self))?;
-        self.now = (self.now.0 + SHORT_GAP, end);
+        (self.now, self.lent_until) = ((self.now.0 + SHORT_GAP, end), None);
         self.set(Inputs { data: Drive::Released, ..self.pins });
         self.flush()?;
         self.conclude()
@@ -144,14 +148,18 @@ impl<'a> Play<'a> {
         self.pass(edge.time, gap)?;
         let time = self.pacer.place(edge, self.now.0 + if edge.time == Time::ZERO { gap } else { Time::ZERO });
         self.now.0 = time;
+        self.take_data_back(edge.pin == Role::Wr && edge.high && self.predictor.serial.selected);
+        let was_reading = self.predictor.serial.is_reading();
         self.levels[edge.pin as usize] = edge.high;
         let written = self.written();
         let act = self.predictor.follow(&Edge { time, bit: edge.bit.filter(|_| edge.pin == Role::Rd), ..*edge });
         self.pacer.strained |= matches!(self.predictor.spoiled, Some((Rule::S10, _)));
 
-        // The host lets go of DATA before RD falls, and takes it back after WR or CS has moved.
+        // The host lets go of DATA before RD falls, and takes it back once the chip has had its time to let go.
         let is_reading = self.predictor.serial.is_reading();
-        let data = if is_reading { Drive::Released } else { self.levels[Role::Data as usize].into() };
+        self.lent_until = was_reading.then_some(time + LET_GO).or(self.lent_until).filter(|_| !is_reading);
+        let is_lent = is_reading || self.lent_until.is_some();
+        let data = if is_lent { Drive::Released } else { self.levels[Role::Data as usize].into() };
         if data == Drive::Released {
             self.set(Inputs { data, ..self.pins });
         }
@@ -178,6 +186,14 @@ impl<'a> Play<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Drives DATA again if the chip's time is over by now, or sooner if the chip `takes_a_bit` now.
+    fn take_data_back(&mut self, takes_a_bit: bool) {
+        let Some(until) = self.lent_until.take_if(|until| takes_a_bit || *until <= self.now.0) else { return };
+        let set_up = if takes_a_bit { Timing::fastest(self.capture.chip).data_setup } else { Time::ZERO };
+        self.pins.data = self.levels[Role::Data as usize].into();
+        self.queue.push((until.min(self.now.0 - set_up), self.pins));
     }
 
     /// What an earlier write has left in the cell that this frame has come to.
@@ -209,6 +225,7 @@ impl<'a> Play<'a> {
     /// Lets `time` pass in the bench alone, and then sets the pins.
     pub fn hold(&mut self, time: Time, pins: Inputs) {
         self.now.0 += time;
+        self.lent_until = None;
         self.anchors.push(self.now);
         self.set(pins);
     }
@@ -228,6 +245,7 @@ impl<'a> Play<'a> {
 
     /// Brings the bench up to now.
     pub fn flush(&mut self) -> Result<(), Failure> {
+        self.take_data_back(false);
         // The bench plays a long wait in parts, which bounds the changes that it holds.
         self.bench.set_pins(self.queue.drain(..))?;
         self.bench.wait_until(self.now.0)
