@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Times the Icarus host beside a bare test bench that makes the same clocks, in seconds of processor time. Each figure is
-# the best of three runs, less that of a run with no wait.
+# the best of three runs, less that of a run with no wait. Then it times one `verify --quick --pads` of a whole chip:
+# tests/design/asic.sv, or the design that a segbench.toml names.
 #
-#   benches/icarus.sh PATH/TO/segbench
+#   benches/icarus.sh PATH/TO/segbench [PATH/TO/segbench.toml]
 set -euo pipefail
 segbench=$(realpath "$1")
 repo=$(realpath "$(dirname "$0")/..")
+config=$(realpath "${2:-.}")
 iverilog=${IVERILOG:-iverilog}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -55,7 +57,7 @@ cp -r "$repo/hdl" "$repo/tests/design/asic.sv" "$repo/examples/clone" .
 "$segbench" init hdl/*.v asic.sv --chip hg1622b >/dev/null
 printf '%-28s %9s %10s %10s %8s\n' design 'chip time' bare segbench added
 compare 'a chip with its oscillator' 8000 '' \
-    'asic dut (.CSN(cs_n), .WRN(wr_n), .RDN(1'"'"'b1), .XIN(clock), .TEST(clock), .DIO(data));' 'asic.sv hdl/*.v' ''
+    'segbench_socket dut (.cs_n, .wr_n, .rd_n(1'"'"'b1), .osci(clock), .data);' 'asic.sv hdl/*.v segbench_socket.sv' ''
 compare 'the reference on rc_clk' 2000 'always #1907.349 clock = ~clock;' \
     'ht162x dut (.rst_n, .rc_clk(clock), .osci(1'"'"'b0), .cs_n, .wr_n, .rd_n(1'"'"'b1), .data_i(data));' 'hdl/*.v' \
     '--no-config --chip gn1621'
@@ -64,3 +66,7 @@ compare 'the example clone at 12 MHz' 40 'always #41.667 clock = ~clock;' \
     'lcd_clone dut (.CLK(clock), .RSTB(rst_n), .OSCI(1'"'"'b0), .CSB(cs_n), .WRB(wr_n), .RDB(1'"'"'b1), .DATA(data));' \
     "clone/rtl/lcd_pkg.sv clone/top.sv $(ls clone/rtl/*.sv | grep -v 'pkg\|lcd_clone')" \
     '--no-config --chip gn1621 --top clone_socket -F clone/clone.f --clock 12MHz'
+
+(($# > 1)) || config=segbench.toml
+{ time "$segbench" verify --config "$config" --quick --pads --out out >log 2>&1 || { cat log >&3; exit 1; }; } 3>&2 2>&1 |
+    awk '{ printf "verify --quick --pads: %.1f s of processor time\n", $1 + $2 }'

@@ -100,6 +100,19 @@ fn an_oscillator_that_never_stops_fails_where_the_socket_shows_it() {
 }
 
 #[rstest]
+#[case("my_rcosc osc (.EN(1'b1), .CK(ck));", "assign rc_en = dut.osc.EN;")]
+#[case("my_rcosc #(.TRIM(3)) osc (.CK(ck), .PD(a && b));", "assign rc_en = ~dut.osc.PD;")]
+#[case("if (1) begin : g my_rcosc osc (.EN(a), .CK(ck)); end", "assign rc_en = dut.a;")]
+fn init_finds_the_enable_of_an_oscillator(#[case] instance: &str, #[case] line: &str) {
+    let project = Project::new();
+    let oscillator =
+        "module my_rcosc #(TRIM = 0) (input EN, PD, output reg CK = 0); always #15 CK = EN && !PD && !CK; endmodule";
+    project.write("a.sv", module("top", &format!("wire a, b, ck; {instance}")) + oscillator);
+    project.run("init a.sv --chip hg1622b").exits(0);
+    assert!(project.read("segbench_socket.sv").contains(line), "{}", project.read("segbench_socket.sv"));
+}
+
+#[rstest]
 #[case::shorted(format!("5'(k == 5) | {SWITCHES}"), Some("SEG5"))]
 #[case::make_before_break(seg_5("5'b10101", 500), Some("SEG5 on at most one level"))]
 #[case::floats(seg_5("5'b0", 200_000), Some("saw z"))]

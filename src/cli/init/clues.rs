@@ -11,6 +11,16 @@ use crate::sim::Code;
 /// The name and the text of each module, without comments and strings.
 pub(super) struct Clues(Vec<(String, String)>);
 
+/// A port of an instance.
+pub(super) struct Connection<'a> {
+    pub module: &'a str,
+    /// Unless it may be in a generate block, whose name its path would need.
+    pub instance: Option<&'a str>,
+    pub port: &'a str,
+    /// If one net is the whole of the connection.
+    pub net: Option<&'a str>,
+}
+
 impl Clues {
     pub fn read(code: &Code) -> Self {
         Self(code.modules())
@@ -54,15 +64,20 @@ impl Clues {
         uses.into_iter().find(|(pattern, _)| self.shows(pattern, name)).map(|(_, low)| low)
     }
 
-    /// The nets of `top` that are the whole of a connection, each with the names of the instance's module and port.
-    pub fn connections(&self, top: &str) -> Vec<[&str; 3]> {
-        let instance = Regex::new(r"(\w+)\s*(?:#\s*\([^;]*?\)\s*|\s)\w+\s*\(\s*(\.[^;]*);").unwrap();
-        let connection = Regex::new(r"\.\s*(\w+)\s*(?:\(\s*([A-Za-z_]\w*)\s*\)|[,)])").unwrap();
-        let texts = self.0.iter().filter(|(name, _)| name == top).map(|(_, text)| text.as_str());
+    /// The ports that `top` connects by name.
+    pub fn connections(&self, top: &str) -> Vec<Connection<'_>> {
+        let instance = Regex::new(r"(\w+)\s*(?:#\s*\([^;]*?\)\s*|\s)(\w+)\s*\(\s*(\.[^;]*);").unwrap();
+        let connection = Regex::new(r"\.\s*(\w+)\s*(?:\(\s*([A-Za-z_]\w*)\s*\)|([,)])|\()").unwrap();
         let mut found = Vec::new();
-        for (_, [module, list]) in texts.flat_map(|text| instance.captures_iter(text)).map(|it| it.extract()) {
-            let names = connection.captures_iter(list).filter_map(|it| Some((it.get(1)?, it.get(2).or(it.get(1))?)));
-            found.extend(names.map(|(port, net)| [module, port.as_str(), net.as_str()]));
+        for (_, text) in self.0.iter().filter(|(name, _)| name == top) {
+            let may_generate = text.split(|c: char| !c.is_alphanumeric()).any(|it| ["if", "for", "case"].contains(&it));
+            for (_, [module, name, list]) in instance.captures_iter(text).map(|it| it.extract()) {
+                found.extend(connection.captures_iter(list).filter_map(|it| {
+                    let port = it.get(1)?.as_str();
+                    let net = it.get(2).map(|net| net.as_str()).or(it.get(3).map(|_| port));
+                    Some(Connection { module, instance: (!may_generate).then_some(name), port, net })
+                }));
+            }
         }
         found
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::clues::Connection;
 use super::names::{Fit, Name};
 use super::socket::Socket;
 use crate::chip::{Feature, Hertz};
@@ -245,15 +246,18 @@ impl Pins<'_, '_> {
         }
     }
 
-    /// A whole chip has no pin for its oscillator's enable, so the socket reaches for a net of the top module.
+    /// A whole chip has no pin for its oscillator's enable, so the socket reaches inside. The oscillator's own port is
+    /// best, for that shows whatever it is connected to.
     fn inner_enable(&mut self) {
-        let reading = |&[module, port, net]: &[&str; 3]| {
+        let reading = |&Connection { module, instance, port, net }: &Connection| {
             let is_rc = Name::new(module).has("rc rcosc irc lirc") || ["osc", "oscillator"].contains(&module);
             let own_port = [(port, "en enable on run", false), (port, "pd off stop dis", true)].into_iter();
-            let any_name = [port, net].into_iter().flat_map(|name| [(name, RC_EN, false), (name, RC_STOP, true)]);
+            let path =
+                instance.filter(|_| is_rc).map(|instance| format!("{instance}.{port}")).or(net.map(Into::into))?;
+            let any_name = [port].into_iter().chain(net).flat_map(|name| [(name, RC_EN, false), (name, RC_STOP, true)]);
             own_port.filter(|_| is_rc).chain(any_name).find_map(|(name, stems, stops)| {
                 let fit = Name::new(name).fit(stems).filter(|fit| !fit.loose)?;
-                Some((!is_rc, net.to_owned(), stops != (fit.low == Some(true))))
+                Some((!is_rc, path.clone(), stops != (fit.low == Some(true))))
             })
         };
         let Some((_, net, inverted)) = self.socket.connections_inside().iter().filter_map(reading).min() else {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use askama::Template;
 
-use super::clues::Clues;
+use super::clues::{Clues, Connection};
 use super::names::Name;
 use crate::chip::{Chip, Feature};
 use crate::sim::{Direction, FORWARDED, Need, Port, SOCKET, Sources, escaped, width_of};
@@ -112,7 +112,7 @@ impl<'a> Socket<'a> {
     }
 
     /// See [`Clues::connections`].
-    pub fn connections_inside(&self) -> Vec<[&'a str; 3]> {
+    pub fn connections_inside(&self) -> Vec<Connection<'a>> {
         self.top.clues.connections(&self.sources.top)
     }
 
