@@ -237,11 +237,15 @@ module segbench_clock #(
     if (FIXED != 0)
       while (run) begin
         level = 1'b1;
-        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
-        else #(LONG_HALF) carry = carry - ROOM;
-        level = 1'b0;
-        if (carry < ROOM) #(SHORT_HALF) carry = carry + PART;
-        else #(LONG_HALF) carry = carry - ROOM;
+        if (carry < ROOM) begin
+          #(SHORT_HALF) level = 1'b0;
+          if (PART < ROOM ? carry < ROOM - PART : 1'b0) #(SHORT_HALF) carry = carry + 2 * PART;
+          else #(LONG_HALF) carry = carry + (PART - ROOM);
+        end else begin
+          #(LONG_HALF) level = 1'b0;
+          if (PART > ROOM ? carry >= 2 * ROOM : 1'b0) #(LONG_HALF) carry = carry - 2 * ROOM;
+          else #(SHORT_HALF) carry = carry + (PART - ROOM);
+        end
       end
     while (run) begin
       level = 1'b1;

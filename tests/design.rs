@@ -431,7 +431,7 @@ fn a_failure_comes_with_the_warnings_that_may_explain_it() {
         |only| project.run(&format!("verify --chip gn1621 --without tone,irq,lcd,osci --top a a.v --only {only}"));
     run("S6.single").exits(1).says("a.v:3: Signal definition not found").says("a.v:1: Signal is not driven: 'data_oe'");
     assert!(project.read("segbench-out/report.html").contains("dat_oe"));
-    assert!(!run("S8.no_read --seed 0").exits(0).stdout.contains("dat_oe"));
+    assert!(!run("S8.idle --seed 0").exits(0).stdout.contains("dat_oe"));
 }
 
 #[test]
