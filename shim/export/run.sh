@@ -18,21 +18,24 @@
 # Flags from the environment are split into words, and functions are called by a name that is put together.
 # shellcheck disable=SC2086,SC2317,SC2329
 
+# What is of no use after the run goes here, inside work/.
+own=.segbench
+
 # Each simulator has a compile_ and a play_ function. Both run in work/. play_ gets the plusargs, and ends in `exec`.
 
 compile_icarus() {
-    printf '%s\n' "+timescale+$timescale" ../design/icarus_design.sv ../design/host.v ../design/icarus_top.sv >design.f
+    printf '%s\n' "+timescale+$timescale" ../design/icarus_design.sv ../design/host.v ../design/icarus_top.sv >$own/list
     # It hands its temporary files to a shell, where an awkward path would break.
-    with_icarus_flags env TMP=. TMPDIR=. "${IVERILOG:-iverilog}" -s segbench_top -o design.vvp -c design.f $COMPILE_FLAGS
+    with_icarus_flags env TMP=. TMPDIR=. "${IVERILOG:-iverilog}" -s segbench_top -o $own/design -c $own/list $COMPILE_FLAGS
 }
 play_icarus() {
     case ${IVERILOG:-} in */*) vvp=${IVERILOG%/*}/vvp ;; *) vvp=vvp ;; esac
-    exec "$vvp" -n design.vvp "+segbench_steps=$steps" "$@" $RUN_FLAGS
+    exec "$vvp" -n $own/design "+segbench_steps=$steps" "$@" $RUN_FLAGS
 }
 
 # Verilator has no strengths, and its timing is slow. So its host is in C++: the very one of `segbench verify`.
-compile_verilator() {
-    cp ../verilator/* . && with_verilator_flags "${VERILATOR:-verilator}" --Mdir model $COMPILE_FLAGS || return
+compile_verilator() (
+    cp ../verilator/* $own && cd $own && with_verilator_flags "${VERILATOR:-verilator}" --Mdir model $COMPILE_FLAGS || return
     include=$("${VERILATOR:-verilator}" --getenv VERILATOR_ROOT)/include
     set -- -I. -Imodel "-I$include" "-I$include/vltstd" ${CXXFLAGS:--O1}
     for flag in $(with_optional_cxx_flags echo); do
@@ -45,10 +48,10 @@ compile_verilator() {
         case $part in verilated*) set -- "$@" "$include/$part.cpp" ;; esac
     done
     with_cxx_flags ${CXX:-c++} "$@" -include runtime.h relay.cpp model.o -o design
-}
+)
 play_verilator() {
     # shellcheck disable=SC2046
-    exec ./design "$steps" $(with_rates echo) "$seed" "$(with_loop_milliseconds echo)" '' "$@" $RUN_FLAGS
+    exec $own/design "$steps" $(with_rates echo) "$seed" "$(with_loop_milliseconds echo)" '' "$@" $RUN_FLAGS
 }
 
 sources='../design/design.sv ../design/host.v ../design/top.sv'
@@ -102,9 +105,9 @@ watch_over() {
         before=$reports reports=$(grep -c '@segbench ' "$log")
         if [ "$reports" = "$before" ]; then idle=$((idle + 1)); else idle=0; fi
         if [ "$(wc -c <"$log")" -gt 268435456 ]; then
-            echo flood >"$name.ended"
+            echo flood >"$own/$name.ended"
         elif [ "$patience" -gt 0 ] && [ "$idle" -ge "$patience" ]; then
-            echo stuck >"$name.ended"
+            echo stuck >"$own/$name.ended"
         else
             continue
         fi
@@ -118,7 +121,7 @@ work() {
     simulation='' watcher=''
     trap 'kill $watcher $simulation 2>/dev/null && sleep 1; kill -9 $simulation 2>/dev/null; exit 2' TERM
     while read -r name seed; do
-        mkdir "$name.taken" 2>/dev/null || continue
+        mkdir "$own/$name.taken" 2>/dev/null || continue
         steps=../scenarios/$name.steps log=../results/$name.log
         with_plusargs "play_$simulator" </dev/null >"$log" 2>&1 &
         simulation=$!
@@ -127,8 +130,8 @@ work() {
         wait $simulation 2>/dev/null
         ending=$?
         kill $watcher 2>/dev/null
-        if [ -f "$name.ended" ]; then
-            read -r ending <"$name.ended"
+        if [ -f "$own/$name.ended" ]; then
+            read -r ending <"$own/$name.ended"
             # A design that has hung once is likely to hang in the other scenarios too.
             [ -n "${PATIENCE:-}" ] || patience=$((first_patience / 5))
         fi
@@ -172,7 +175,7 @@ timescale=$(with_timescale echo) refusal=$(with_verilator_refusal printf %s)
 [ "$simulator" != verilator ] || [ -z "$refusal" ] || die "choose another simulator, as Verilator cannot run this design: $refusal"
 [ "$simulator $(with_pads echo)" != 'xsim true' ] || die 'xsim has no MOS switches, which --pads needs: choose another simulator'
 
-{ rm -rf results work && mkdir results work && cd work; } || die "cannot write in $folder"
+{ rm -rf results work && mkdir results work work/$own && cd work; } || die "cannot write in $folder"
 [ ! -d ../memory ] || cp -R ../memory/. . || die "cannot write in $folder/work"
 echo "compiling for $simulator"
 if ! "compile_$simulator" </dev/null >../results/compile.txt 2>&1; then
@@ -192,6 +195,7 @@ while [ "$jobs" -gt 0 ]; do
 done
 wait
 [ ! -t 1 ] || echo
+rm -r $own
 
 for log in ../results/*.log; do
     grep -q '@segbench Q ' "$log" && continue
