@@ -184,7 +184,7 @@ if ! "compile_$simulator" </dev/null >../results/compile.txt 2>&1; then
 fi
 
 count=$(($(wc -l <../scenarios/queue.txt)))
-echo "playing $count scenarios, $jobs at once"
+echo "playing the scenarios: $count in all, $jobs at once"
 stamp=$(sha256 <../SHA256SUMS)
 echo "$simulator ${stamp%% *}" >../results/runs.txt
 workers=''

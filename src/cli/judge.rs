@@ -89,8 +89,8 @@ fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
 /// The folder says all that the settings would, but where the reports go.
 fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
     let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
-    if !args.without.is_empty() || args.rc_tolerance.is_some() {
-        return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
+    if !args.without.is_empty() || args.rc_tolerance.is_some() || args.pins.pads && !export.has_pads() {
+        return Err(Error::new("--without, --rc-tolerance and --pads shape the scenarios: give them to `export`"));
     } else if args.export.is_some() {
         return Err(Error::new(format!("--export goes with a capture, and {folder} is a folder: drop it")));
     } else if let Some(source) = export.changed_source().filter(|_| !args.as_exported) {

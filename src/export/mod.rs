@@ -52,6 +52,10 @@ impl Export {
         &self.socket.without
     }
 
+    pub fn has_pads(&self) -> bool {
+        self.manifest.setup.pads
+    }
+
     pub fn rc_tolerance(&self) -> f64 {
         self.socket.rc_tolerance
     }
