@@ -2,7 +2,7 @@
 # Installs what a build needs and lacks, and says so first: Verilator 5.006 or later, and a C++ compiler.
 #
 #   scripts/setup.sh         by apt or Homebrew; without either, or without root, from conda-forge into .tools/
-#   scripts/setup.sh conda   from conda-forge in any case
+#   scripts/setup.sh conda   both simulators from conda-forge, in any case
 #   scripts/setup.sh icarus  Icarus Verilog 11 or later, in the same ways
 #   scripts/setup.sh insta   cargo-insta, for `cargo insta review`
 set -euo pipefail
@@ -86,7 +86,7 @@ point_cargo_at_compiler() {
 }
 
 by_conda() {
-    local program packages=('verilator>=5.006')
+    local program packages=('verilator>=5.006' "$@")
     have_compiler || packages+=(cxx-compiler)
     say "installing ${packages[*]} from conda-forge into $tools"
     program=$(conda_program)
@@ -118,7 +118,7 @@ case ${1:-} in
             cargo install --locked cargo-insta || say "that failed; the tests do not need it"
         fi
         ;;
-    conda) by_conda ;;
+    conda) by_conda 'iverilog>=11' ;;
     icarus)
         have_icarus || { icarus_by_apt && have_icarus; } || { icarus_by_brew && have_icarus; } || icarus_by_conda
         have_icarus || die "Icarus Verilog 11 or later is still missing"

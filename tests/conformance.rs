@@ -13,8 +13,15 @@ use crate::support::{Project, repo};
 /// After so many turns, each legal variant has faced the whole suite on each of its chips.
 const TURNS: usize = 12;
 /// Between them, these go wrong in any scenario that looks at anything.
-const GROSS: [&str; 7] =
-    ["s6_d3_first", "l1_inverted", "b1_pitches_swapped", "t2_rc_fast", "t3_five_periods", "p5_ext_divider", "s2_cs_takes_fourth_bit"];
+const GROSS: [&str; 7] = [
+    "s6_d3_first",
+    "l1_inverted",
+    "b1_pitches_swapped",
+    "t2_rc_fast",
+    "t3_five_periods",
+    "p5_ext_divider",
+    "s2_cs_takes_fourth_bit",
+];
 
 struct Quirk {
     name: String,
@@ -42,7 +49,8 @@ fn runs(arguments: &str) -> Vec<Value> {
     let project = Project::new();
     let mut command = project.command();
     command.current_dir(repo("tests/zoo")).arg("verify").args(shlex::split(arguments).unwrap());
-    let output = command.arg("--no-config").arg("--out").arg(project.path("")).arg("--json").arg(project.path("out.json"));
+    let output =
+        command.arg("--no-config").arg("--out").arg(project.path("")).arg("--json").arg(project.path("out.json"));
     let output = output.output().unwrap();
     assert!(matches!(output.status.code(), Some(0 | 1)), "{arguments}: {output:?}");
     project.json("out.json")["runs"].as_array().unwrap().clone()
@@ -79,7 +87,8 @@ fn each_bug_fails_under_its_rule(#[values("S", "P", "L", "T", "B")] group: &str)
     let mut missed = Vec::new();
     for (index, Quirk { name, rule, chips }) in quirks().iter().enumerate().filter(|it| it.1.rule.starts_with(group)) {
         for chip in turn().map_or(&chips[..], |_| &chips[index % chips.len()..][..1]) {
-            let tries = [format!("--only '{rule}.*' --quick"), format!("--only '{rule}.*'"), "--only 'S4.*'".to_owned()];
+            let tries =
+                [format!("--only '{rule}.*' --quick"), format!("--only '{rule}.*'"), "--only 'S4.*'".to_owned()];
             let failed = |flags: &String| ids(&zoo(chip, name, &format!("{flags} --random 0")), "fail");
             if !tries.iter().flat_map(failed).any(|id| id.starts_with(&format!("{rule}."))) {
                 missed.push(format!("{name} on {chip}"));

@@ -26,6 +26,14 @@ pub(super) struct Shared<'a> {
     pub awake: Time,
 }
 
+/// A code that is CLR TIMER or CLR WDT on some chip (T6).
+#[derive(Clone, Copy)]
+pub(super) struct Clear {
+    pub command: Command,
+    pub on_this_chip: Option<bool>,
+    pub on_reference: bool,
+}
+
 pub(super) struct Checkers {
     /// They take the reference's choice at each open rule.
     assume: bool,
@@ -132,12 +140,11 @@ impl Checkers {
         }
     }
 
-    /// `clear` is as `Scoreboard::clear` gives it.
     #[inline]
-    pub fn edge(&mut self, edge: &Edge, clear: Option<((Command, Option<bool>, bool), Stage)>, shared: &Shared) {
+    pub fn edge(&mut self, edge: &Edge, clear: Option<(Clear, Stage)>, shared: &Shared) {
         let one_net = shared.outputs.vague.contains(Vague::DRIVER);
         self.data.edge(edge, one_net, (shared.conditions, shared.predictor, self.assume), &mut self.ledger);
-        let Some(((command, on_this_chip, on_reference), stage)) = clear else { return };
+        let Some((Clear { command, on_this_chip, on_reference }, stage)) = clear else { return };
         let stage = match (if self.assume { Some(on_reference) } else { on_this_chip }, stage) {
             (Some(false), _) => return,
             (None, Stage::Whole) => Stage::Cut,

@@ -25,7 +25,7 @@ mod view;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use checkers::{Checkers, Shared};
+use checkers::{Checkers, Clear, Shared};
 use clock::Clock;
 pub(crate) use due::{Due, Forecast};
 use evidence::Evidence;
@@ -351,14 +351,14 @@ impl Scoreboard {
         }
     }
 
-    /// If `code` is a clear on some chip: which, whether it is one on this chip, and whether on the reference.
-    fn clear(&mut self, code: u8) -> Option<(Command, Option<bool>, bool)> {
+    fn clear(&mut self, code: u8) -> Option<Clear> {
         let misprint = self.conditions.misprint;
-        match self.predictor.meaning(code) {
-            Meaning::Listed(Command::ClrWdt) => Some((Command::ClrWdt, Some(true), true)),
-            Meaning::Listed(Command::ClrTimer) => Some((Command::ClrTimer, misprint.map(|it| !it), true)),
-            Meaning::Misprint => Some((Command::ClrTimer, misprint, false)),
-            _ => None,
-        }
+        let (command, on_this_chip, on_reference) = match self.predictor.meaning(code) {
+            Meaning::Listed(Command::ClrWdt) => (Command::ClrWdt, Some(true), true),
+            Meaning::Listed(Command::ClrTimer) => (Command::ClrTimer, misprint.map(|it| !it), true),
+            Meaning::Misprint => (Command::ClrTimer, misprint, false),
+            _ => return None,
+        };
+        Some(Clear { command, on_this_chip, on_reference })
     }
 }

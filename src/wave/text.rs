@@ -170,7 +170,7 @@ mod tests {
 
     #[test]
     fn a_period_of_one_column_is_not_drawn_flat() {
-        let levels: Vec<_> = (0..192).map(|half| (half * 50, half as u64 % 2 * 12)).collect();
+        let levels: Vec<_> = (0..192).map(|half| (half * 50, half % 2 * 12)).collect();
         assert_eq!(rows(&trace(&levels, 9600))[1], "      0 ─▒▒▒▒▒▒▒▒▒▒▒");
     }
 

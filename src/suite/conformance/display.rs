@@ -280,7 +280,7 @@ fn clean(host: &mut Host) {
     }
     // Slow bits leave a nibble half written for long enough to be seen in any slot.
     host.set_timing(Timing::SLOWEST);
-    (0..host.chip.coms() * 2).for_each(|step| host.write(step % 5, &host.ram[step % 5..][..6].to_vec()));
+    (0..host.chip.coms() * 2).for_each(|step| host.rewrite(step % 5, 6));
     host.wait(host.scan() * 3);
 }
 

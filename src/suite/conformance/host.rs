@@ -264,6 +264,15 @@ impl Host {
         }
     }
 
+    pub fn held(&self, address: usize, count: usize) -> Vec<u8> {
+        self.ram[address..][..count].to_vec()
+    }
+
+    /// Writes the nibbles that are there already.
+    pub fn rewrite(&mut self, address: usize, count: usize) {
+        self.write(address, &self.held(address, count));
+    }
+
     /// Nibbles that differ in every bit from those that are there.
     pub fn flipped(&self, address: usize, count: usize) -> Vec<u8> {
         self.ram[address..][..count].iter().map(|nibble| nibble ^ 0xf).collect()

@@ -214,10 +214,10 @@ impl Host {
         // Each frame starts at another address.
         let address = (self.now.as_ps() / 1_000_000) as usize % (self.chip.nibbles() - 24);
         match kind {
-            0 => self.write(address, &self.ram[address..][..24].to_vec()),
+            0 => self.rewrite(address, 24),
             1 => self.chain([Normal; 4]),
             2 => self.read(address, 8),
-            _ => self.modify_to(address, &self.ram[address..][..4].to_vec()),
+            _ => self.modify_to(address, &self.held(address, 4)),
         }
     }
 
