@@ -2,6 +2,9 @@
 // `clr_timer` and `clr_wdt` say that the next rise of WR completes that command.
 `default_nettype none
 
+// A macro, since with a function Verilator 5.006 counts no coverage for most commands, and simulates more slowly.
+`define CODE_IS(pattern) (!pattern[16] && (code & pattern[7:0]) == (pattern[15:8] & pattern[7:0]))
+
 module ht162x_modes #(
     // Each command's pattern is {dropped, code, mask}.
     parameter [16:0] SYS_DIS = 0, SYS_EN = 0, LCD_OFF = 0, LCD_ON = 0, RC = 0, XTAL = 0, EXT = 0, BIAS_COM = 0,
@@ -38,23 +41,15 @@ module ht162x_modes #(
     output reg        tone_on_q,
     output reg        tone_2k_q
 );
-  function fits(input [7:0] bits, input [16:0] pattern);
-    fits = !pattern[16] && (bits & pattern[7:0]) == (pattern[15:8] & pattern[7:0]);
-  endfunction
-
   reg sys_on_q;
   // One-hot, so that a change from one source to another cannot glitch the third.
   reg rc_q, xtal_q, ext_q;
 
   wire obeyed = command_done && !(|IGNORED && IGNORED[code]);
 
-  // These two do without `fits`: with a call here, Verilator orders the clears so that each clock edge costs more.
-  wire is_clr_timer = !CLR_TIMER[16] && (code & CLR_TIMER[7:0]) == (CLR_TIMER[15:8] & CLR_TIMER[7:0]);
-  wire is_clr_wdt = !CLR_WDT[16] && (code & CLR_WDT[7:0]) == (CLR_WDT[15:8] & CLR_WDT[7:0]);
-
   // T6: the HT1621's datasheet prints a code for CLR TIMER that takes in CLR WDT's.
-  assign clr_timer = obeyed && is_clr_timer && !is_clr_wdt;
-  assign clr_wdt   = obeyed && is_clr_wdt;
+  assign clr_timer = obeyed && `CODE_IS(CLR_TIMER) && !`CODE_IS(CLR_WDT);
+  assign clr_wdt   = obeyed && `CODE_IS(CLR_WDT);
 
   always @(posedge wr_n or negedge rst_n)
     if (!rst_n) begin
@@ -69,25 +64,25 @@ module ht162x_modes #(
       tone_on_q                  <= START_TONE_ON;
       tone_2k_q                  <= START_TONE_2K;
     end else if (obeyed) begin
-      if (fits(code, SYS_DIS)) sys_on_q <= 1'b0;
-      if (fits(code, SYS_EN)) sys_on_q <= 1'b1;
-      if (fits(code, RC)) {rc_q, xtal_q, ext_q} <= 3'b100;
-      if (fits(code, XTAL)) {rc_q, xtal_q, ext_q} <= 3'b010;
-      if (fits(code, EXT)) {rc_q, xtal_q, ext_q} <= 3'b001;
-      if (fits(code, LCD_OFF)) lcd_on_q <= 1'b0;
-      if (fits(code, LCD_ON)) lcd_on_q <= 1'b1;
-      if (fits(code, BIAS_COM)) {third_bias_q, com_mode_q} <= {code[0], code[3:2]};
-      if (fits(code, TIMER_DIS)) {timer_out_q, wdt_out_q} <= {1'b0, wdt_out_q && !TIMER_DIS_ENDS_WDT};
-      if (fits(code, TIMER_EN)) {timer_out_q, wdt_out_q} <= {1'b1, wdt_out_q && !LATER_ENABLE_OWNS_IRQ};
-      if (fits(code, WDT_DIS)) {timer_out_q, wdt_out_q} <= {timer_out_q && !WDT_DIS_ENDS_TIMER, 1'b0};
-      if (fits(code, WDT_EN)) {timer_out_q, wdt_out_q} <= {timer_out_q && !LATER_ENABLE_OWNS_IRQ, 1'b1};
-      if (fits(code, IRQ_DIS)) irq_on_q <= 1'b0;
-      if (fits(code, IRQ_EN)) irq_on_q <= 1'b1;
-      if (fits(code, RATE)) rate_q <= code[2:0];
-      if (fits(code, TONE_OFF)) tone_on_q <= 1'b0;
-      if (fits(code, TONE_ON)) tone_on_q <= 1'b1;
-      if (fits(code, TONE_4K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b0};
-      if (fits(code, TONE_2K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b1};
+      if (`CODE_IS(SYS_DIS)) sys_on_q <= 1'b0;
+      if (`CODE_IS(SYS_EN)) sys_on_q <= 1'b1;
+      if (`CODE_IS(RC)) {rc_q, xtal_q, ext_q} <= 3'b100;
+      if (`CODE_IS(XTAL)) {rc_q, xtal_q, ext_q} <= 3'b010;
+      if (`CODE_IS(EXT)) {rc_q, xtal_q, ext_q} <= 3'b001;
+      if (`CODE_IS(LCD_OFF)) lcd_on_q <= 1'b0;
+      if (`CODE_IS(LCD_ON)) lcd_on_q <= 1'b1;
+      if (`CODE_IS(BIAS_COM)) {third_bias_q, com_mode_q} <= {code[0], code[3:2]};
+      if (`CODE_IS(TIMER_DIS)) {timer_out_q, wdt_out_q} <= {1'b0, wdt_out_q && !TIMER_DIS_ENDS_WDT};
+      if (`CODE_IS(TIMER_EN)) {timer_out_q, wdt_out_q} <= {1'b1, wdt_out_q && !LATER_ENABLE_OWNS_IRQ};
+      if (`CODE_IS(WDT_DIS)) {timer_out_q, wdt_out_q} <= {timer_out_q && !WDT_DIS_ENDS_TIMER, 1'b0};
+      if (`CODE_IS(WDT_EN)) {timer_out_q, wdt_out_q} <= {timer_out_q && !LATER_ENABLE_OWNS_IRQ, 1'b1};
+      if (`CODE_IS(IRQ_DIS)) irq_on_q <= 1'b0;
+      if (`CODE_IS(IRQ_EN)) irq_on_q <= 1'b1;
+      if (`CODE_IS(RATE)) rate_q <= code[2:0];
+      if (`CODE_IS(TONE_OFF)) tone_on_q <= 1'b0;
+      if (`CODE_IS(TONE_ON)) tone_on_q <= 1'b1;
+      if (`CODE_IS(TONE_4K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b0};
+      if (`CODE_IS(TONE_2K)) {tone_on_q, tone_2k_q} <= {tone_on_q || PITCH_STARTS_TONE, 1'b1};
     end
 
   // A chip that runs from power-on waits for the end of reset. Any other is held still by its modes.
@@ -120,4 +115,5 @@ module ht162x_modes #(
   endgenerate
 endmodule
 
+`undef CODE_IS
 `default_nettype wire

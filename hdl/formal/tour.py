@@ -69,7 +69,7 @@ def tour(chip: str) -> list[Step]:
     host.frame(f"101 {first} rrrr 1010")
     host.commands(SYS_EN, source_32k, LCD_ON, TONE_ON, TIMER_EN, IRQ_EN)
     # Into the second half of COM1. With no OSCI, a tick takes eight cycles of RC.
-    host.wait(1600 if chip == "tm1621d" else 200)
+    host.wait(1600 if chip == "tm1621d" else 130)
     host.commands(IRQ_DIS, TIMER_DIS, WDT_EN, IRQ_EN, LCD_OFF)
     host.wait(850)
     host.commands(CLR_TIMER, LCD_ON, CLR_WDT, RC, SYS_DIS)
