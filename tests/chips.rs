@@ -9,7 +9,8 @@ const HT1626: &str = "format = 1\nname = 'ht1626'\nlike = 'sl6408'\nsegs = 48\nc
 /// The reference's sources, as those of a design.
 fn sources() -> String {
     let files = std::fs::read_dir(repo("hdl")).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = files.filter(|it| it.extension() == Some("v".as_ref())).map(|it| format!("'{}'", it.display())).collect();
+    let mut files: Vec<_> =
+        files.filter(|it| it.extension() == Some("v".as_ref())).map(|it| format!("'{}'", it.display())).collect();
     files.sort();
     files.join(" ")
 }
@@ -30,7 +31,12 @@ fn zoo(project: &Project, built_as: &str, quirk: &str, flags: &str) -> Ran {
 #[case("gn1621", "ok_clr_timer_on_0a", "ht1621", "T5.clr_timer")]
 #[case("hg1622b", "ok_idle_high", "tm1622", "B3.tone_off")]
 #[case("hg1622b", "ok_idle_high", "tm1622", "B3.sys_dis")]
-fn a_relative_fails_where_the_sheets_differ(#[case] built_as: &str, #[case] quirk: &str, #[case] chip: &str, #[case] id: &str) {
+fn a_relative_fails_where_the_sheets_differ(
+    #[case] built_as: &str,
+    #[case] quirk: &str,
+    #[case] chip: &str,
+    #[case] id: &str,
+) {
     zoo(&Project::new(), built_as, quirk, &format!("--chip {chip} --only {id}")).exits(1).says(&format!("FAIL {id}"));
 }
 
@@ -49,7 +55,12 @@ fn a_chip_file_judges_a_large_clone_to_its_far_ends() {
     project.write("chips/ht1626.toml", HT1626).write("segbench.toml", "chip = 'chips/ht1626.toml'");
     let verify = |fault: &str, globs: &str| {
         let clone = repo("tests/chips/large.sv");
-        project.run(&format!("verify --top large_clone {} '{}' --plusarg fault={fault}{}", sources(), clone.display(), only(globs)))
+        project.run(&format!(
+            "verify --top large_clone {} '{}' --plusarg fault={fault}{}",
+            sources(),
+            clone.display(),
+            only(globs)
+        ))
     };
     verify("none", "S5.single S6.single L1.map L2.levels S10.fastest S13.write").exits(0).says("lands at address 0");
     verify("last_address", "S5.single").exits(1).says("address 191").says("--chip chips/ht1626.toml");
@@ -83,13 +94,20 @@ fn a_vendors_codes_are_left_alone() {
 /// No watchdog, no crystal and one drive mode; their codes are ignored.
 #[test]
 fn a_subset_has_every_other_rule_judged() {
-    let dropped = ["WDT_EN", "WDT_DIS", "CLR_WDT", "XTAL", "BIAS_COM"].map(|name| format!("-G {name}_CODE=256")).join(" ");
-    let (project, design) = (Project::new(), format!("--chip gn1621 --top ht162x {} {dropped} -G BIAS=3 -G SCAN_COMS=4", sources()));
-    let checks = only("S4.codes_e* S4.normal P1.* P3.stops P5.osci L2.l* L7.modes T1.* T2.f128 T5.clr_timer T3.f128 T7.* S9.two*");
+    let dropped =
+        ["WDT_EN", "WDT_DIS", "CLR_WDT", "XTAL", "BIAS_COM"].map(|name| format!("-G {name}_CODE=256")).join(" ");
+    let (project, design) =
+        (Project::new(), format!("--chip gn1621 --top ht162x {} {dropped} -G BIAS=3 -G SCAN_COMS=4", sources()));
+    let checks = only(
+        "S4.codes_e* S4.normal P1.* P3.stops P5.osci L2.l* L7.modes T1.* T2.f128 T5.clr_timer T3.f128 T7.* S9.two*",
+    );
     project.run(&format!("verify {design} --without wdt,xtal --mode '1/3 4 COM' --json out.json {checks}")).exits(0);
     let report = project.json("out.json");
     let skipped = report["runs"][0]["checks"].as_array().unwrap().iter().filter(|check| check["status"] == "skip");
-    assert!(skipped.clone().count() > 3 && skipped.clone().all(|check| check["message"] == "the design is without wdt"), "{report}");
+    assert!(
+        skipped.clone().count() > 3 && skipped.clone().all(|check| check["message"] == "the design is without wdt"),
+        "{report}"
+    );
     project.run(&format!("verify {design} --only T3.f128")).exits(1);
 }
 

@@ -126,9 +126,9 @@ impl Value {
     pub fn command(self, chip: Chip) -> Command {
         match self {
             Self::Source(command) | Self::Tone(command) | Self::Irq(command) => command,
-            Self::Drive(mode) => mode
-                .filter(|_| chip.has_bias_command())
-                .map_or(if mode.is_some() { LcdOn } else { LcdOff }, Bias),
+            Self::Drive(mode) => {
+                mode.filter(|_| chip.has_bias_command()).map_or(if mode.is_some() { LcdOn } else { LcdOff }, Bias)
+            }
             Self::Rate(rate) => Rate(rate),
         }
     }
@@ -266,8 +266,10 @@ impl fmt::Display for Bin {
 /// For each group its name, how many bins it has, and those that are not among `hit`.
 pub(crate) fn groups(chip: Chip, hit: &HashSet<Bin>) -> Vec<(&'static str, usize, Vec<String>)> {
     let commands = commands_in_modes(chip).into_iter().map(|(command, under)| Bin::Command(command, under));
-    let codes =
-        Command::all().filter(|&it| it != Test && chip.takes(it)).flat_map(|command| command.codes(chip)).map(Bin::Code);
+    let codes = Command::all()
+        .filter(|&it| it != Test && chip.takes(it))
+        .flat_map(|command| command.codes(chip))
+        .map(Bin::Code);
     let reads = !chip.lacks(Feature::Read);
     let modifies = reads && chip.spec().modifies;
     let accesses = [(Access::Write, true), (Access::Read, reads), (Access::Modify, modifies)].into_iter();

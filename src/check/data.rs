@@ -69,7 +69,13 @@ impl DataChecker {
             seen.map_or("x".to_owned(), |level| u8::from(level).to_string()),
         );
         let time = now.min(read.until);
-        ledger.wrong_bit(rule, Path::Read, predictor.memory.index(address).unwrap_or(0), bit, failure.at(time, Watch::DATA));
+        ledger.wrong_bit(
+            rule,
+            Path::Read,
+            predictor.memory.index(address).unwrap_or(0),
+            bit,
+            failure.at(time, Watch::DATA),
+        );
     }
 
     /// The bit that must be on DATA just before `now`.

@@ -80,9 +80,13 @@ macro_rules! each_setting {
 impl Modes {
     /// P1 and P2.
     pub fn at_power_on(chip: Chip) -> Self {
-        let (spec, has_one_source) = (chip.spec(), chip.osci_sources().iter().filter(|it| !chip.omits(it.0)).count() == 1);
+        let (spec, has_one_source) =
+            (chip.spec(), chip.osci_sources().iter().filter(|it| !chip.omits(it.0)).count() == 1);
         let [no_timer, no_watchdog] = [Feature::Timer, Feature::Wdt].map(|part| chip.lacking().contains(&part));
-        let enable = |is_absent: bool| Setting { is_default: !is_absent, ..Setting::at_power_on(false, spec.timers_start_disabled || is_absent) };
+        let enable = |is_absent: bool| Setting {
+            is_default: !is_absent,
+            ..Setting::at_power_on(false, spec.timers_start_disabled || is_absent)
+        };
         Self {
             sys: Setting::at_power_on(false, spec.starts_stopped),
             source: Setting::at_power_on(chip.usual_source(), chip.has(Command::Rc) || has_one_source),
@@ -207,7 +211,11 @@ impl Modes {
         }
         let before = *self;
         each_setting!(self => |setting| forget(setting, rule));
-        let opens = [(&mut self.mode.open, before.mode.open), (&mut self.timer.open, before.timer.open), (&mut self.watchdog.open, before.watchdog.open)];
+        let opens = [
+            (&mut self.mode.open, before.mode.open),
+            (&mut self.timer.open, before.timer.open),
+            (&mut self.watchdog.open, before.watchdog.open),
+        ];
         opens.into_iter().zip(before.fixed).filter(|it| it.1).for_each(|((open, was), _)| *open = was);
     }
 

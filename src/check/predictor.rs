@@ -141,7 +141,8 @@ impl Predictor {
         }
         let act = self.serial.step(edge);
         if act == Some(Act::Open) {
-            (self.spoiled, self.paused, self.lacks_select) = (None, false, self.chip.spec().power_on_wait > Time::ZERO && now < self.ready);
+            (self.spoiled, self.paused, self.lacks_select) =
+                (None, false, self.chip.spec().power_on_wait > Time::ZERO && now < self.ready);
         } else if let (Field::Address, Field::Nibble(start) | Field::Reading(start)) = (field, self.serial.field().0) {
             self.memory.start = start;
         }
@@ -224,7 +225,8 @@ impl Predictor {
             }
         }
         self.version += 1;
-        self.has_lost_settings |= meaning != Meaning::Vendor && !matches!(meaning, Meaning::Listed(command) if command != Command::Test);
+        self.has_lost_settings |=
+            meaning != Meaning::Vendor && !matches!(meaning, Meaning::Listed(command) if command != Command::Test);
         self.releases += u64::from(match meaning {
             Meaning::Listed(Command::ClrTimer) => Rule::T6.applies_to(self.chip),
             Meaning::Listed(command) => matches!(command, Command::ClrWdt | Command::IrqDis | Command::IrqEn),

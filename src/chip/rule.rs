@@ -46,7 +46,19 @@ rules! {
 
 impl Rule {
     /// The parts of a datasheet that speak of the rules.
-    pub const TOPICS: &[&str] = &["interface", "format", "diagrams", "timing", "commands", "oscillator", "memory", "display", "timers", "buzzer", "pins"];
+    pub const TOPICS: &[&str] = &[
+        "interface",
+        "format",
+        "diagrams",
+        "timing",
+        "commands",
+        "oscillator",
+        "memory",
+        "display",
+        "timers",
+        "buzzer",
+        "pins",
+    ];
     /// T6: the codes that a misprinted table gives for CLR TIMER, less those of TONE OFF and TONE ON.
     pub const MISPRINTED_CLR_TIMER: [u8; 2] = [0x0a, 0x0b];
 

@@ -97,7 +97,8 @@ impl Chip {
         if stranger.is_none() && !modes.is_empty() {
             return Ok(self.with_subset(subset));
         }
-        let known: Vec<_> = self.modes().iter().map(|mode| format!("'1/{} {} COM'", mode.bias(), mode.coms())).collect();
+        let known: Vec<_> =
+            self.modes().iter().map(|mode| format!("'1/{} {} COM'", mode.bias(), mode.coms())).collect();
         let package = subset.package.map_or(String::new(), |name| format!(" in {name}"));
         let fault = stranger.map_or("needs a drive mode".to_owned(), |mode| format!("has no mode of {mode}"));
         Err(Error::new(format!("{self}{package} {fault}: choose from {}", known.join(", "))))
@@ -114,7 +115,8 @@ impl Chip {
 
     /// The chip without those of `features` that leave its pins as they are.
     pub(crate) fn without(self, features: &[Feature]) -> Self {
-        let mut inner = features.iter().filter(|feature| feature.part_of().is_some() && !self.lacks(**feature)).peekable();
+        let mut inner =
+            features.iter().filter(|feature| feature.part_of().is_some() && !self.lacks(**feature)).peekable();
         if inner.peek().is_none() {
             return self;
         }

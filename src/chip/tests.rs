@@ -25,7 +25,10 @@ fn each_file_is_a_chip_and_prints_as_one_that_behaves_alike() {
     }
     let built_in = |path| Chip::load(path).unwrap().name().parse::<Chip>().unwrap().spec().file.is_none();
     assert_eq!(files("chips").iter().filter(|path| built_in(*path)).count(), Chip::built_in().count());
-    assert_eq!(Chip::ALL.iter().map(|chip| format!("{chip:?}").to_lowercase()).collect::<Vec<_>>(), Chip::ALL.iter().map(|chip| chip.name()).collect::<Vec<_>>());
+    assert_eq!(
+        Chip::ALL.iter().map(|chip| format!("{chip:?}").to_lowercase()).collect::<Vec<_>>(),
+        Chip::ALL.iter().map(|chip| chip.name()).collect::<Vec<_>>()
+    );
 }
 
 #[test]

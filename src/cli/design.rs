@@ -133,7 +133,9 @@ impl DesignArgs {
                 Some(other) if other.spec().entries == chip.spec().entries => {}
                 Some(other) => {
                     let (first, second) = (other.argument(), chip.argument());
-                    return Err(Error::new(format!("{first} and {second} are both named {chip}: give one another `name`")));
+                    return Err(Error::new(format!(
+                        "{first} and {second} are both named {chip}: give one another `name`"
+                    )));
                 }
             }
         }

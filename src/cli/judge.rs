@@ -53,7 +53,13 @@ pub(super) struct Args {
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let chips = args.chip.into_iter().collect();
-    let design = DesignArgs { chips, subset: args.subset.clone(), config: args.config.clone(), no_config: args.no_config, ..DesignArgs::default() };
+    let design = DesignArgs {
+        chips,
+        subset: args.subset.clone(),
+        config: args.config.clone(),
+        no_config: args.no_config,
+        ..DesignArgs::default()
+    };
     let (selection, out) = config::resolve_with_out(&design);
     let outputs = Outputs::new(&args.outputs, out.as_deref(), None);
     outputs.withdraw(std::slice::from_ref(&args.dump));
@@ -62,12 +68,15 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let (selection, export) = (selection?, args.export.as_deref().map(|folder| open(folder, args.chip)).transpose()?);
     let config = &selection.config;
-    let chip = export.as_ref().map_or_else(|| selection.chip(), |it| args.subset.over(&SubsetArgs::default()).apply(it.chip()))?;
+    let chip = export
+        .as_ref()
+        .map_or_else(|| selection.chip(), |it| args.subset.over(&SubsetArgs::default()).apply(it.chip()))?;
     let mut recording = Recording::new(&args.dump, chip);
     let exported = export.iter().flat_map(Export::files).collect();
     outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()], exported].concat())?;
 
-    (recording.hints, recording.pins) = (args.bus.over(args.subset.supply, hints_for(&args.dump, chip, config)), args.pins);
+    (recording.hints, recording.pins) =
+        (args.bus.over(args.subset.supply, hints_for(&args.dump, chip, config)), args.pins);
     recording.pins.pads |= config.pads;
     let without = if args.without.is_empty() { &config.without } else { &args.without };
     let without = without.iter().chain(export.iter().flat_map(Export::without));
@@ -92,8 +101,8 @@ fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
 /// The folder says all that the settings would, but where the reports go.
 fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
     let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
-    if !args.without.is_empty() || args.rc_tolerance.is_some() {
-        return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
+    if !args.without.is_empty() || args.rc_tolerance.is_some() || args.pins.pads && !export.has_pads() {
+        return Err(Error::new("--without, --rc-tolerance and --pads shape the scenarios: give them to `export`"));
     } else if args.subset.over(&SubsetArgs::default()) != Narrowing::default() {
         return Err(Error::new("--package, --mode and --supply shape the scenarios: give them to `export`"));
     } else if args.export.is_some() {

@@ -102,7 +102,8 @@ impl Manifest {
     pub fn socket(&self) -> Result<Socket, Error> {
         let without = self.without.iter().map(|name| name.parse()).collect::<Result<_, _>>()?;
         let pads = Pads::from_bits_truncate(self.pads);
-        let chip = self.chip_file.as_ref().map_or_else(|| self.chip.parse(), |(path, text)| Chip::from_text(path, text));
+        let chip =
+            self.chip_file.as_ref().map_or_else(|| self.chip.parse(), |(path, text)| Chip::from_text(path, text));
         Ok(Socket { chip: self.subset.apply(chip?)?, without, rc_tolerance: self.rc_tolerance, pads })
     }
 

@@ -38,7 +38,11 @@ impl<'a> Source<'a> {
             warnings.push(warning.into());
         }
         let is_real = !recording.simulated.unwrap_or(dump.from_power_on);
-        let usual = if (is_real || bus.chip.spec().rc_range.is_some()) && rc_speed.is_none() { allowance::REAL_RC } else { allowance::RC };
+        let usual = if (is_real || bus.chip.spec().rc_range.is_some()) && rc_speed.is_none() {
+            allowance::REAL_RC
+        } else {
+            allowance::RC
+        };
         let wanted = Conditions::new(bus.chip, without, rc_tolerance.unwrap_or(usual));
         let (shown, resolution) = match recording.untimed {
             true => (dump.outputs & Watch::DATA, Resolution { period: PROMPT, grid: PROMPT }),

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::evidence::{Grids, Reproducer, Waveform};
 use super::{Coverage, Setup, Shard, count, printable};
 use crate::Error;
-use crate::chip::{Chip, Rule, Narrowing};
+use crate::chip::{Chip, Narrowing, Rule};
 use crate::pins::Failure;
 
 pub(super) const FORMAT: u32 = 1;

@@ -37,9 +37,13 @@ impl Report {
                 )));
             }
         }
-        let is_other = |report: &Self| !report.runs.iter().map(|run| &run.description).eq(first.runs.iter().map(|run| &run.description));
+        let is_other = |report: &Self| {
+            !report.runs.iter().map(|run| &run.description).eq(first.runs.iter().map(|run| &run.description))
+        };
         if let Some((file, _)) = parts.iter().find(|(_, report)| is_other(report)) {
-            return Err(Error::new(format!("{first_file} and {file} differ in the chip file: merge the shards of one run")));
+            return Err(Error::new(format!(
+                "{first_file} and {file} differ in the chip file: merge the shards of one run"
+            )));
         }
         Shard::require_all(&shards)?;
         let runs = (0..first.runs.len()).map(|at| join(parts.iter().map(|(file, report)| (file, &report.runs[at]))));

@@ -88,7 +88,14 @@ impl Action {
             (format!("{chip} has no address {address}"), format!("its RAM is addresses 0 to {}", chip.nibbles() - 1))
         };
         let no_pin = |pin: Pin| {
-            let help = || format!("it has COM0 to COM{} and SEG{} to SEG{}", chip.coms() - 1, chip.spec().first_seg, chip.segs() - 1);
+            let help = || {
+                format!(
+                    "it has COM0 to COM{} and SEG{} to SEG{}",
+                    chip.coms() - 1,
+                    chip.spec().first_seg,
+                    chip.segs() - 1
+                )
+            };
             Pin::all(chip).all(|own| own != pin).then(|| (format!("{chip} has no {pin}"), help()))
         };
         let unbonded = |seg: usize| {
@@ -105,7 +112,8 @@ impl Action {
                 (address >> chip.spec().address_bits != 0).then(|| no_address(*address))
             }
             Self::Expect(Expectation::Pixels { address, expected }) => {
-                let past = (address + expected.len() > chip.nibbles()).then(|| no_address(chip.nibbles().max(*address)));
+                let past =
+                    (address + expected.len() > chip.nibbles()).then(|| no_address(chip.nibbles().max(*address)));
                 let mut asked = (*address..).zip(expected).filter(|(_, nibble)| nibble.known != 0);
                 past.or_else(|| asked.find_map(|(address, _)| unbonded(address * 4 / chip.coms())))
             }

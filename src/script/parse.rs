@@ -6,7 +6,7 @@ use super::names::commands;
 use super::timing::{PRESETS, SWITCHES, TIMES};
 use super::words::{Parsed, Word, Words, squash, suggest};
 use super::{Action, Bits, Expectation, Judge, Pattern, Setting, TimingChange, When};
-use crate::chip::{MOST_ADDRESS_BITS, Chip, Time};
+use crate::chip::{Chip, MOST_ADDRESS_BITS, Time};
 use crate::pins::{Drive, Open, Pin, Pulse};
 
 /// The last address of the largest chip.

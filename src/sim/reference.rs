@@ -63,7 +63,8 @@ impl Reference {
             const DROPPED: (u64, u64) = (256, 255);
             let found = spec.decoded.iter().find(|(decoded, _)| *decoded == kind);
             let (code, mask) = found.map_or(DROPPED, |&(_, Pattern { code, mask })| (code.into(), mask.into()));
-            let name = if let Command::Bias(_) = kind { "BIAS_COM".to_owned() } else { kind.kind_name().replace(' ', "_") };
+            let name =
+                if let Command::Bias(_) = kind { "BIAS_COM".to_owned() } else { kind.kind_name().replace(' ', "_") };
             [(format!("{name}_CODE"), code), (format!("{name}_MASK"), mask)]
         });
         plain.map(|(name, it)| (name.to_owned(), it)).chain(codes).map(|(name, it)| (name, it.to_string())).collect()

@@ -122,7 +122,9 @@ impl Adapter {
         let (pins, all) = (port.width / 4, width_of(net, chip) / 4);
         let (first, most) = (if pins == all - first { first } else { 0 }, if first > 0 { most } else { all });
         let is_plain = port.direction == Direction::Output && !port.is_real && port.elements.is_none();
-        let fits = port.width.is_multiple_of(4) && pins != all && (there.ilog2() as usize + 1..=most).contains(&(first + pins));
+        let fits = port.width.is_multiple_of(4)
+            && pins != all
+            && (there.ilog2() as usize + 1..=most).contains(&(first + pins));
         (is_plain && fits).then_some(Self { net, first, pins, all })
     }
 

@@ -46,15 +46,16 @@ fn files() -> impl Strategy<Value = String> {
     let size = (4..=64_usize, drives, 6..=8_u32, prop_oneof![4 => Just(0_usize), 1 => 1..3_usize]);
     let without = subsequence(vec!["read", "tone", "irq", "osci", "timer", "wdt", "xtal", "ext"], 0..=2);
     let keys: Vec<_> = KEYS.iter().map(|(_, values)| proptest::option::weighted(0.4, select(*values))).collect();
-    let text = |(like, (segs, (coms, bias), bits, first), without, values): (Chip, (usize, (usize, _), u32, _), _, Vec<_>)| {
-        let bits = bits.max((segs * coms / 4).next_power_of_two().ilog2());
-        let keys = KEYS.iter().zip(values).filter_map(|((key, _), value)| Some(format!("{key} = {}\n", value?)));
-        format!(
-            "format = 1\nname = 'drawn'\nlike = '{like}'\nsegs = {segs}\nfirst_seg = {first}\ncoms = {coms}\n\
+    let text =
+        |(like, (segs, (coms, bias), bits, first), without, values): (Chip, (usize, (usize, _), u32, _), _, Vec<_>)| {
+            let bits = bits.max((segs * coms / 4).next_power_of_two().ilog2());
+            let keys = KEYS.iter().zip(values).filter_map(|((key, _), value)| Some(format!("{key} = {}\n", value?)));
+            format!(
+                "format = 1\nname = 'drawn'\nlike = '{like}'\nsegs = {segs}\nfirst_seg = {first}\ncoms = {coms}\n\
              bias = {bias}\naddress_bits = {bits}\nwithout = {without:?}\n{}",
-            keys.collect::<String>()
-        )
-    };
+                keys.collect::<String>()
+            )
+        };
     (like, size, without, keys).prop_map(text).prop_filter("the loader refuses it", |text| load(text).is_ok())
 }
 
@@ -65,7 +66,8 @@ fn load(text: &str) -> Result<Chip, crate::Error> {
 /// Draws the same files on every run. With `CHIPS` unset there are only `cases`, and only the checks of `globs` run.
 fn each_passes<T: Target>(target: fn(Chip) -> T, is_rtl: bool, cases: u32, globs: &[&str]) {
     let asked = std::env::var("CHIPS").ok().map(|count| count.parse().expect("a number"));
-    let config = Config { cases: asked.unwrap_or(cases), max_shrink_iters: 0, failure_persistence: None, ..Config::default() };
+    let config =
+        Config { cases: asked.unwrap_or(cases), max_shrink_iters: 0, failure_persistence: None, ..Config::default() };
     let stream = TestRng::from_seed(RngAlgorithm::ChaCha, &[u8::from(is_rtl); 32]);
     let out = tempfile::tempdir().unwrap();
     let outcome = TestRunner::new_with_rng(config, stream).run(&files(), |text| {
@@ -74,7 +76,8 @@ fn each_passes<T: Target>(target: fn(Chip) -> T, is_rtl: bool, cases: u32, globs
         lineup.retain(|id| asked.is_some() || globs.iter().any(|part| id.contains(part)));
         let options = Options { quick: asked.is_none(), ..Options::new(out.path().to_owned()) };
         let run = runner::run(&[Subject::new(&target, lineup)], &options, &()).unwrap().remove(0);
-        let failed: Vec<_> = run.checks.iter().filter(|it| it.failed()).map(|it| format!("{}: {}", it.id, it.message)).collect();
+        let failed: Vec<_> =
+            run.checks.iter().filter(|it| it.failed()).map(|it| format!("{}: {}", it.id, it.message)).collect();
         prop_assert!(failed.is_empty(), "\n{}\n{}", text, failed.join("\n"));
         prop_assert!(run.with(Status::Pass).count() >= 10, "hardly a check ran on\n{}", text);
         Ok(())
@@ -90,5 +93,10 @@ fn the_reference_keeps_the_rules_in_lockstep_with_the_model() {
 
 #[test]
 fn the_model_keeps_the_rules() {
-    each_passes(Model, false, 12, &["S5.", "S6.", "S12.", "S13.", "L1.map", "L2.levels", "T1.", "T7.", "P1.", "random"]);
+    each_passes(
+        Model,
+        false,
+        12,
+        &["S5.", "S6.", "S12.", "S13.", "L1.map", "L2.levels", "T1.", "T7.", "P1.", "random"],
+    );
 }

@@ -39,7 +39,8 @@ impl Habits {
             let nominal = f64::from(chip.spec().rc.get());
             // Near the nominal rate, and outside the range, a design is held to the nominal rate.
             let range = f64::from(slowest.get()) * 0.995..=f64::from(fastest.get()) * 1.005;
-            let rate = Self::rc_speed(target, slowest)?.filter(|speed| (speed - 1.0).abs() > 0.01).map(|it| it * nominal);
+            let rate =
+                Self::rc_speed(target, slowest)?.filter(|speed| (speed - 1.0).abs() > 0.01).map(|it| it * nominal);
             habits.rc = rate.filter(|rate| range.contains(rate)).and_then(|rate| Hertz::new(rate.round() as u32));
         }
         if Rule::T6.applies_to(chip) && has(Feature::Timer) && !habits.clears(target, false)? {
@@ -63,7 +64,11 @@ impl Habits {
             witness = host.witness().1;
             host.start();
             host.witness_on();
-            host.wait(if witness == ToneOff { host.tone_time(40) } else { host.picture_time(2).max(host.pulses_time(3)) });
+            host.wait(if witness == ToneOff {
+                host.tone_time(40)
+            } else {
+                host.picture_time(2).max(host.pulses_time(3))
+            });
         });
         let played = Bench::open(target, "habit-rc").and_then(|mut bench| {
             bench.judge(Conditions::of(target));
@@ -75,9 +80,12 @@ impl Habits {
             Ok(trace) => trace,
             Err(failure) => return if failure.0.trouble { Err(failure) } else { Ok(None) },
         };
-        let falls = |pin| trace.edges(pin).into_iter().filter(|edge| edge.level == 0).map(|edge| edge.after).collect::<Vec<_>>();
+        let falls = |pin| {
+            trace.edges(pin).into_iter().filter(|edge| edge.level == 0).map(|edge| edge.after).collect::<Vec<_>>()
+        };
         // The first interval may be cut short.
-        let mean = |times: &[Time]| times.get(2).map(|_| (times[times.len() - 1] - times[1]) / (times.len() as u64 - 2));
+        let mean =
+            |times: &[Time]| times.get(2).map(|_| (times[times.len() - 1] - times[1]) / (times.len() as u64 - 2));
         let speed = |nominal: Time, seen: Option<Time>| seen.map(|seen| nominal.ratio(seen));
         Ok(match witness {
             ToneOff => speed(Hertz::K32.cycles(8), mean(&falls(Pin::Bz))),
@@ -86,7 +94,8 @@ impl Habits {
             }
             IrqDis => speed(Rate::F128.period(), mean(&falls(Pin::Irq))),
             _ => {
-                let starts: Vec<_> = Glass::new(&trace, chip.full_mode().coms()).slots().iter().map(|slot| slot.0).collect();
+                let starts: Vec<_> =
+                    Glass::new(&trace, chip.full_mode().coms()).slots().iter().map(|slot| slot.0).collect();
                 let speed = chip.spec().slot_cycles.and_then(|slot| speed(Hertz::K32.cycles(slot), mean(&starts)));
                 // A type B display may have slots of half the length.
                 speed.map(|speed| if speed > 1.35 { speed / 2.0 } else { speed })

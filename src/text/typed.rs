@@ -93,4 +93,3 @@ pub(crate) fn point_at(path: &Path, text: &str, span: Range<usize>, title: &str,
     let snippet = Snippet::source(text).path(path.display().to_string()).annotation(mark);
     Error::new(Renderer::plain().render(&[Level::ERROR.no_name().primary_title(title).element(snippet)]))
 }
-

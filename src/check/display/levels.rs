@@ -76,7 +76,10 @@ pub(super) fn wrong_coms(chip: Chip, pins: &Outputs, mode: Mode) -> Breach {
         }
         None => {
             let levels: Vec<_> = coms().map(|level| name(pins, level)).collect();
-            Failure::mismatch(format!("exactly one COM at 0 or {}", mode.vlcd()), format!("the COMs at {}", levels.join(" ")))
+            Failure::mismatch(
+                format!("exactly one COM at 0 or {}", mode.vlcd()),
+                format!("the COMs at {}", levels.join(" ")),
+            )
         }
     };
     (rule, failure.during(mode))

@@ -79,7 +79,8 @@ impl Watchdog {
     }
 
     pub fn clearing(&mut self, until: Time, now: Stamp, counted: Counted) {
-        let was_set = self.stuck || self.timed_out || self.count(Self::soon(now, counted), counted).hi >= self.periods.lo;
+        let was_set =
+            self.stuck || self.timed_out || self.count(Self::soon(now, counted), counted).hi >= self.periods.lo;
         // An earlier clear may still be on its way.
         self.clearing = (until, was_set || self.clearing.1);
     }

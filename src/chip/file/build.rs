@@ -41,7 +41,8 @@ impl Layers {
         let (codes, without) = self.parts(rc.is_some(), modes.len() > 1)?;
         let independent_timers = self.choice("behaviour.timers", &[("shared", false), ("independent", true)])?;
         let wdt_dis_ends_timer = self.wdt_dis_ends_timer(independent_timers)?;
-        let read_edge = self.choice("behaviour.read_edge", &[("fall", Some(false)), ("rise", Some(true)), ("open", None)])?;
+        let read_edge =
+            self.choice("behaviour.read_edge", &[("fall", Some(false)), ("rise", Some(true)), ("open", None)])?;
         let (buses, tone_idle) = (self.buses()?, self.tone_idle()?.filter(|_| codes.has(ToneOff)));
         self.under("sections").map(|it| it.1).chain(["datasheet"]).try_for_each(|key| self.line(key).map(drop))?;
 
@@ -67,10 +68,13 @@ impl Layers {
             reads_on_rise: read_edge == Some(true),
             modifies: self.must("behaviour.read_modify_write")?,
             buses,
-            cs_by_pulses: self.get("bus.cs_edges").is_some() && self.choice("bus.cs_edges", &[("any", false), ("pulse", true)])?,
+            cs_by_pulses: self.get("bus.cs_edges").is_some()
+                && self.choice("bus.cs_edges", &[("any", false), ("pulse", true)])?,
             starts_stopped: self.must("behaviour.starts_stopped")?,
             timers_start_disabled: self.must("behaviour.timers_start_disabled")?,
-            power_on_wait: self.optional("bus.power_on").map_or(Ok(Time::ZERO), |it| self.time("bus.power_on", it, Time::ms(5)))?,
+            power_on_wait: self
+                .optional("bus.power_on")
+                .map_or(Ok(Time::ZERO), |it| self.time("bus.power_on", it, Time::ms(5)))?,
             ext_ignores_sys_dis: self.must("behaviour.ext_ignores_sys_dis")? && codes.has(Ext),
             slot_cycles: self.slot_cycles(coms)?,
             four_periods: self.choice("behaviour.watchdog_periods", &[("4", true), ("open", false)])?,
@@ -92,10 +96,13 @@ impl Layers {
 
     /// Every value that holds, so that a command which another key takes away is "none".
     fn resolved(&self, name: &str, codes: &Codes) -> BTreeMap<String, Value> {
-        let mut all: BTreeMap<_, _> = DEFAULTS.iter().filter_map(|(key, it)| Some((key.to_string(), it.parse().ok()?))).collect();
+        let mut all: BTreeMap<_, _> =
+            DEFAULTS.iter().filter_map(|(key, it)| Some((key.to_string(), it.parse().ok()?))).collect();
         all.insert("datasheet".into(), format!("{} datasheet", name.to_uppercase()).into());
         all.extend(self.entries.iter().map(|(key, entry)| (key.clone(), entry.value.clone())));
-        all.extend(Command::kinds().filter(|&kind| !codes.has(kind)).map(|kind| (keys::of_command(kind), "none".into())));
+        all.extend(
+            Command::kinds().filter(|&kind| !codes.has(kind)).map(|kind| (keys::of_command(kind), "none".into())),
+        );
         all
     }
 
@@ -252,7 +259,9 @@ impl Layers {
         };
         let times = [self.time(key, low, longest)?, self.time(key, high, longest)?];
         if times[0] < times[1] {
-            return Err(self.refuse(key, "no chip is faster at 3 V than at 5 V: swap them, or take the slower for both"));
+            return Err(
+                self.refuse(key, "no chip is faster at 3 V than at 5 V: swap them, or take the slower for both")
+            );
         }
         Ok(times)
     }
@@ -301,13 +310,16 @@ impl Layers {
         let (fewest, most) = (modes[0].coms(), modes[modes.len() - 1].coms());
         let package = |(name, key): (&str, &str)| {
             let fault = |title: &str, cure: &str| self.fault(&[key], &format!("{name}: {title}"), cure);
-            let table = self.need(key)?.as_table().ok_or_else(|| self.refuse(key, "write { segs = \"9-22\" }, or {}"))?;
+            let table =
+                self.need(key)?.as_table().ok_or_else(|| self.refuse(key, "write { segs = \"9-22\" }, or {}"))?;
             if let Some(unknown) = table.keys().find(|key| !keys::PACKAGE_KEYS.contains(&key.as_str())) {
                 return Err(fault(&format!("unknown key `{unknown}`"), &nearest_key(unknown, &keys::PACKAGE_KEYS)));
             }
             let all = format!("{}-{}", segs.start, segs.end - 1);
             let listed = table.get("segs").map_or_else(|| all.clone(), |list| values::items(list).join(","));
-            let no_segs = || fault("these are no SEGs of the chip", &format!("list some of {all}, as in \"{}, {all}\"", segs.start));
+            let no_segs = || {
+                fault("these are no SEGs of the chip", &format!("list some of {all}, as in \"{}, {all}\"", segs.start))
+            };
             let coms = table.get("coms").map_or(Some(most), |coms| usize::try_from(values::integer(coms)?).ok());
             let no_coms = || fault("no drive mode has so many COMs", &format!("give `coms` from {fewest} to {most}"));
             let mut package = Package {
@@ -324,7 +336,9 @@ impl Layers {
                     "bz_n" | "/bz" => package.has_bz_n = false,
                     "osci" if has_rc => package.without.push(Feature::Osci),
                     "osci" => return Err(fault("nothing clocks the chip", "with no RC oscillator it needs OSCI")),
-                    _ => return Err(fault(&format!("it cannot lack `{pin}`"), "list any of rd, irq, osci, bz and bz_n")),
+                    _ => {
+                        return Err(fault(&format!("it cannot lack `{pin}`"), "list any of rd, irq, osci, bz and bz_n"));
+                    }
                 }
             }
             Ok((self.word(key, name)?, package))
@@ -338,6 +352,8 @@ fn seg_pins(list: &str, all: &std::ops::Range<usize>) -> Option<u64> {
     list.split(',').try_fold(0, |pins, item| {
         let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
         let [first, last] = [first, last].map(|it| it.trim().parse().ok().filter(|seg| all.contains(seg)));
-        Some(first?..=last?).filter(|range| !range.is_empty()).map(|range| range.fold(pins, |pins, seg| pins | 1 << seg))
+        Some(first?..=last?)
+            .filter(|range| !range.is_empty())
+            .map(|range| range.fold(pins, |pins, seg| pins | 1 << seg))
     })
 }

@@ -53,8 +53,13 @@ impl Layers {
         }
         for (at, (key, pattern)) in all.iter().enumerate() {
             if let Some((other, code)) = all[..at].iter().find_map(|(other, it)| Some((other, it.shared(*pattern)?))) {
-                let title = format!("`{}` and `{}` overlap at code {code:02X}", keys::split(other).1, keys::split(key).1);
-                return Err(self.fault(&[key, other], &title, "put a 0 or a 1 for an X, so that each code has one meaning"));
+                let title =
+                    format!("`{}` and `{}` overlap at code {code:02X}", keys::split(other).1, keys::split(key).1);
+                return Err(self.fault(
+                    &[key, other],
+                    &title,
+                    "put a 0 or a 1 for an X, so that each code has one meaning",
+                ));
             }
         }
         Ok(codes)
@@ -82,7 +87,9 @@ impl Layers {
         match kind.filter(|kind| !pattern.fits(kind.code())) {
             Some(_) => Err(self.refuse(
                 key,
-                &format!("in this family its codes include \"{example}\"; a command with other codes goes under [vendor]"),
+                &format!(
+                    "in this family its codes include \"{example}\"; a command with other codes goes under [vendor]"
+                ),
             )),
             None => Ok(pattern),
         }

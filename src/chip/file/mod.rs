@@ -73,12 +73,17 @@ impl Layer {
         self.check_format(&values, places.get_ref())?;
         let mut add = |table: &str, values: &Table, places: &DeTable| {
             for (name, place) in places.iter() {
-                let (word, is_table) = (name.get_ref().as_ref(), |name: &str| keys::TABLES.iter().any(|it| it.0 == name));
+                let (word, is_table) =
+                    (name.get_ref().as_ref(), |name: &str| keys::TABLES.iter().any(|it| it.0 == name));
                 let key = if table.is_empty() { word.to_owned() } else { format!("{table}.{word}") };
                 if is_table(&key) && values[word].is_table() {
                     continue;
                 } else if is_table(&key) {
-                    return Err(self.fault(name.span(), &format!("`{key}` is a table"), &format!("start it with [{key}]")));
+                    return Err(self.fault(
+                        name.span(),
+                        &format!("`{key}` is a table"),
+                        &format!("start it with [{key}]"),
+                    ));
                 } else if !matches!(table, "vendor" | "packages")
                     && KNOWN.iter().all(|known| keys::split(&known.0) != (table, word))
                 {

@@ -65,7 +65,8 @@ impl Layers {
         self.need(key)?;
         choices.iter().find(|(word, _)| self.is(key, word)).map(|choice| choice.1).ok_or_else(|| {
             let is_bare = |word: &str| word.parse::<bool>().is_ok() || word.parse::<u8>().is_ok();
-            let written = |(word, _): &(&str, T)| if is_bare(word) { (*word).to_owned() } else { format!("\"{word}\"") };
+            let written =
+                |(word, _): &(&str, T)| if is_bare(word) { (*word).to_owned() } else { format!("\"{word}\"") };
             self.refuse(key, &format!("write {}", choices.iter().map(written).collect::<Vec<_>>().join(" or ")))
         })
     }

@@ -156,7 +156,8 @@ impl Config {
             let span = text.find(name).map_or(0..0, |at| at..at + name.len());
             // An error in a chip file points into that.
             let is_file = place(name.as_ref()).is_file();
-            Chip::find(name, folder).map_err(|error| if is_file { error } else { point_at(path, &text, span, &error.to_string(), "") })
+            Chip::find(name, folder)
+                .map_err(|error| if is_file { error } else { point_at(path, &text, span, &error.to_string(), "") })
         };
         let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
         Ok(Self {

@@ -259,7 +259,10 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
         }
         Coding::Scale => {
             let full = (1u32 << code.bits()) - 1;
-            (format!("({value} * {} + {}) / {full}", socket.chip.vlcd(), full / 2), Some(format!("a number from 0 to {full}, at VLCD")))
+            (
+                format!("({value} * {} + {}) / {full}", socket.chip.vlcd(), full / 2),
+                Some(format!("a number from 0 to {full}, at VLCD")),
+            )
         }
     };
     let todo = reading.map_or(String::new(), |it| format!("  // TODO: `{}` is taken as {it}", first.name));

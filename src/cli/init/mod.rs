@@ -105,9 +105,16 @@ fn wire_up(socket: &mut Socket, without: &[Feature]) -> Option<usize> {
         socket.without.push((Feature::Lcd, "no port looks like COM or SEG".into()));
     }
     levels::connect(socket, found.bias, is_blind || without.contains(&Feature::Lcd));
-    let lacks = |feature| without.contains(&feature) || socket.chip.lacks(feature) || socket.without.iter().any(|(it, _)| *it == feature);
+    let lacks = |feature| {
+        without.contains(&feature) || socket.chip.lacks(feature) || socket.without.iter().any(|(it, _)| *it == feature)
+    };
     let needs_clock = ![Feature::Lcd, Feature::Irq, Feature::Tone].into_iter().all(lacks);
-    if needs_clock && socket.chip.needed_osci().is_none() && !socket.top.keeps_time && found.clk.is_none() && !socket.optional.contains(&"rc_clk") {
+    if needs_clock
+        && socket.chip.needed_osci().is_none()
+        && !socket.top.keeps_time
+        && found.clk.is_none()
+        && !socket.optional.contains(&"rc_clk")
+    {
         socket.optional.push("rc_clk");
         socket.gaps.push("connect rc_clk, the RC oscillator, to the design".into());
     }

@@ -70,7 +70,9 @@ impl Settings {
 /// Doubted where COM and SEG suit another chip better.
 pub(super) fn given_chip(chip: Chip, top: &Top) -> Guess<Chip> {
     let fitting = levels::chips_that_fit(top);
-    let other = fitting.first().filter(|_| levels::odds(chip, top) != fitting.first().and_then(|&best| levels::odds(best, top)));
+    let other = fitting
+        .first()
+        .filter(|_| levels::odds(chip, top) != fitting.first().and_then(|&best| levels::odds(best, top)));
     (chip, other.map(|other| format!("the widths of COM and SEG suit {other} better than {chip}")))
 }
 
@@ -100,7 +102,8 @@ pub(super) fn guess_chip(top: &Top, sources: &Sources) -> Result<Guess<Chip>, Er
 
 /// By the longest name that `text` holds.
 fn chip_named_in(text: &str) -> Option<Chip> {
-    let names = |chip: Chip| chip.spec().known_as.iter().map(String::as_str).chain([chip.name()]).map(move |name| (name, chip));
+    let names =
+        |chip: Chip| chip.spec().known_as.iter().map(String::as_str).chain([chip.name()]).map(move |name| (name, chip));
     let held = Chip::built_in().flat_map(names).filter(|(name, _)| text.contains(name));
     held.min_by_key(|(name, _)| std::cmp::Reverse(name.len())).map(|(_, chip)| chip)
 }

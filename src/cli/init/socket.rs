@@ -5,7 +5,7 @@ use std::fmt;
 
 use askama::Template;
 
-use super::clues::Clues;
+use super::clues::{Clues, Connection};
 use super::names::Name;
 use crate::chip::{Chip, Feature};
 use crate::sim::{Direction, FORWARDED, Need, Port, SOCKET, Sources, escaped};
@@ -112,7 +112,7 @@ impl<'a> Socket<'a> {
     }
 
     /// See [`Clues::connections`].
-    pub fn connections_inside(&self) -> Vec<[&'a str; 3]> {
+    pub fn connections_inside(&self) -> Vec<Connection<'a>> {
         self.top.clues.connections(&self.sources.top)
     }
 
@@ -134,7 +134,11 @@ impl<'a> Socket<'a> {
             Need::Never => self.optional.contains(name),
             _ => !(self.is_inout() && name.starts_with("data_")),
         });
-        present.map(|(name, way, _)| format!("{way:6} wire {}{name}", Range(super::levels::width(name, self.chip, self.top).unwrap_or(1)))).collect()
+        present
+            .map(|(name, way, _)| {
+                format!("{way:6} wire {}{name}", Range(super::levels::width(name, self.chip, self.top).unwrap_or(1)))
+            })
+            .collect()
     }
 
     fn instance(&self) -> Vec<String> {

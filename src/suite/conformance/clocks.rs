@@ -16,7 +16,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         on_osci(Check::new(P5, "stays", "other commands leave the source as it is", source_stays)),
         Check::new(P3, "stops", "SYS DIS stops display, time base and tone, and SYS EN starts them", stops)
             .needs(parts),
-        Check::new(P3, "time_base", "the time base goes on from where SYS DIS stopped it", time_base_pauses).needs(TIMER),
+        Check::new(P3, "time_base", "the time base goes on from where SYS DIS stopped it", time_base_pauses)
+            .needs(TIMER),
         Check::new(P3, "watchdog", "the watchdog stands still under SYS DIS", watchdog_pauses).needs(WDT),
         Check::new(P3, "stays", "only SYS EN starts the clock", stays_stopped).needs(parts),
     ];
@@ -27,7 +28,9 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     if chip.spec().ext_ignores_sys_dis {
         let name = "on EXT, SYS DIS does not stop time base and watchdog";
         checks.push(Check::new(P4, "ext", name, ext_runs_on).needs(OSCI).needs(EXT).needs(IRQ));
-        checks.push(Check::new(P4, "rates", &format!("{name}, at F16 to F64"), ext_rates).needs(OSCI).needs(EXT).needs(IRQ));
+        checks.push(
+            Check::new(P4, "rates", &format!("{name}, at F16 to F64"), ext_rates).needs(OSCI).needs(EXT).needs(IRQ),
+        );
     }
     if chip.has_bias_command() {
         checks.push(Check::new(P6, "mode", "BIAS and COM outlasts SYS DIS and SYS EN", mode_outlasts).needs(LCD));

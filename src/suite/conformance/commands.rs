@@ -333,7 +333,9 @@ fn any_state(chip: Chip, rule: Rule) -> Check {
             // T7 has the enables that take IRQ from the other.
             let takes_over = matches!((command, under), (TimerEn, [_, WdtEn]) | (WdtEn, [TimerEn, _]));
             if takes_over == (rule == T7)
-                && under.iter().all(|&it| host.knows(it) || host.chip.omits(it) || it == ToneOn && host.has(Feature::Tone))
+                && under
+                    .iter()
+                    .all(|&it| host.knows(it) || host.chip.omits(it) || it == ToneOn && host.has(Feature::Tone))
             {
                 under_switches(host, command, under);
             }
@@ -349,7 +351,11 @@ fn any_state(chip: Chip, rule: Rule) -> Check {
             elsewhere(host, ClrWdt, false, host.time_out_time());
         }
     };
-    Check::new(rule, "any_state", &format!("in any state: {names}"), build).needs(needs).needs(if rule == T7 { TIMER } else { switched(chip) })
+    Check::new(rule, "any_state", &format!("in any state: {names}"), build).needs(needs).needs(if rule == T7 {
+        TIMER
+    } else {
+        switched(chip)
+    })
 }
 
 fn under_switches(host: &mut Host, command: Command, under: [Command; 2]) {

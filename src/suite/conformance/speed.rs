@@ -21,7 +21,8 @@ fn each_limit(host: &mut Host, send: fn(&mut Host, Timing, usize)) {
     let (limit, easy) = (host.chip.limits(), Timing::RELAXED);
     // Within a short pulse, DATA has to keep to its own limits too.
     let short = |width: Time| width.min(Time::us(2)) * 2 / 3;
-    let (data_setup, data_hold) = (short(limit.wr_low).max(limit.data_setup), short(limit.wr_high).max(limit.data_hold));
+    let (data_setup, data_hold) =
+        (short(limit.wr_low).max(limit.data_setup), short(limit.wr_high).max(limit.data_hold));
     let limits = [
         (
             format!("DATA set-up of {}", limit.data_setup),

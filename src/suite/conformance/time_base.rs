@@ -31,7 +31,9 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         ),
         match spec.independent_timers {
             true => Check::new(T5, "clr_wdt", "CLR WDT leaves the time base alone", clr_wdt_leaves_it).needs(WDT),
-            false => Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", |host| restarts(host, ClrWdt)).needs(WDT),
+            false => {
+                Check::new(T5, "clr_wdt", "CLR WDT restarts the time base", |host| restarts(host, ClrWdt)).needs(WDT)
+            }
         },
         enables(
             T7,
@@ -69,17 +71,22 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
     }
     if chip.has(Xtal) && chip.has(Ext) {
         let slow_on_ext = |host: &mut Host| Rate::ALL[..4].iter().for_each(|&rate| period_on(host, Ext, rate));
-        checks.push(Check::new(T2, "slow_on_ext", "the time base on EXT, at F1 to F8", slow_on_ext).needs(OSCI).needs(EXT));
+        checks.push(
+            Check::new(T2, "slow_on_ext", "the time base on EXT, at F1 to F8", slow_on_ext).needs(OSCI).needs(EXT),
+        );
     }
     let needs = |check: Check| match check.rule {
         T1 => check,
         T7 | T8 => check.needs(TIMER).needs(WDT),
         _ => check.needs(TIMER),
     };
-    checks.into_iter().map(|mut check| {
-        check.needs.insert(0, IRQ);
-        needs(check)
-    }).collect()
+    checks
+        .into_iter()
+        .map(|mut check| {
+            check.needs.insert(0, IRQ);
+            needs(check)
+        })
+        .collect()
 }
 
 fn period(host: &mut Host, rate: Rate) {

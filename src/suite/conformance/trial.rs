@@ -224,10 +224,10 @@ impl Host {
         let length = (self.chip.nibbles() - 8).min(24);
         let address = (self.now.as_ps() / 1_000_000) as usize % (self.chip.nibbles() - length);
         match kind {
-            0 => self.write(address, &self.ram[address..][..length].to_vec()),
+            0 => self.rewrite(address, length),
             1 => self.chain([Normal; 4]),
             2 => self.read(address, 8),
-            _ => self.modify_to(address, &self.ram[address..][..4].to_vec()),
+            _ => self.modify_to(address, &self.held(address, 4)),
         }
     }
 

@@ -23,8 +23,12 @@ pub(super) struct Generator {
 
 impl Generator {
     pub fn new(target: &dyn Target, judge: Judge, theme: &Theme) -> Self {
-        let traffic =
-            Traffic { chip: target.chip().without(target.without()), without: target.without(), lockstep: judge == Judge::Model, theme };
+        let traffic = Traffic {
+            chip: target.chip().without(target.without()),
+            without: target.without(),
+            lockstep: judge == Judge::Model,
+            theme,
+        };
         let parts = (traffic.opening(), vec(traffic.action(), LENGTH), traffic.ending());
         let scenarios = parts.prop_map(|(opening, middle, ending)| [opening, middle, ending].concat()).boxed();
         Self { chip: target.chip(), scenarios }

@@ -197,7 +197,9 @@ impl<F: FnMut(Option<&Sample>)> Pins<F> {
                 self.vague_tone = if is_vague { self.vague_tone | bit } else { self.vague_tone & !bit };
                 outputs.vague.set(Vague::TONE, self.vague_tone != 0);
             }
-            Use::Com(index) => outputs.com = outputs.com & !(0xf << (4 * index)) | u64::from(lcd_level()) << (4 * index),
+            Use::Com(index) => {
+                outputs.com = outputs.com & !(0xf << (4 * index)) | u64::from(lcd_level()) << (4 * index)
+            }
             Use::Seg(index) => {
                 let (word, shift) = (&mut outputs.seg[usize::from(index / 8)], 4 * (index % 8));
                 *word = *word & !(0xf << shift) | u32::from(lcd_level()) << shift;

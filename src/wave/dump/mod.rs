@@ -114,7 +114,9 @@ impl Source {
                 UNKNOWN if is(Vague::LCD) => Value::VagueNibble('x'),
                 level => Value::Nibble(level),
             },
-            Self::Analog(pin, vlcd) => Value::Real((f64::from(pin.level(inputs, outputs)) / f64::from(vlcd) * 1e4).round() / 1e4),
+            Self::Analog(pin, vlcd) => {
+                Value::Real((f64::from(pin.level(inputs, outputs)) / f64::from(vlcd) * 1e4).round() / 1e4)
+            }
         }
     }
 }
@@ -138,7 +140,11 @@ fn signals(chip: Chip) -> Vec<Signal> {
     ];
     let lcd = |group, source: fn(Pin, u8) -> Source| {
         let pins = Pin::all(chip).filter(|pin| matches!(pin, Pin::Com(_) | Pin::Seg(_)));
-        pins.map(move |pin| Signal { group: Some(group), name: pin.to_string().to_lowercase(), source: source(pin, chip.vlcd()) })
+        pins.map(move |pin| Signal {
+            group: Some(group),
+            name: pin.to_string().to_lowercase(),
+            source: source(pin, chip.vlcd()),
+        })
     };
     let plain = plain.into_iter().map(|(name, source)| Signal { group: None, name: name.to_owned(), source });
     plain.chain(lcd("level", |pin, _| Source::Level(pin))).chain(lcd("analog", Source::Analog)).collect()

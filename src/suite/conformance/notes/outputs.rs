@@ -18,14 +18,19 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms).needs(LCD),
         note(T2, "duty", "the duty and the phase of the pulses", duty).needs(IRQ).needs(TIMER),
         note(T6, "code", "which codes are CLR TIMER", clr_timer_code).needs(IRQ).needs(TIMER),
-        note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards).needs(IRQ).needs(WDT),
+        note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards)
+            .needs(IRQ)
+            .needs(WDT),
         note(T7, "disables", "what disabling one does to the other", disables).needs(IRQ).needs(TIMER).needs(WDT),
         note(T8, "both", "what IRQ does with both enabled", both).needs(IRQ).needs(TIMER).needs(WDT),
         note(T9, "disabled", "whether the counters run while disabled", while_disabled).needs(IRQ).needs(WDT),
         note(B3, "open", "the levels at rest, and what code 09 does", at_rest).needs(TONE),
         note(B4, "commands", "whether the tone commands of the sister chips act", sister_commands).needs(TONE),
         note(P2, "modes", "the defaults that the datasheet leaves out", defaults).needs(parts),
-        note(P4, "open", "what SYS DIS does on EXT, and whether EXT needs SYS EN", on_ext).needs(OSCI).needs(EXT).needs(parts),
+        note(P4, "open", "what SYS DIS does on EXT, and whether EXT needs SYS EN", on_ext)
+            .needs(OSCI)
+            .needs(EXT)
+            .needs(parts),
         note(P6, "outlasts", "whether LCD ON and TONE ON outlast SYS DIS", outlasts)
             .needs(&[Feature::Lcd, Feature::Tone]),
     ];

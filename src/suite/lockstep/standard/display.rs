@@ -23,8 +23,13 @@ pub(super) fn all(chip: Chip) -> Vec<Scenario> {
         Scenario::new(L3, "first_scan", "the polarity and the order of the first slots", first_scan)
             .view(View::Waves(vec![Pin::Com(0), Pin::Com(1), Pin::Com(2), first])),
         Scenario::new(L5, "lcd_off", "LCD OFF blanks the display, and LCD ON starts it again", lcd_off),
-        Scenario::new(L6, "write_while_scanning", &format!("{first} goes from one lit pixel to four"), write_while_scanning)
-            .view(View::Waves(vec![Pin::Com(0), first, second])),
+        Scenario::new(
+            L6,
+            "write_while_scanning",
+            &format!("{first} goes from one lit pixel to four"),
+            write_while_scanning,
+        )
+        .view(View::Waves(vec![Pin::Com(0), first, second])),
     ];
     chip.modes().iter().map(scan_in).chain(others).map(|scenario| scenario.needs(&[Lcd])).collect()
 }

@@ -30,7 +30,9 @@ fn every_pixel(bench: &mut Bench) -> Played {
     overclock(bench)?;
     for &mode in chip.modes() {
         bench.commands([Bias(mode), LcdOn])?;
-        for (bit, level) in (0..(chip.segs() * chip.coms()).next_power_of_two().ilog2()).flat_map(|bit| [(bit, 0), (bit, 1)]) {
+        for (bit, level) in
+            (0..(chip.segs() * chip.coms()).next_power_of_two().ilog2()).flat_map(|bit| [(bit, 0), (bit, 1)])
+        {
             let pattern = Pixels::from_fn(chip, |com, seg| (seg * chip.coms() + com) >> bit & 1 == level);
             bench.write(0, &pattern.to_ram())?;
             ticks(bench, scan(chip))?;
