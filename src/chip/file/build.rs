@@ -337,7 +337,10 @@ impl Layers {
                     "osci" if has_rc => package.without.push(Feature::Osci),
                     "osci" => return Err(fault("nothing clocks the chip", "with no RC oscillator it needs OSCI")),
                     _ => {
-                        return Err(fault(&format!("it cannot lack `{pin}`"), "list any of rd, irq, osci, bz and bz_n"));
+                        return Err(fault(
+                            &format!("it cannot lack `{pin}`"),
+                            "list any of rd, irq, osci, bz and bz_n",
+                        ));
                     }
                 }
             }

@@ -191,7 +191,7 @@ impl<'a> Play<'a> {
     /// Drives DATA again if the chip's time is over by now, or sooner if the chip `takes_a_bit` now.
     fn take_data_back(&mut self, takes_a_bit: bool) {
         let Some(until) = self.lent_until.take_if(|until| takes_a_bit || *until <= self.now.0) else { return };
-        let set_up = if takes_a_bit { Timing::fastest(self.capture.chip).data_setup } else { Time::ZERO };
+        let set_up = if takes_a_bit { self.capture.chip.limits().data_setup } else { Time::ZERO };
         self.pins.data = self.levels[Role::Data as usize].into();
         self.queue.push((until.min(self.now.0 - set_up), self.pins));
     }
