@@ -177,7 +177,7 @@ impl Bench {
         self.flush()
     }
 
-    /// The level of a pin now: 0 or 1, or for COM and SEG twelfths of VLCD.
+    /// The level of a pin now: 0 or 1, or for COM and SEG twelfths of VLCD (tenths where the bias is 1/5).
     pub fn level(&self, pin: Pin) -> u8 {
         pin.level(&self.inputs, self.outputs())
     }

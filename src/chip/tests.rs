@@ -91,6 +91,23 @@ fn bad_input_gets_its_line_and_the_cure(#[case] keys: &str, #[case] line: usize,
 }
 
 #[test]
+fn a_value_may_be_spelt_as_a_datasheet_prints_it() -> Result<(), Error> {
+    let chip = described(
+        "like = 'HT1621'; segs = '32'; [clocks]; rc = '256 KHz'; [commands]; bias = '0010-abXc-X'; \
+         [behaviour]; read_edge = 'Fall'; [bus]; wr = { 5V = '1670 ns', 3V = '3.34 µs' }",
+    )?;
+    assert_eq!(chip.differences("ht1621".parse()?), []);
+    Ok(())
+}
+
+#[test]
+fn packages_are_inherited_where_they_fit_unless_the_file_has_its_own() {
+    let names = |keys| Vec::from_iter(described(keys).unwrap().spec().packages.keys().cloned()).join(" ");
+    assert_eq!(names("like = 'gn1621'; segs = 20"), "lqfp48 qfp44 sop16 ssop48");
+    assert_eq!(names("like = 'gn1621'; [packages]; SOP8 = { segs = [1, 2] }"), "sop8");
+}
+
+#[test]
 fn the_format_comes_first() {
     let error = |text| Chip::from_text(Path::new("my.toml"), text).unwrap_err().to_string();
     assert!(error("format = 2\nnew_key = 1").contains("from a newer segbench"));

@@ -20,7 +20,7 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Across a pixel, in twelfths of VLCD.
+    /// Across a pixel, in the unit of the levels.
     pub fn voltage(&self, com: usize, seg: usize) -> i32 {
         i32::from(self.pins.com(com)) - i32::from(self.pins.seg(seg))
     }

@@ -61,7 +61,7 @@ impl Inputs {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub(crate) struct Outputs {
-    /// COM*k* in bits `4k+3:4k`, in twelfths of VLCD.
+    /// COM*k* in bits `4k+3:4k`, in twelfths of VLCD, or in tenths where the bias is 1/5.
     pub com: u64,
     /// Likewise, eight pins a word.
     pub seg: [u32; 8],
@@ -180,7 +180,7 @@ impl Pin {
         digital.into_iter().chain((0..coms as u8).map(Com)).chain((0..segs as u8).map(Seg))
     }
 
-    /// 0 or 1; for COM and SEG, twelfths of VLCD. A pin that no chip has reads 0.
+    /// 0 or 1; for COM and SEG, twelfths or tenths of VLCD. A pin that no chip has reads 0.
     pub(crate) fn level(self, inputs: &Inputs, outputs: &Outputs) -> u8 {
         match self {
             Self::Cs => inputs.cs_n.into(),

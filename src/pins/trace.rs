@@ -18,7 +18,7 @@ pub(crate) struct Sample {
 pub struct Edge {
     /// How long after the start of the recording.
     pub after: Time,
-    /// The new level: 0 or 1, or for COM and SEG twelfths of VLCD.
+    /// The new level: 0 or 1, or for COM and SEG twelfths of VLCD (tenths where the bias is 1/5).
     pub level: u8,
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use toml::Value;
 
 use super::codes::Codes;
-use super::{Layers, keys, values};
+use super::{Layers, keys, spelling, values};
 use crate::Error;
 use crate::chip::Command::{self, *};
 use crate::chip::spec::{Bus, Package};
@@ -45,18 +45,19 @@ impl Layers {
             self.choice("behaviour.read_edge", &[("fall", Some(false)), ("rise", Some(true)), ("open", None)])?;
         let (buses, tone_idle) = (self.buses()?, self.tone_idle()?.filter(|_| codes.has(ToneOff)));
         self.under("sections").map(|it| it.1).chain(["datasheet"]).try_for_each(|key| self.line(key).map(drop))?;
+        let packages = self.packages(first_seg..segs, &modes, rc.is_some())?;
 
         let mut spec = Spec {
             about: self.line("about")?.unwrap_or_default(),
             known_as: self.get("known_as").map(values::items).unwrap_or_default(),
             file: file.map(Path::to_owned),
-            entries: self.resolved(&name, &codes),
+            entries: self.resolved(&name, &codes, &packages),
             name,
             segs,
             first_seg,
             coms,
             address_bits,
-            packages: self.packages(first_seg..segs, &modes, rc.is_some())?,
+            packages,
             modes,
             rc: rc.unwrap_or(Hertz::K32),
             rc_range: rc.map_or(Ok(None), |rc| self.rc_range(rc))?,
@@ -95,11 +96,13 @@ impl Layers {
     }
 
     /// Every value that holds, so that a command which another key takes away is "none".
-    fn resolved(&self, name: &str, codes: &Codes) -> BTreeMap<String, Value> {
+    fn resolved(&self, name: &str, codes: &Codes, packages: &BTreeMap<String, Package>) -> BTreeMap<String, Value> {
         let mut all: BTreeMap<_, _> =
             DEFAULTS.iter().filter_map(|(key, it)| Some((key.to_string(), it.parse().ok()?))).collect();
         all.insert("datasheet".into(), format!("{} datasheet", name.to_uppercase()).into());
-        all.extend(self.entries.iter().map(|(key, entry)| (key.clone(), entry.value.clone())));
+        let holds = |key: &str| key.strip_prefix("packages.").is_none_or(|it| packages.contains_key(&it.to_lowercase()));
+        let given = self.entries.iter().filter(|(key, _)| holds(key));
+        all.extend(given.map(|(key, entry)| (key.clone(), spelling::usual(key, &entry.value))));
         all.extend(
             Command::kinds().filter(|&kind| !codes.has(kind)).map(|kind| (keys::of_command(kind), "none".into())),
         );
@@ -346,7 +349,9 @@ impl Layers {
             }
             Ok((self.word(key, name)?, package))
         };
-        self.under("packages").map(package).collect()
+        // One that is only inherited need not fit this chip.
+        let fitting = self.under("packages").filter(|&it| self.entries[it.1].layer == 0 || package(it).is_ok());
+        fitting.map(package).collect()
     }
 }
 

@@ -67,11 +67,7 @@ impl Layers {
 
     /// Eight bits as a datasheet prints them, with or without the ninth.
     fn pattern(&self, key: &str, kind: Option<Command>) -> Result<Pattern, Error> {
-        let text = values::text(self.need(key)?).to_lowercase();
-        let mut bits: Vec<_> = text.chars().filter(|c| !c.is_whitespace() && !"-_–".contains(*c)).collect();
-        if bits.len() == 9 {
-            bits.pop_if(|ninth| *ninth == 'x');
-        }
+        let bits = bits(&values::text(self.need(key)?).to_lowercase());
         let (fields, example) = match kind {
             Some(Bias(_)) => ("....ab.c", "0010 abXc".to_owned()),
             Some(Rate(_)) => (".....nnn", "101X Xnnn".to_owned()),
@@ -94,6 +90,15 @@ impl Layers {
             None => Ok(pattern),
         }
     }
+}
+
+/// Of a code in lower case, with no separator and no ninth bit.
+pub(super) fn bits(code: &str) -> Vec<char> {
+    let mut bits: Vec<_> = code.chars().filter(|c| !c.is_whitespace() && !"-_–".contains(*c)).collect();
+    if bits.len() == 9 {
+        bits.pop_if(|ninth| *ninth == 'x');
+    }
+    bits
 }
 
 /// Where a command cannot simply be "none": the key that takes it away, and the cure.

@@ -78,9 +78,9 @@ pub(super) fn split(key: &str) -> (&str, &str) {
     key.split_once('.').unwrap_or(("", key))
 }
 
-/// Whether `like` passes it on. What names one part, or tells how that is packaged, says nothing of another.
+/// Whether `like` passes it on. What names one part says nothing of another.
 pub(super) fn is_inherited(key: &str) -> bool {
-    !matches!(key, "format" | "name" | "about" | "known_as" | "like") && split(key).0 != "packages"
+    !matches!(key, "format" | "name" | "about" | "known_as" | "like")
 }
 
 /// Whether it bears on what a design must do.

@@ -7,6 +7,7 @@ mod build;
 mod codes;
 mod keys;
 mod print;
+mod spelling;
 mod values;
 
 use std::collections::BTreeMap;
@@ -152,6 +153,9 @@ impl Layers {
             let layer = all.layers.len() - 1;
             let mut own = all.layers[layer].entries(layer)?;
             let next = own.remove("like").map(|like| all.follow(&like)).transpose()?;
+            if all.under("packages").next().is_some() {
+                own.retain(|key, _| keys::split(key).0 != "packages");
+            }
             for (key, entry) in own.into_iter().filter(|(key, _)| layer == 0 || keys::is_inherited(key)) {
                 all.entries.entry(key).or_insert(entry);
             }

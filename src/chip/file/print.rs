@@ -34,7 +34,13 @@ impl Chip {
         text
     }
 
-    /// The same, as data.
+    /// Its keys, in the order in which they are printed.
+    #[cfg(test)]
+    pub(crate) fn keys(self) -> Vec<String> {
+        keys_of(&[self]).into_iter().map(|(key, _)| key).filter(|key| self.spec().entries.contains_key(key)).collect()
+    }
+
+    /// Its file, as data.
     pub(crate) fn to_table(self) -> Table {
         self.to_file().parse().expect("the loader has checked every name")
     }
