@@ -71,13 +71,16 @@ module {{ MODULE }} {% if !sources.parameters.is_empty() %}#(
 
   // Two switches at once short the ladder, which shows as 15: a level that no chip has. An `x` stays one.
   // Under --pads a short is `x`, and a pin with no switch floats.
-  function automatic [3:0] from_one_hot(input [4:0] switches, input [31:0] taps);
+  function automatic [3:0] from_one_hot(input [{% if chip.vlcd() == 10 %}5{% else %}4{% endif %}:0] switches, input [31:0] taps);
     case (switches)
       5'b00001: from_one_hot = taps[3:0];
       5'b00010: from_one_hot = taps[7:4];
       5'b00100: from_one_hot = taps[11:8];
       5'b01000: from_one_hot = taps[15:12];
       5'b10000: from_one_hot = taps[19:16];
+{%- if chip.vlcd() == 10 %}
+      6'b100000: from_one_hot = taps[23:20];
+{%- endif %}
 `ifdef SEGBENCH_PADS
       5'b00000: from_one_hot = 4'bz;
       default: from_one_hot = 4'bx;

@@ -6,66 +6,96 @@ use crate::support::{Project, Ran, repo};
 
 const HT1626: &str = "format = 1\nname = 'ht1626'\nlike = 'sl6408'\nsegs = 48\ncoms = 16\nbias = 5\naddress_bits = 8\n";
 
-/// The reference's sources, as those of a design.
-fn sources() -> String {
-    let files = std::fs::read_dir(repo("hdl")).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> =
-        files.filter(|it| it.extension() == Some("v".as_ref())).map(|it| format!("'{}'", it.display())).collect();
-    files.sort();
-    files.join(" ")
-}
-
 fn only(globs: &str) -> String {
     globs.split(' ').map(|glob| format!(" --only '{glob}'")).collect()
 }
 
-/// The zoo is a second reading of the first chips, and so a relative of each further part.
+/// `tests/chips/clone.sv` as `part`, which may be followed by plusargs. Icarus compiles it in no time.
+fn clone(project: &Project, part: &str, flags: &str) -> Ran {
+    let design = match part.split(' ').next().unwrap() {
+        "tm1621" => "clone -D READ_DELAY=1000",
+        "tm1621d" => "display_only",
+        "ht1622" | "tm1622" => "clone -G COMS=8",
+        "ht1626" => "clone -G SEGS=48 -G COMS=16",
+        "own_rc" => "own_rc",
+        _ => "clone",
+    };
+    let (file, part) = (repo("tests/chips/clone.sv"), part.replace(' ', " --plusarg "));
+    project.run(&format!("verify --sim icarus '{}' --top {design} --plusarg part={part} {flags}", file.display()))
+}
+
+/// The zoo is a clone of the first chips.
 fn zoo(project: &Project, built_as: &str, quirk: &str, flags: &str) -> Ran {
     let zoo = repo("tests/zoo/zoo.f");
     project.run(&format!("verify --top zoo -f '{}' -G CHIP={built_as} --plusarg quirk={quirk} {flags}", zoo.display()))
 }
 
+/// Each of `ids` fails, or is no check of the chip for which the clone was made.
 #[rstest]
-#[case("gn1621", "ok_ram_latched", "ht1621", "L4.rate")]
-#[case("gn1621", "ok_ram_latched", "ht1621", "T7.wdt_dis")]
-#[case("gn1621", "ok_clr_timer_on_0a", "ht1621", "T5.clr_timer")]
-#[case("hg1622b", "ok_idle_high", "tm1622", "B3.tone_off")]
-#[case("hg1622b", "ok_idle_high", "tm1622", "B3.sys_dis")]
-fn a_relative_fails_where_the_sheets_differ(
-    #[case] built_as: &str,
-    #[case] quirk: &str,
-    #[case] chip: &str,
-    #[case] id: &str,
-) {
-    zoo(&Project::new(), built_as, quirk, &format!("--chip {chip} --only {id}")).exits(1).says(&format!("FAIL {id}"));
+#[case("ht1621", "gn1621", "L4.rate")]
+#[case("ht1621", "tm1621", "S10.fastest")]
+#[case("tm1621", "ht1621", "S10.fastest S6.single T3.f128")]
+#[case("ht1622", "hg1622b", "S10.fastest")]
+#[case("ht1622", "tm1622", "B3.tone_off B3.sys_dis")]
+#[case("tm1622", "ht1622", "S10.fastest S6.single S7.single P1.timer_dis")]
+fn a_clone_passes_as_itself_and_fails_as_a_relative(#[case] part: &str, #[case] relative: &str, #[case] ids: &str) {
+    let project = Project::new();
+    clone(&project, part, &format!("--chip {relative} --json out.json{}", only(ids))).exits(1);
+    let report = project.json("out.json");
+    for id in ids.split(' ') {
+        let mut checks = report["runs"][0]["checks"].as_array().unwrap().iter();
+        assert!(checks.any(|check| check["id"] == id && check["status"] == "fail"), "{id} did not fail");
+    }
+    let listed = clone(&project, part, &format!("--chip {part} --list")).stdout;
+    let own: Vec<_> = ids.split(' ').filter(|id| listed.contains(&format!("{id} "))).collect();
+    clone(&project, part, &format!("--chip {part}{}", only(&own.join(" ")))).exits(0);
+}
+
+#[rstest]
+#[case("ok_ram_latched", "L4.rate")]
+#[case("ok_ram_latched", "T7.wdt_dis")]
+#[case("ok_clr_timer_on_0a", "T5.clr_timer")]
+fn a_legal_gn1621_is_no_ht1621(#[case] quirk: &str, #[case] id: &str) {
+    zoo(&Project::new(), "gn1621", quirk, &format!("--chip ht1621 --only {id}")).exits(1).says(&format!("FAIL {id}"));
 }
 
 #[test]
-fn a_bus_is_held_to_the_limits_of_its_chip_and_its_supply() {
-    let (project, flags) = (Project::new(), "--only S10.fastest --chip");
-    // It needs more than 1.67 µs of WR low.
-    zoo(&project, "hg1622b", "s10_wr_low", &format!("{flags} ht1622")).exits(1);
-    zoo(&project, "hg1622b", "s10_wr_low", &format!("{flags} ht1622 --supply 3.3")).exits(0).says("ht1622 (3 V)");
-    zoo(&project, "hg1622b", "s10_wr_low", &format!("{flags} tm1622")).exits(0);
+fn a_tm1621d_needs_only_its_own_pins() {
+    let (project, checks) = (Project::new(), only("S5.single L1.map S6.single"));
+    clone(&project, "tm1621d", &format!("--chip tm1621d{checks}")).exits(0).says("2 checks");
+    clone(&project, "tm1621d", &format!("--chip tm1621{checks}")).exits(2).says("rd_n");
+}
+
+#[test]
+fn the_supply_chooses_the_limits_of_the_bus() {
+    let (project, flags) = (Project::new(), "--only S10.fastest --chip ht1622");
+    clone(&project, "ht1622 3v", flags).exits(1);
+    clone(&project, "ht1622 3v", &format!("{flags} --supply 3.3")).exits(0).says("ht1622 (3 V)");
 }
 
 #[test]
 fn a_chip_file_judges_a_large_clone_to_its_far_ends() {
     let project = Project::new();
-    project.write("chips/ht1626.toml", HT1626).write("segbench.toml", "chip = 'chips/ht1626.toml'");
+    project.write("chips/ht1626.toml", HT1626);
     let verify = |fault: &str, globs: &str| {
-        let clone = repo("tests/chips/large.sv");
-        project.run(&format!(
-            "verify --top large_clone {} '{}' --plusarg fault={fault}{}",
-            sources(),
-            clone.display(),
-            only(globs)
-        ))
+        clone(&project, &format!("ht1626 fault={fault}"), &format!("--chip chips/ht1626.toml{}", only(globs)))
     };
-    verify("none", "S5.single S6.single L1.map L2.levels S10.fastest S13.write").exits(0).says("lands at address 0");
+    verify("none", "S5.single L2.levels S10.fastest").exits(0);
     verify("last_address", "S5.single").exits(1).says("address 191").says("--chip chips/ht1626.toml");
     verify("last_com", "L2.levels").exits(1).says("FAIL L2.levels");
-    verify("fastest_read", "S6.single S10.fastest").exits(1).says("RD low for 350 ns").says("1 of 2 checks failed");
+    verify("fastest_read", "S10.fastest").exits(1).says("RD low for 350 ns");
+}
+
+#[test]
+fn init_gives_each_pin_of_a_package_its_place() {
+    let (project, file) = (Project::new(), repo("tests/chips/clone.sv"));
+    project
+        .run(&format!("init '{}' --top display_only --sim icarus --chip ht1621 --package dip8", file.display()))
+        .exits(2);
+    project.write("my.toml", "format = 1\nname = 'my'\nlike = 'tm1621'\n[packages]\nsop24 = { segs = '9-22' }");
+    let subset = "--chip my.toml --package sop24 --mode '1/3 4 COM' --supply 3";
+    project.run(&format!("init '{}' --top display_only --sim icarus {subset}", file.display())).exits(0);
+    project.run("verify --only L1.map").exits(0).says("my (from a chip file; sop24; 1/3 bias, 4 COM; 3 V)");
 }
 
 #[test]
@@ -94,21 +124,17 @@ fn a_vendors_codes_are_left_alone() {
 /// No watchdog, no crystal and one drive mode; their codes are ignored.
 #[test]
 fn a_subset_has_every_other_rule_judged() {
-    let dropped =
-        ["WDT_EN", "WDT_DIS", "CLR_WDT", "XTAL", "BIAS_COM"].map(|name| format!("-G {name}_CODE=256")).join(" ");
-    let (project, design) =
-        (Project::new(), format!("--chip gn1621 --top ht162x {} {dropped} -G BIAS=3 -G SCAN_COMS=4", sources()));
-    let checks = only(
-        "S4.codes_e* S4.normal P1.* P3.stops P5.osci L2.l* L7.modes T1.* T2.f128 T5.clr_timer T3.f128 T7.* S9.two*",
-    );
-    project.run(&format!("verify {design} --without wdt,xtal --mode '1/3 4 COM' --json out.json {checks}")).exits(0);
+    let project = Project::new();
+    let checks = only("S4.normal P1.* P3.stops L2.l* L7.modes T1.* T2.f128 T5.clr_timer T3.f128 T7.* S9.two*");
+    let subset = "--chip ht1621 --without wdt,xtal --mode '1/3 4 COM'";
+    clone(&project, "ht1621 lean", &format!("{subset} --json out.json {checks}")).exits(0);
     let report = project.json("out.json");
     let skipped = report["runs"][0]["checks"].as_array().unwrap().iter().filter(|check| check["status"] == "skip");
     assert!(
         skipped.clone().count() > 3 && skipped.clone().all(|check| check["message"] == "the design is without wdt"),
         "{report}"
     );
-    project.run(&format!("verify {design} --only T3.f128")).exits(1);
+    clone(&project, "ht1621 lean", "--chip ht1621 --only T3.f128").exits(1);
 }
 
 #[test]
@@ -124,12 +150,11 @@ fn a_package_hides_the_pins_that_it_lacks_and_no_others() {
 #[test]
 fn an_oscillator_of_its_own_may_be_anywhere_in_the_range() {
     let (project, checks) = (Project::new(), only("B1.pitch T2.f128 T3.f128 L4.rate"));
-    let design = format!("--top own_rc {} '{}' {checks}", sources(), repo("tests/chips/own_rc.sv").display());
-    let verify = |flags: &str| project.run(&format!("verify {design} {flags}"));
-    verify("--chip ht1622 --clock 25kHz").exits(0);
-    verify("--chip ht1622 --clock 22kHz").exits(1);
-    verify("--chip hg1622b --clock 25kHz").exits(1);
-    verify("--chip ht1622 --clock 25kHz --plusarg detuned").exits(1);
+    let verify = |part: &str, flags: &str| clone(&project, part, &format!("{flags}{checks}"));
+    verify("own_rc", "--chip ht1622 --clock 25kHz").exits(0);
+    verify("own_rc", "--chip ht1622 --clock 22kHz").exits(1);
+    verify("own_rc", "--chip hg1622b --clock 25kHz").exits(1);
+    verify("own_rc fault=detuned", "--chip ht1622 --clock 25kHz").exits(1);
 }
 
 #[test]

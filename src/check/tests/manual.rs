@@ -85,11 +85,14 @@ fn the_manual_has_the_rules_and_allowances_of_the_program() {
     };
     let others =
         [("allowances", allowances()), ("chips", chips(is_general)), ("limits", chips(|key| key.starts_with("bus.")))];
-    let made = tables.chain(others.map(|(name, table)| (name.to_owned(), table))).fold(manual.clone(), |text, (name, table)| {
-        let mark = format!("<!-- made by a test: {name} -->\n");
-        let (before, rest) = text.split_once(&mark).unwrap_or_else(|| panic!("docs/rules.md lacks {mark}"));
-        format!("{before}{mark}{table}{}", &rest[rest.find("<!-- end -->").unwrap()..])
-    });
+    let made = tables.chain(others.map(|(name, table)| (name.to_owned(), table))).fold(
+        manual.clone(),
+        |text, (name, table)| {
+            let mark = format!("<!-- made by a test: {name} -->\n");
+            let (before, rest) = text.split_once(&mark).unwrap_or_else(|| panic!("docs/rules.md lacks {mark}"));
+            format!("{before}{mark}{table}{}", &rest[rest.find("<!-- end -->").unwrap()..])
+        },
+    );
     if std::env::var_os("UPDATE_MANUAL").is_some() {
         return fs::write(path, made).unwrap();
     }

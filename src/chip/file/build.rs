@@ -100,7 +100,8 @@ impl Layers {
         let mut all: BTreeMap<_, _> =
             DEFAULTS.iter().filter_map(|(key, it)| Some((key.to_string(), it.parse().ok()?))).collect();
         all.insert("datasheet".into(), format!("{} datasheet", name.to_uppercase()).into());
-        let holds = |key: &str| key.strip_prefix("packages.").is_none_or(|it| packages.contains_key(&it.to_lowercase()));
+        let holds =
+            |key: &str| key.strip_prefix("packages.").is_none_or(|it| packages.contains_key(&it.to_lowercase()));
         let given = self.entries.iter().filter(|(key, _)| holds(key));
         all.extend(given.map(|(key, entry)| (key.clone(), spelling::usual(key, &entry.value))));
         all.extend(

@@ -22,10 +22,16 @@ impl Side {
         if self == Self::Com { chip.coms() } else { chip.segs() }
     }
 
-    /// Those of a design, which may have only the SEGs that the chip has pins for.
+    /// A bit for each pin that the chip, or its package, has.
+    fn bonded(self, chip: Chip) -> u64 {
+        if self == Self::Com { chip.com_pins() } else { chip.seg_pins() }
+    }
+
+    /// Those of a design, which may have only the ones that are bonded.
     fn pins_of(self, chip: Chip, top: &Top) -> usize {
-        let own = self.pins(chip) - if self == Self::Seg { chip.spec().first_seg } else { 0 };
-        if planes(self, own, top).is_empty() { self.pins(chip) } else { own }
+        let (all, bonded) = (self.pins(chip), self.bonded(chip).count_ones() as usize);
+        let has_all = planes(self, all, top).iter().any(|plane| plane.bits == 4);
+        if has_all || planes(self, bonded, top).is_empty() { all } else { bonded }
     }
 
     /// The design's outputs that are named for this side.
@@ -78,7 +84,7 @@ impl Code {
         if let Some(plane) = planes.iter().filter(|it| it.bits > 1).max_by_key(|it| (it.bits == 4, it.bits)) {
             let coding = match plane.bits {
                 _ if top.ports[plane.ports[0]].is_real => Coding::Volts,
-                3..=5 if name(plane).has("sw switch switches hot onehot oh en enable gate gates") => Coding::OneHot,
+                3.. if plane.bits <= most_levels(chip) && name(plane).has(SWITCHES) => Coding::OneHot,
                 2 | 3 => Coding::Index,
                 4 => Coding::Twelfths,
                 5 => Coding::OneHot,
@@ -94,7 +100,7 @@ impl Code {
             [_] => Coding::Scale,
             [pin, enable] if !enables(pin) && enables(enable) => Coding::Divider,
             [_, _] => Coding::Index,
-            [_, _, _] | [_, _, _, _] | [_, _, _, _, _] => Coding::OneHot,
+            [_, _, _, ..] if planes.len() <= most_levels(chip) => Coding::OneHot,
             _ => return None,
         };
         Some(Self { coding, planes })
@@ -104,7 +110,7 @@ impl Code {
         self.planes.iter().map(|plane| plane.bits).sum()
     }
 
-    /// How many levels it can tell apart, up to the five that a chip has.
+    /// How many levels it can tell apart, where five stands for all that the chip has.
     fn taps(&self) -> usize {
         match self.coding {
             Coding::Index => (1 << self.bits()).min(5),
@@ -114,6 +120,12 @@ impl Code {
     }
 }
 
+/// Between 0 and VLCD, both included.
+fn most_levels(chip: Chip) -> usize {
+    usize::from(chip.full_mode().bias()).max(4) + 1
+}
+
+const SWITCHES: &str = "sw switch switches hot onehot oh en enable gate gates";
 const ENABLES: &str = "oe oeb oen en enable drive drv dir comoe segoe comen segen";
 const FLOATS: &str = "t tri z hiz float mid half";
 
@@ -145,7 +157,7 @@ fn planes(side: Side, pins: usize, top: &Top) -> Vec<Plane> {
         // `com_v0` to `com_v3` are four levels, where `com0` to `com3` are four pins.
         if ports.len() == pins && !top.names[ports[0]].has("v tap") {
             planes.push(Plane { ports, bits });
-        } else if ports.len() <= 5 {
+        } else if ports.len() <= 6 {
             planes.extend(ports.into_iter().filter_map(|port| match top.ports[port].elements {
                 Some(count) => (count == pins).then(|| Plane { ports: vec![port], bits }),
                 None if top.ports[port].is_real => None,
@@ -167,11 +179,6 @@ pub(super) fn odds(chip: Chip, top: &Top) -> Option<impl Ord + use<>> {
 pub(super) fn chips_that_fit(top: &Top) -> Vec<Chip> {
     let best = Chip::built_in().filter_map(|chip| odds(chip, top)).min();
     Chip::built_in().filter(|&chip| best.is_some() && odds(chip, top) == best).collect()
-}
-
-/// How many bits the socket's `com` or `seg` has.
-pub(super) fn width(net: &str, chip: Chip, top: &Top) -> Option<usize> {
-    [Side::Com, Side::Seg].into_iter().find(|side| side.net() == net).map(|side| 4 * side.pins_of(chip, top))
 }
 
 /// The design's ports that are named for COM or SEG.
@@ -229,8 +236,9 @@ fn taps(side: Side, chip: Chip, count: usize) -> String {
 }
 
 fn decode(socket: &mut Socket, side: Side, code: &Code) {
-    let (top, net, pins) = (socket.top, side.net(), side.pins_of(socket.chip, socket.top));
-    let first = &top.ports[code.planes[0].ports[0]];
+    let (top, pins) = (socket.top, side.pins_of(socket.chip, socket.top));
+    let net = &*if pins == side.pins(socket.chip) { side.net().to_owned() } else { spread(socket, side, pins) };
+    let (taps, first) = (format!("{}_taps", side.net()), &top.ports[code.planes[0].ports[0]]);
     if code.coding == Coding::Twelfths && first.elements.is_none() {
         return gather(socket, &code.planes[0], net);
     }
@@ -242,10 +250,8 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
     let value = if let [only] = &parts[..] { only.clone() } else { format!("{{{}}}", parts.join(", ")) };
     let (level, reading) = match code.coding {
         Coding::Twelfths | Coding::Volts => (value, None),
-        Coding::Index => (format!("from_index({value}, {net}_taps)"), Some(format!("an index into {net}_taps"))),
-        Coding::OneHot => {
-            (format!("from_one_hot({value}, {net}_taps)"), Some(format!("one switch for each of {net}_taps")))
-        }
+        Coding::Index => (format!("from_index({value}, {taps})"), Some(format!("an index into {taps}"))),
+        Coding::OneHot => (format!("from_one_hot({value}, {taps})"), Some(format!("one switch for each of {taps}"))),
         Coding::Divider => {
             let enable = &top.names[code.planes[1].ports[0]];
             let not = if enable.has(FLOATS) != (enable.low == Some(true) || enable.has("oeb")) { "~" } else { "" };
@@ -269,6 +275,22 @@ fn decode(socket: &mut Socket, side: Side, code: &Code) {
     socket.glue.push(format!(
         "for (genvar k = 0; k < {pins}; k = k + 1) begin : g_{net}\n    assign {net}[4*k+:4] = {level};{todo}\n  end"
     ));
+}
+
+/// Declares a vector for the `pins` that are bonded, and gives each its place in the socket's port.
+fn spread(socket: &mut Socket, side: Side, pins: usize) -> String {
+    let (net, bonded) = (socket.wire(&format!("bonded_{}", side.net()), 4 * pins), side.bonded(socket.chip));
+    let is_bonded = |pin: &usize| bonded >> pin & 1 == 1;
+    let all = Vec::from_iter(0..side.pins(socket.chip));
+    let run = |run: &[usize]| match is_bonded(&run[0]) {
+        true => format!("{net}[{}+:{}]", 4 * (0..run[0]).filter(is_bonded).count(), 4 * run.len()),
+        false => format!("{}'d0", 4 * run.len()),
+    };
+    let runs: Vec<_> = all.chunk_by(|a, b| is_bonded(a) == is_bonded(b)).rev().map(run).collect();
+    let (port, name) = (side.net(), side.net().to_uppercase());
+    let todo = format!("the design is taken to have only the {name}s that have a pin, the lowest first");
+    socket.glue.push(format!("assign {port} = {{{}}};  // TODO: {todo}", runs.join(", ")));
+    net
 }
 
 /// Drives the vector `net` from real ports: one array, or one for each pin.

@@ -15,6 +15,7 @@ use names::Name;
 use settings::Settings;
 use socket::{Socket, Top};
 
+use super::chips::SubsetArgs;
 use super::config::FILE_NAME;
 use super::design::SourceArgs;
 use super::{Ending, print};
@@ -30,6 +31,8 @@ pub(super) struct Args {
     /// The chip: a name that `segbench chips` lists, or a chip file that ends in .toml [default: guessed from COM and SEG]
     #[arg(long, value_name = "NAME")]
     chip: Option<Chip>,
+    #[command(flatten)]
+    subset: SubsetArgs,
     #[command(flatten)]
     sources: SourceArgs,
     /// The frequency of the design's own clock, such as 12MHz
@@ -68,8 +71,12 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     }
     let top =
         Top { ports: &ports, names: &Name::of_all(&ports), clues: &Clues::read(&code), keeps_time: code.oscillates() };
-    let chip =
-        args.chip.map_or_else(|| settings::guess_chip(&top, &sources), |chip| Ok(settings::given_chip(chip, &top)))?;
+    let subset = args.subset.over(&SubsetArgs::default());
+    let chip = match args.chip {
+        Some(chip) => settings::given_chip(subset.apply(chip)?, &top),
+        None if subset.package.is_some() => return Err(super::design::no_chip()),
+        None => settings::guess_chip(&top, &sources).and_then(|(chip, todo)| Ok((subset.apply(chip)?, todo)))?,
+    };
 
     let mut socket = Socket::new(chip.0, &top, &sources);
     let mut settings = Settings::new(chip, &given, &args.socket);

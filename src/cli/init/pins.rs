@@ -359,6 +359,7 @@ impl Pins<'_, '_> {
         }
         match (self.get(Role::Bz), self.get(Role::BzN)) {
             (Some(_), Some(_)) => {}
+            (Some(_), None) if !self.socket.chip.has_bz_n() => {}
             (Some(_), None) => self.lacks(Feature::Tone, "/BZ, and the checks need both of the buzzer's pins"),
             (None, _) => self.lacks(Feature::Tone, "BZ"),
         }

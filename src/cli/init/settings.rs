@@ -8,7 +8,7 @@ use toml::Value;
 use super::levels;
 use super::socket::{Line, Top};
 use crate::Error;
-use crate::chip::{Chip, Feature, Hertz};
+use crate::chip::{Chip, Feature, Hertz, Narrowing};
 use crate::cli::design::SourceArgs;
 use crate::sim::{Sim, Sources};
 
@@ -28,6 +28,10 @@ impl Settings {
             Line::new(format!("chip = {}", Value::from(chip.0.argument()))).todo(chip.1),
             Line::new(format!("top = \"{}\"", super::socket::MODULE)),
         ];
+        let Narrowing { package, modes, supply } = Narrowing::of(chip.0);
+        let modes = (!modes.is_empty()).then(|| modes.into());
+        let subset = [("package", package.map(Value::from)), ("modes", modes), ("supply", supply.map(Value::from))];
+        lines.extend(subset.into_iter().filter_map(|(key, value)| Some(Line::new(format!("{key} = {}", value?)))));
         let paths = [
             ("file_lists", [&given.lists[..], &given.local_lists].concat()),
             ("files", [&given.files[..], &[socket.to_owned()]].concat()),

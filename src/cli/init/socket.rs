@@ -8,7 +8,7 @@ use askama::Template;
 use super::clues::{Clues, Connection};
 use super::names::Name;
 use crate::chip::{Chip, Feature};
-use crate::sim::{Direction, FORWARDED, Need, Port, SOCKET, Sources, escaped};
+use crate::sim::{Direction, FORWARDED, Need, Port, SOCKET, Sources, escaped, width_of};
 
 pub(super) const MODULE: &str = "segbench_socket";
 
@@ -134,11 +134,7 @@ impl<'a> Socket<'a> {
             Need::Never => self.optional.contains(name),
             _ => !(self.is_inout() && name.starts_with("data_")),
         });
-        present
-            .map(|(name, way, _)| {
-                format!("{way:6} wire {}{name}", Range(super::levels::width(name, self.chip, self.top).unwrap_or(1)))
-            })
-            .collect()
+        present.map(|(name, way, _)| format!("{way:6} wire {}{name}", Range(width_of(name, self.chip)))).collect()
     }
 
     fn instance(&self) -> Vec<String> {
