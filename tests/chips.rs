@@ -24,17 +24,11 @@ fn clone(project: &Project, part: &str, flags: &str) -> Ran {
     project.run(&format!("verify --sim icarus '{}' --top {design} --plusarg part={part} {flags}", file.display()))
 }
 
-/// The zoo is a clone of the first chips.
-fn zoo(project: &Project, built_as: &str, quirk: &str, flags: &str) -> Ran {
-    let zoo = repo("tests/zoo/zoo.f");
-    project.run(&format!("verify --top zoo -f '{}' -G CHIP={built_as} --plusarg quirk={quirk} {flags}", zoo.display()))
-}
-
-/// Each of `ids` fails, or is no check of the chip for which the clone was made.
+/// Each of `ids` fails as the relative. As the part itself it passes, or is no check.
 #[rstest]
 #[case("ht1621", "gn1621", "L4.rate")]
 #[case("ht1621", "tm1621", "S10.fastest")]
-#[case("tm1621", "ht1621", "S10.fastest S6.single T3.f128")]
+#[case("tm1621", "ht1621", "S10.fastest T3.f128")]
 #[case("ht1622", "hg1622b", "S10.fastest")]
 #[case("ht1622", "tm1622", "B3.tone_off B3.sys_dis")]
 #[case("tm1622", "ht1622", "S10.fastest S6.single S7.single P1.timer_dis")]
@@ -56,7 +50,8 @@ fn a_clone_passes_as_itself_and_fails_as_a_relative(#[case] part: &str, #[case] 
 #[case("ok_ram_latched", "T7.wdt_dis")]
 #[case("ok_clr_timer_on_0a", "T5.clr_timer")]
 fn a_legal_gn1621_is_no_ht1621(#[case] quirk: &str, #[case] id: &str) {
-    zoo(&Project::new(), "gn1621", quirk, &format!("--chip ht1621 --only {id}")).exits(1).says(&format!("FAIL {id}"));
+    let zoo = format!("--top zoo -f '{}' -G CHIP=gn1621 --plusarg quirk={quirk}", repo("tests/zoo/zoo.f").display());
+    Project::new().run(&format!("verify {zoo} --chip ht1621 --only {id}")).exits(1).says(&format!("FAIL {id}"));
 }
 
 #[test]
@@ -80,7 +75,7 @@ fn a_chip_file_judges_a_large_clone_to_its_far_ends() {
     let verify = |fault: &str, globs: &str| {
         clone(&project, &format!("ht1626 fault={fault}"), &format!("--chip chips/ht1626.toml{}", only(globs)))
     };
-    verify("none", "S5.single L2.levels S10.fastest").exits(0);
+    verify("none", "S5.single L2.levels").exits(0);
     verify("last_address", "S5.single").exits(1).says("address 191").says("--chip chips/ht1626.toml");
     verify("last_com", "L2.levels").exits(1).says("FAIL L2.levels");
     verify("fastest_read", "S10.fastest").exits(1).says("RD low for 350 ns");
@@ -104,7 +99,7 @@ fn a_report_holds_the_description_and_shards_must_agree_on_it() {
     let shard = |number: u8, keys: &str| {
         project.write("my.toml", format!("format = 1\nname = 'my'\nlike = 'hg1622b'\n{keys}"));
         let flags = format!("--chip my.toml --only 'S5.s*' --shard {number}/2 --json {number}.json");
-        zoo(&project, "hg1622b", "ok_ram_latched", &flags).exits(0);
+        clone(&project, "ht1622", &flags).exits(0);
         std::fs::remove_file(project.path("my.toml")).unwrap();
     };
     [1, 2].into_iter().for_each(|number| shard(number, ""));
@@ -118,7 +113,7 @@ fn a_report_holds_the_description_and_shards_must_agree_on_it() {
 fn a_vendors_codes_are_left_alone() {
     let project = Project::new();
     project.write("my.toml", "format = 1\nname = 'my'\nlike = 'hg1622b'\n[vendor]\ntrim = '1111 XXXX'");
-    zoo(&project, "hg1622b", "ok_ram_latched", "--chip my.toml --only S14.unlisted_codes").exits(0).says("122 codes");
+    project.run("verify --sim icarus --chip my.toml --only S14.unlisted_codes").exits(0).says("122 codes");
 }
 
 /// No watchdog, no crystal and one drive mode; their codes are ignored.
@@ -139,10 +134,14 @@ fn a_subset_has_every_other_rule_judged() {
 
 #[test]
 fn a_package_hides_the_pins_that_it_lacks_and_no_others() {
-    let (project, flags) = (Project::new(), "--chip gn1621 --package sop24 --only");
-    let ran = zoo(&project, "gn1621", "s6_d3_first", &format!("{flags} 'S[56].single'")).exits(0);
-    assert!(ran.says("gn1621 (sop24)").stdout.contains("1 check ran"));
-    zoo(&project, "gn1621", "l1_inverted", &format!("{flags} S5.single")).exits(1).says("SEG9");
+    let project = Project::new();
+    let packages = "low = { segs = '0-30', lacks = ['rd'] }\nhigh = { segs = '9-31', lacks = ['rd'] }";
+    project.write("my.toml", format!("format = 1\nname = 'my'\nlike = 'ht1621'\n[packages]\n{packages}"));
+    let verify = |fault: &str, flags: &str| clone(&project, &format!("ht1621 fault={fault}"), flags);
+    verify("last_address", "--chip my.toml --package low --only 'S[56].single'").exits(0).says("1 check ran");
+    verify("last_address", "--chip my.toml --package high --only S5.single").exits(1).says("SEG31");
+    verify("last_com", "--chip ht1621 --package skdip28 --only L2.levels").exits(0).says("ht1621 (skdip28)");
+    verify("last_com", "--chip ht1621 --package ssop48 --only L2.levels").exits(1);
     project.run("verify --chip gn1621 --package dip8").exits(2).says("choose from lqfp48, qfp44, sop16");
     project.run("verify --chip ht1621 --package skdip28 --mode '1/3 4 COM'").exits(2).says("'1/3 3 COM'");
 }

@@ -71,7 +71,7 @@ fn a_mode_is_read_as_people_write_it() {
 #[case("like = 'ht1621'; segs = 8", 4, "give 16 SEGs")]
 #[case("like = 'ht1621'; coms = 8", 4, "give `bias` a number")]
 #[case("like = 'sl6408'; coms = 32", 4, "write 4 or 8 or 16")]
-#[case("like = 'sl6408'; segs = 48; coms = 16", 5, "write `address_bits = 8`")]
+#[case("like = 'sl6408'; segs = 48; coms = 16", 4, "write `address_bits = 8`")]
 #[case("like = 'ht1621'; coms = 16; bias = 5; address_bits = 7", 4, "from 32 to 68")]
 #[case("like = 'ht1621'; [vendor]; contrast = '1011 XXXX'", 5, "`rate` and `contrast` overlap at code B0")]
 #[case("like = 'ht1621'; [commands]; clr_timer = '0000-11XX-X'", 5, "overlap at code 0E")]

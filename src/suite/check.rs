@@ -100,7 +100,8 @@ impl Check {
             return Some("the socket has no `rc_en`, so it does not show the oscillator's enable".into());
         }
         let lacking = self.needs.iter().find(|group| group.iter().all(|feature| feature.is_among(target.without())))?;
-        let names: Vec<_> = lacking.iter().map(Feature::to_string).collect();
+        let widest = |part: &Feature| part.part_of().filter(|whole| target.without().contains(whole)).unwrap_or(*part);
+        let names: Vec<_> = lacking.iter().map(|part| widest(part).to_string()).collect();
         let chip = target.chip();
         let who = match Narrowing::of(chip).package {
             _ if lacking.iter().all(|&feature| chip.whole().lacks(feature)) => chip.name().to_owned(),

@@ -168,7 +168,9 @@ impl Layers {
         let named = self.get("without").map(values::items).unwrap_or_default();
         let named: Option<Vec<_>> = named.iter().map(read).collect();
         let refuse = || self.refuse("without", "list any of read, tone, irq, osci, timer, wdt, xtal and ext");
-        let mut without = Feature::completed(named.ok_or_else(refuse)?, |_| true);
+        let mut named = named.ok_or_else(refuse)?;
+        named.sort();
+        let mut without = Feature::completed(named, |_| true);
         // A datasheet may list a source that has no pin.
         let codes = self.codes(|kind| match kind {
             Rc => !has_rc,

@@ -1,6 +1,6 @@
 //! Whether the traffic was meant for another chip.
 
-use crate::chip::{Chip, Command, Rule};
+use crate::chip::{Chip, Command, Feature, Rule};
 use crate::monitor::{Grade, Shape};
 use crate::pins::{Frame, Id};
 
@@ -16,13 +16,14 @@ pub(super) struct Misfits {
     own: Chip,
     counts: Vec<(Chip, [usize; 3])>,
     codes: [usize; 256],
+    has_reads: bool,
 }
 
 impl Misfits {
     pub fn new(own: Chip) -> Self {
         let own = own.whole();
         let chips = Chip::built_in().chain(own.spec().file.as_ref().map(|_| own));
-        Self { own, counts: chips.map(|chip| (chip, [0; 3])).collect(), codes: [0; 256] }
+        Self { own, counts: chips.map(|chip| (chip, [0; 3])).collect(), codes: [0; 256], has_reads: false }
     }
 
     pub fn command(&mut self, code: u8) {
@@ -31,6 +32,7 @@ impl Misfits {
 
     pub fn frame(&mut self, frame: &Frame, shape: Shape) {
         let Some(id @ (Id::Write | Id::Read)) = shape.id() else { return };
+        self.has_reads |= id == Id::Read;
         for (chip, counts) in &mut self.counts {
             let width = chip.spec().address_bits;
             let bits = frame.pulses.iter().filter_map(|pulse| pulse.bit()).skip(3).take(width);
@@ -47,6 +49,7 @@ impl Misfits {
         for (chip, counts) in &mut scores {
             let is_listed = |code| Command::decode(*chip, code).is_some() || chip.vendor_command(code).is_some();
             counts[2] = (0..=255).filter(|&code| self.codes[usize::from(code)] > 0 && !is_listed(code)).count();
+            counts[2] += usize::from(self.has_reads && chip.lacks(Feature::Read));
         }
         let ours = scores.iter().find(|score| score.0 == self.own)?.1;
         let gain = |theirs: [usize; 3]| {

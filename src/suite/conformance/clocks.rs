@@ -22,8 +22,8 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         Check::new(P3, "stays", "only SYS EN starts the clock", stays_stopped).needs(parts),
     ];
     if !chip.has(Rc) {
-        // Only on RC does a rule say that SYS DIS stops the clock.
-        checks.retain(|check| check.rule != P3 && check.id != "P5.rc");
+        // Only on RC does a rule say that SYS DIS stops the clock. The sources at OSCI all die together.
+        checks.retain(|check| check.rule != P3 && !["P5.rc", "P5.dead_source"].contains(&&*check.id));
     }
     if chip.spec().ext_ignores_sys_dis {
         let name = "on EXT, SYS DIS does not stop time base and watchdog";
@@ -85,8 +85,7 @@ fn idle_osci(host: &mut Host) {
 
 fn dead_source(host: &mut Host) {
     host.osci_eighths = 7;
-    // The sources at OSCI share their pin, so they all die together.
-    for source in host.osci_sources().into_iter().filter(|_| host.chip.has(Rc)).collect::<Vec<_>>() {
+    for source in host.osci_sources() {
         host.about(format_args!("from RC under SYS DIS to {source}"));
         host.arm(&[SysEn]);
         host.send([source, SysEn]);

@@ -156,7 +156,7 @@ fn changes_nothing(host: &mut Host, send: impl Fn(&mut Host)) {
 
 /// Each way of taking the clock away.
 fn stops(host: &Host) -> Vec<Command> {
-    [SysDis].into_iter().chain(host.osci_sources()).collect()
+    host.chip.has(Rc).then_some(SysDis).into_iter().chain(host.osci_sources()).collect()
 }
 
 fn ram_while_stopped(host: &mut Host) {
@@ -178,7 +178,7 @@ fn commands_while_stopped(host: &mut Host) {
     host.about("sent F64, TIMER EN and IRQ EN under SYS DIS, then SYS EN");
     host.start();
     host.send([TimerDis, WdtDis, IrqDis, Rate(F128)]);
-    host.stop_by(SysDis);
+    host.stop_by(stops(host)[0]);
     host.time_base(F64);
     host.start();
     host.wait(host.pulses_time(1));
@@ -186,7 +186,7 @@ fn commands_while_stopped(host: &mut Host) {
     host.about("cleared the watchdog under SYS DIS, then sent SYS EN");
     host.watchdog(F64);
     host.wait(F64.period() * 5 / 2);
-    host.stop_by(SysDis);
+    host.stop_by(stops(host)[0]);
     host.clear();
     host.wait(COMMAND);
     host.start();
@@ -220,8 +220,8 @@ fn mode_stopped(host: &mut Host) {
         host.about("sent LCD OFF and a mode under SYS DIS, then SYS EN");
         host.start();
         host.send([LcdOn]);
-        host.stop_by(SysDis);
-        host.send([Bias(mode), LcdOff, SysEn]);
+        host.stop_by(stops(host)[0]);
+        host.send([Bias(mode), LcdOff, SysEn].into_iter().chain(host.chip.needed_osci().map(|(source, _)| source)));
         host.wait(host.blank_time());
         host.display(mode);
         host.wait(host.picture_time(1));
@@ -234,7 +234,10 @@ fn ram_is_kept(host: &mut Host) {
         host.start();
         host.every_other_code(|_| false);
         host.show_ram();
-        host.send([SysDis]);
+        match host.chip.needed_osci() {
+            Some((source, _)) => host.stop_by(source),
+            None => host.send([SysDis]),
+        }
         host.flip(0, host.chip.nibbles());
     }
     // A long stop, with the display on before it.
