@@ -67,8 +67,9 @@ fn a_design_has_its_misses_named_and_its_shards_add_up() {
             && !lcov.contains("DA:13,0\n"),
         "{lcov}"
     );
-    assert!(project.read("whole/toggle.info").lines().any(|line| line.starts_with("BRDA:2,") && line.ends_with(",0")));
     let toggles = project.read("whole/toggle.info");
+    assert!(toggles.contains("\nDA:2,0\n"), "the RAM's state at power-on is no toggle: {toggles}");
+    assert!(toggles.lines().any(|line| line.starts_with("BRDA:4,") && line.ends_with(",0")), "{toggles}");
     for (line, count) in toggles.lines().filter_map(|record| record.strip_prefix("DA:")?.split_once(',')) {
         let mut branches = toggles.lines().filter(|record| record.starts_with(&format!("BRDA:{line},")));
         assert_eq!(branches.any(|it| !it.ends_with('-') && !it.ends_with(",0")), count != "0", "{toggles}");

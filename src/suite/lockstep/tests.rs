@@ -95,11 +95,9 @@ fn every_rule_has_a_check_and_no_two_checks_share_an_id() {
     for &chip in Chip::ALL {
         let checks = checks_into(chip, None);
         let rules: BTreeSet<_> = checks.iter().filter_map(|check| Rule::of(&check.id)).collect();
-        assert_eq!(
-            rules,
-            Rule::ALL.iter().copied().filter(|rule| rule.applies_to(chip) && *rule < Rule::E1).collect(),
-            "{chip}"
-        );
+        // The model has no pads.
+        let of_the_core = |rule: &Rule| rule.applies_to(chip) && *rule < Rule::E1 && *rule != Rule::L8;
+        assert_eq!(rules, Rule::ALL.iter().copied().filter(of_the_core).collect(), "{chip}");
         assert_eq!(checks.iter().map(|check| &check.id).collect::<BTreeSet<_>>().len(), checks.len());
     }
 }

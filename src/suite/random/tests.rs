@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
 use super::*;
-use crate::chip::Feature;
+use crate::chip::{Feature, Rule};
 use crate::model::Model;
 use crate::pins::{Failure, Target};
 use crate::script::{Action, Script};
@@ -71,7 +71,9 @@ fn the_model_keeps_the_rules_and_each_theme_is_judged_under_its_own() {
                 let board = session.play("", &Scenario::new(generator.draw(1, number)));
                 let board = board.unwrap_or_else(|failure| panic!("{chip} {} {number}: {failure}", theme.rule));
                 assert!(!board.predictor.is_blind());
-                judged += usize::from(board.ledger().count_of(theme.rule) > 0);
+                // The theme of the timers gives IRQ to the watchdog as often as to the time base.
+                let own = [theme.rule, if theme.rule == Rule::T2 { Rule::T3 } else { theme.rule }];
+                judged += usize::from(own.iter().any(|&rule| board.ledger().count_of(rule) > 0));
             }
             assert!(judged >= 8, "{chip} {}: {judged} of 20", theme.rule);
         }
