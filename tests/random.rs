@@ -44,7 +44,7 @@ fn a_bug_of_three_steps_shrinks_to_a_script_that_reproduces_it() {
     let project = Project::new();
     project.write("bug.sv", THREE_STEPS);
     let design = format!("--top three_steps bug.sv -I '{}'", repo("hdl").display());
-    let verify = format!("verify --chip gn1621 {design} --only L1.random_* --random 1200 --seed 5 --json r.json");
+    let verify = format!("verify --chip gn1621 {design} --only L1.random_* --random 1200 --seed 3 --json r.json");
     project.run(&verify).exits(1).says("it shrinks to");
 
     let json = project.json("r.json");

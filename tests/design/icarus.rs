@@ -213,6 +213,13 @@ fn a_design_that_icarus_cannot_take_exits_2(#[case] body: &str, #[case] flags: &
 }
 
 #[test]
+fn an_unclosed_module_is_not_reported_in_the_host() {
+    let project = project();
+    project.write("top.v", module("top", "").replace("endmodule", ""));
+    start(&project, "--top top top.v --sim icarus").exits(2).says("missing `endmodule`");
+}
+
+#[test]
 fn the_library_chooses_a_simulator_too() {
     let features = ["tone", "irq", "lcd", "osci"].map(|name| name.parse().unwrap());
     let design = Design::new(Chip::Gn1621, "latches").file(repo("tests/design/latches.v")).sim(Sim::Icarus);

@@ -17,6 +17,7 @@ pub(in crate::sim) const FLAGS: &[&str] =
     &["-g2012", "-gspecify", "-Ttyp", "-Wimplicit", "-Wportbind", "-Wselect-range"];
 
 const PROGRAM: &str = "design.vvp";
+const HOST_FILE: &str = "segbench/host.v";
 const MOST_LINES: usize = 8;
 
 /// Icarus only warns of these, and goes on with another design than the one that was meant.
@@ -86,7 +87,7 @@ impl<'a> Compiler<'a> {
     /// The inner result has the log either way.
     fn run(&self, top: &str) -> Result<Result<String, String>, Error> {
         let mut text = self.code.joined(self.is_old_verilog);
-        text.extend(format!("`line 1 \"segbench/host.v\" 0\n`resetall\n{HOST}`line 1 \"{TOP}.v\" 0\n{top}").bytes());
+        text.extend(format!("`line 1 \"{HOST_FILE}\" 0\n`resetall\n{HOST}`line 1 \"{TOP}.v\" 0\n{top}").bytes());
         let folder = self.scratch.path();
         files::write(&folder.join("design.sv"), text)?;
         files::write(&folder.join("design.f"), format!("+timescale+{}\ndesign.sv\n", self.sources.timescale()))?;
@@ -105,6 +106,10 @@ impl<'a> Compiler<'a> {
         let lines: Vec<_> = log.lines().filter(is_error).take(MOST_LINES).collect();
         let lines = match lines.iter().find_map(|line| line.strip_suffix(REFUSAL)?.split_once(" error: ")) {
             Some((place, _)) => format!("{place} the `$error` or `$fatal` on this line stops the build"),
+            // The host follows the user's code, and starts with a directive that no module may hold.
+            None if lines.first().is_some_and(|line| line.starts_with(&format!("{HOST_FILE}:1: "))) => {
+                "the sources end inside a module; look for a missing `endmodule`".to_owned()
+            }
             None => lines.join("\n"),
         };
         let lines = self.code.aliases.undo(&lines);
