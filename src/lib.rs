@@ -34,7 +34,7 @@ pub use cli::main;
 pub use error::Error;
 pub use judge::Recording;
 pub use pins::{Drive, Edge, Failure, Pin, Pulse, Trace};
-pub use report::{CheckResult, Report, Status};
+pub use report::{CheckResult, Report, Status, Terms};
 pub use script::Script;
 pub use sim::{Design, Sim, Simulator};
 pub use suite::Suite;

@@ -157,7 +157,7 @@ impl Checkers {
         }
         for breach in self.ledger.take_breaches() {
             let pins = breach.failure.0.pins;
-            let is_breach = rules.breaches.iter().any(|it| it.failure.0.pins == pins);
+            let is_breach = rules.breaches.iter().chain(&rules.excused).any(|it| it.failure.0.pins == pins);
             let Some(rule) = Self::leaning(predictor, &breach).filter(|_| !is_breach) else { continue };
             match self.differences.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == pins) {
                 Some(alike) => alike.count += breach.count,

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::bins::{Access, Bin, Slot};
+use super::{Choice, Excuses, Figure};
 use crate::chip::{Chip, Rule};
 use crate::pins::{Failure, Watch};
 
@@ -16,7 +17,7 @@ pub(crate) struct Breach {
     /// A bit of the RAM showed wrong, and nothing tells whether it was stored wrong or only shown so.
     pub is_ambiguous: bool,
     /// Of that bit.
-    pub(super) address: Option<usize>,
+    pub address: Option<usize>,
 }
 
 impl Breach {
@@ -44,13 +45,16 @@ struct Shown {
 
 pub(crate) struct Ledger {
     pub breaches: Vec<Breach>,
+    pub(super) excuses: Excuses,
+    /// The breaches that those cover.
+    pub excused: Vec<Breach>,
     /// For each rule, how many things were judged under it.
     counts: Vec<u64>,
     pub bins: HashSet<Bin>,
     /// At open rules, each under a name.
-    pub choices: BTreeMap<(Rule, &'static str), String>,
-    /// The last figure that was measured under a rule.
-    pub figures: BTreeMap<Rule, String>,
+    pub choices: BTreeMap<(Rule, &'static str), Choice>,
+    /// The last of each name.
+    pub figures: Vec<Figure>,
     /// Those of the last frame that read any.
     pub nibbles_read: Vec<u8>,
     is_new_read: bool,
@@ -73,6 +77,8 @@ impl Ledger {
         let (counts, is_new_read, suspect) = (vec![0; Rule::ALL.len()], true, None);
         Self {
             breaches,
+            excuses: Excuses::default(),
+            excused: Vec::new(),
             counts,
             bins,
             choices,
@@ -108,18 +114,22 @@ impl Ledger {
     }
 
     pub(super) fn breach(&mut self, rule: Rule, failure: Failure) {
-        self.add(rule, failure, None);
+        let list = if self.excuses.covers(rule) { &mut self.excused } else { &mut self.breaches };
+        Self::add(list, rule, failure, None);
     }
 
-    fn add(&mut self, rule: Rule, failure: Failure, address: Option<usize>) {
-        match self.breaches.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == failure.0.pins) {
+    fn add(list: &mut Vec<Breach>, rule: Rule, failure: Failure, address: Option<usize>) {
+        match list.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == failure.0.pins) {
             Some(alike) => alike.count += 1,
-            None => self.breaches.push(Breach { rule, failure, count: 1, is_ambiguous: address.is_some(), address }),
+            None => list.push(Breach { rule, failure, count: 1, is_ambiguous: address.is_some(), address }),
         }
     }
 
     /// A bit of the RAM shows wrong by `path`, which breaks `rule` if it is stored right.
     pub(super) fn wrong_bit(&mut self, rule: Rule, path: Path, address: usize, bit: usize, failure: Failure) {
+        if let Some(rule) = self.excuses.of_cell(failure.0.pins, address, rule) {
+            return Self::add(&mut self.excused, rule, failure, Some(address));
+        }
         let first = self.breaches.iter().position(|it| it.is_ambiguous);
         if let Some(first) = first.filter(|&first| self.breaches[first].failure.0.pins != failure.0.pins) {
             // It may be the same fault by the other path.
@@ -128,7 +138,7 @@ impl Ledger {
         } else if self.breaches.is_empty() {
             self.suspect = Some((0, path, address, bit));
         }
-        self.add(rule, failure, Some(address));
+        Self::add(&mut self.breaches, rule, failure, Some(address));
     }
 
     /// A bit of the RAM shows as `level`. `right` is `None` if no rule says what it must be.
@@ -222,12 +232,12 @@ impl Ledger {
         }
     }
 
-    pub(super) fn choose(&mut self, rule: Rule, name: &'static str, choice: String) {
+    pub(super) fn choose(&mut self, rule: Rule, name: &'static str, choice: Choice) {
         self.choices.insert((rule, name), choice);
     }
 
-    pub(super) fn measured(&mut self, rule: Rule, figure: String) {
-        self.figures.insert(rule, figure);
+    pub(super) fn measured(&mut self, figure: Figure) {
+        figure.enter(&mut self.figures);
     }
 
     pub(super) fn open_frame(&mut self, bins: &mut Vec<Bin>) {

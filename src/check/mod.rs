@@ -6,11 +6,14 @@
 pub(crate) mod allowance;
 pub(crate) mod bins;
 mod checkers;
+mod choice;
 mod clock;
 mod data;
 mod display;
 mod due;
 mod evidence;
+mod excuses;
+mod figure;
 mod irq;
 mod ledger;
 mod memory;
@@ -26,9 +29,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use checkers::{Checkers, Shared};
+pub(crate) use choice::Choice;
 use clock::Clock;
 pub(crate) use due::{Due, Forecast};
 use evidence::Evidence;
+pub(crate) use excuses::Excuses;
+pub(crate) use figure::Figure;
 pub(crate) use ledger::{Breach, Ledger};
 pub(crate) use modes::{Modes, Setting};
 use pads::{PadChecker, Stretch};
@@ -178,6 +184,11 @@ impl Scoreboard {
     /// From now on the chip may drive DATA at any time.
     pub fn allow_contention(&mut self) {
         self.rules.data.may_contend = true;
+    }
+
+    /// From now on these breaches go to [`Ledger::excused`].
+    pub fn excuse(&mut self, excuses: Excuses) {
+        self.rules.ledger.excuses = excuses;
     }
 
     pub fn conditions(&self) -> &Conditions {

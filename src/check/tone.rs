@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bins::Slot;
 use super::clock::{Beat, Interval, Miss, Pace, Period};
+use super::figure::{Figure, Quantity};
 use super::ledger::Ledger;
 use super::view::Tone;
 use super::{Conditions, allowance};
@@ -143,6 +144,7 @@ impl ToneChecker {
                 Ok(true) => {
                     ledger.judged(Rule::B1, Watch::TONE, &[Slot::Tone, Slot::Pitch, Slot::Sys, Slot::Source]);
                     ledger.count(span.switch);
+                    ledger.measured(Figure::of_period(Quantity::Tone(pitch), pace, period));
                     (None, 0.0)
                 }
                 Err(Miss::Rate(seen)) => (Some(expected(span.pitch)), seen),

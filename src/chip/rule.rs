@@ -31,7 +31,6 @@ pub(crate) struct Wording {
     topic: Topic,
     title: String,
     pub must: Option<String>,
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the manual's tables show it"))]
     pub open: Option<String>,
     counts: Option<String>,
 }
@@ -78,6 +77,11 @@ impl Rule {
     /// How much was judged, such as "read bits judged: 412".
     pub fn extent(self, count: u64) -> String {
         format!("{} judged: {count}", self.wording().counts.as_deref().unwrap_or("effects"))
+    }
+
+    /// Whether only a whole chip is held to it.
+    pub fn needs_pads(self) -> bool {
+        matches!(self, Self::L8 | Self::E1 | Self::E2 | Self::E3)
     }
 
     /// Whether it says how traffic may be sent, and so can be why a nibble shows wrong.

@@ -88,6 +88,11 @@ impl Selection {
         if self.chips.is_empty() { Chip::ALL.to_vec() } else { self.chips.clone() }
     }
 
+    /// Whether the settings name a chip that is left out.
+    pub fn has_only_some_chips(&self) -> bool {
+        self.config.chips.iter().any(|chip| !self.chips.contains(chip))
+    }
+
     /// For a command that runs on one chip.
     pub fn chip(&self) -> Result<Chip, Error> {
         match self.chips[..] {

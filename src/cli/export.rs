@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::design::{DesignArgs, program, quote, tell};
+use super::terms::TermArgs;
 use super::verify::{ChoiceArgs, lineup};
 use super::{Ending, print, targets};
 use crate::chip::Rule;
 use crate::export::Order;
 use crate::report::count;
-use crate::suite::lockstep;
-use crate::suite::runner::Lineup;
+use crate::suite::{Tests, lockstep};
 use crate::{Design, Error};
 
 /// How many ids are named of the checks that cannot be exported. The report has them all.
@@ -30,6 +30,8 @@ pub(super) struct Args {
     design: DesignArgs,
     #[command(flatten)]
     checks: ChoiceArgs,
+    #[command(flatten)]
+    terms: TermArgs,
 }
 
 pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
@@ -51,20 +53,27 @@ pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
     }
 
     let batch = args.checks.batch(&selection.config);
-    let mut lineup = lineup(chip, &selection, false, batch, &args.out)?;
+    let design = selection.design.clone().unwrap_or(built_in).seed(batch.seed);
+    let scripts = Tests::load(&selection.config.tests)?;
+    let tests = scripts.of(chip, &design.without)?;
+    let mut lineup = lineup(chip, &selection, false, batch, tests.clone(), &args.out)?;
     lineup.extend(if is_built_in { lockstep::checks_into(chip, None) } else { Vec::new() });
-    Lineup::select(std::slice::from_mut(&mut lineup), &args.checks.only)?;
+    args.checks.select(std::slice::from_mut(&mut lineup))?;
     let order = Order {
-        design: selection.design.clone().unwrap_or(built_in).seed(batch.seed),
+        design,
         is_built_in,
         flags: &selection.flags,
         unchecked: args.unchecked.then_some(args.misprint),
         lineup,
         only: &args.checks.only,
+        skip: &args.checks.skip,
+        tests: (tests, scripts.files()),
+        terms: args.terms.over(&selection.config.terms, args.checks.is_full()),
+        some_chips: selection.has_only_some_chips(),
         quick: args.checks.quick,
         batch,
     };
-    let summary = order.write(&args.out, &targets::inputs(&args.design, &selection)?)?;
+    let summary = order.write(&args.out, &[targets::inputs(&args.design, &selection)?, scripts.files()].concat())?;
 
     let (checks, scenarios) = (count(summary.checks, "check"), count(summary.scenarios, "scenario"));
     let mut text = format!("exported {checks} for {chip}: {scenarios}, {} of chip time", summary.chip_time);
@@ -74,7 +83,7 @@ pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
     if let ids @ [_, ..] = &summary.not_exported[..] {
         let more = if ids.len() > NAMED { format!(" and {} more", ids.len() - NAMED) } else { String::new() };
         text += &format!(
-            "\nnot exported, as they need the model beside them: {}{more}",
+            "\nnot exported, as they need the model beside them or wait on the design: {}{more}",
             ids[..ids.len().min(NAMED)].join(", ")
         );
     }

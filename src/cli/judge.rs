@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::config::{self, Tolerance};
-use super::design::DesignArgs;
+use super::design::{DesignArgs, Selection};
+use super::terms::TermArgs;
 use super::replay::{Bar, BusArgs, hints_for};
 use super::verify::{self, OutputArgs, Outputs};
 use super::{Ending, targets};
@@ -13,7 +14,7 @@ use crate::files::identity;
 use crate::judge::{Reader, Source};
 use crate::suite::runner::Options;
 use crate::wave::PinHints;
-use crate::{Error, Recording};
+use crate::{Error, Recording, Terms};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -45,6 +46,8 @@ pub(super) struct Args {
     #[command(flatten)]
     pins: PinHints,
     #[command(flatten)]
+    terms: TermArgs,
+    #[command(flatten)]
     outputs: OutputArgs,
 }
 
@@ -55,7 +58,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let outputs = Outputs::new(&args.outputs, out.as_deref(), None);
     outputs.withdraw(std::slice::from_ref(&args.dump));
     if args.dump.is_dir() {
-        return judge_export(&args, &outputs);
+        return judge_export(&args, &selection?, &outputs);
     }
     let (selection, export) = (selection?, args.export.as_deref().map(|folder| open(folder, args.chip)).transpose()?);
     let config = &selection.config;
@@ -65,6 +68,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     outputs.check(&[targets::inputs(&design, &selection)?, vec![args.dump.clone()], exported].concat())?;
 
     (recording.hints, recording.pins) = (args.bus.over(hints_for(&args.dump, config)), args.pins);
+    recording = recording.terms(args.terms.over(&config.terms, false));
     recording.pins.pads |= config.pads;
     let without = if args.without.is_empty() { &config.without } else { &args.without };
     let without = without.iter().chain(export.iter().flat_map(Export::without));
@@ -86,8 +90,8 @@ fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
     }
 }
 
-/// The folder says all that the settings would, but where the reports go.
-fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
+/// The folder says all that the settings would, but where the reports go, and perhaps the terms.
+fn judge_export(args: &Args, selection: &Selection, outputs: &Outputs) -> Result<Ending, Error> {
     let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
     if !args.without.is_empty() || args.rc_tolerance.is_some() {
         return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
@@ -102,8 +106,19 @@ fn judge_export(args: &Args, outputs: &Outputs) -> Result<Ending, Error> {
     }
     let inputs = export.files();
     outputs.check(&inputs)?;
+    // A waiver or a pin needs no new simulation, so the design's settings count as they are now.
+    let (config, setup) = (&selection.config, export.setup());
+    let is_its_own = config.folder.is_some() && config.top == setup.top && setup.top.is_some();
+    let terms = if is_its_own || config.terms != Terms::new() {
+        let mut terms = args.terms.over(&config.terms, setup.only.is_empty() && !setup.quick);
+        terms.strict |= setup.terms.strict;
+        terms.min_coverage = setup.terms.min_coverage.clone().into_iter().chain(terms.min_coverage).collect();
+        terms
+    } else {
+        args.terms.over(&setup.terms, true)
+    };
     let options =
-        Options { inputs: inputs.iter().map(|path| identity(path)).collect(), ..Options::new(outputs.folder.clone()) };
+        Options { inputs: inputs.iter().map(|path| identity(path)).collect(), terms, ..Options::new(outputs.folder.clone()) };
     let (flags, seed) = export.design_flags();
     let report = export.judge(&options, &verify::Bar::new(), |run| verify::point_to_scripts(run, flags, seed))?;
     outputs.deliver(&report)

@@ -2,6 +2,7 @@
 
 mod config;
 mod design;
+mod diff;
 mod export;
 mod init;
 mod judge;
@@ -13,6 +14,7 @@ mod signals;
 mod snapshot;
 mod streams;
 mod targets;
+mod terms;
 mod verify;
 
 use std::process::ExitCode;
@@ -50,6 +52,8 @@ enum Task {
     Mutate(mutate::Args),
     /// Join the JSON reports of shards into one
     Merge(merge::Args),
+    /// Compare two JSON reports: verdicts, choices and measurements
+    Diff(diff::Args),
 }
 
 /// How a task that could run ended.
@@ -92,5 +96,6 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Judge(args) => judge::perform(args),
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),
+        Task::Diff(args) => diff::perform(args),
     }
 }

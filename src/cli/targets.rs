@@ -11,7 +11,7 @@ use crate::files::{self, Mark, identity};
 pub(super) fn inputs(args: &DesignArgs, selection: &Selection) -> Result<Vec<PathBuf>, Error> {
     let config = &selection.config;
     let mut files: Vec<_> = config.captures.iter().map(|capture| capture.path.clone()).collect();
-    files.extend(args.config.iter().chain(&config.scripts).cloned());
+    files.extend(args.config.iter().chain(&config.scripts).chain(&config.tests).cloned());
     for sources in [&args.sources, &config.sources] {
         files.extend(sources.files.iter().chain(&sources.lists).chain(&sources.local_lists).cloned());
     }

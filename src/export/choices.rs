@@ -128,11 +128,11 @@ impl Export {
                 Some(reason) => Ok(Verdict::Skip(reason)),
                 None => check.run_by_proxy(&self.socket, habits, &piece),
             };
-            let (status, message) = outcome.map_or_else(|lack| (Status::Skip, lack.to_string()), |it| it.result());
-            CheckResult {
-                source: check.rule.source(self.chip()),
-                ..CheckResult::new(&check.id, &check.name, status, message)
-            }
+            let verdict = outcome.unwrap_or_else(|lack| Verdict::Skip(lack.to_string()));
+            let (status, message) = verdict.result();
+            let mut result = check.blank_result(self.chip(), status, message);
+            check.tell_choice(&mut result, &verdict, self.chip(), self.without());
+            result
         };
         let warning = table.iter().find(|it| !found.contains_key(it.name.as_str())).map(|first| {
             let cure = if found.is_empty() {

@@ -103,7 +103,7 @@ impl Dictation {
             if outcome.as_ref().is_err_and(|failure| failure.0.trouble) {
                 dictation.refused.insert(check.id.clone());
                 continue;
-            } else if matches!(outcome, Ok(Verdict::Note(_) | Verdict::Untold(_))) {
+            } else if matches!(outcome, Ok(Verdict::Chose(_) | Verdict::Untold(_))) {
                 dictation.notes.insert(check.id.clone());
             }
             dictation.scenarios.extend(scenarios);

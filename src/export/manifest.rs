@@ -9,7 +9,7 @@ use crate::chip::Time;
 use crate::pins::Pads;
 use crate::report::Setup;
 use crate::sim::Legend;
-use crate::suite::Habits;
+use crate::suite::{Habits, Test};
 use crate::{Error, text};
 
 pub(super) const FILE: &str = "export.json";
@@ -45,6 +45,9 @@ pub(super) struct Manifest {
     /// The names of the vector table's scenarios, in its order.
     pub vectors: Vec<String>,
     pub legend: Legend,
+    /// The user's scripts.
+    #[serde(default)]
+    pub tests: Vec<Test>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +64,8 @@ pub(super) enum Fate {
     /// By `--quick`.
     LeftOut,
     NotExported,
+    /// By `--skip`.
+    Skipped,
 }
 
 impl Head {

@@ -26,7 +26,8 @@ pub(crate) use write::Order;
 use crate::Error;
 use crate::chip::{Chip, Feature, Rule};
 use crate::files;
-use crate::report::{CheckResult, Exported, Report, Run, Setup, Status};
+use crate::report::{CheckResult, Exported, Report, Run, SKIPPED, Setup, Status, today};
+use crate::suite::Test;
 use crate::suite::runner::{self, Batch, Lineup, Options, Progress, Subject};
 
 /// A folder that `segbench export` has written, and that is as it was then.
@@ -61,6 +62,11 @@ impl Export {
         (&self.manifest.flags, self.manifest.setup.seed)
     }
 
+    /// As it was when it was exported.
+    pub fn setup(&self) -> &Setup {
+        &self.manifest.setup
+    }
+
     pub fn files(&self) -> Vec<PathBuf> {
         self.sums.names().map(|name| self.folder.join(name)).collect()
     }
@@ -86,7 +92,9 @@ impl Export {
         finish(&mut run);
         let export = Some(Exported { path: self.folder.display().to_string(), not_exported });
         let (version, simulator) = (env!("CARGO_PKG_VERSION").to_owned(), Some(results.simulator.clone()));
-        Ok(Report::new(Setup { version, simulator, export, ..self.manifest.setup.clone() }, None, vec![run]))
+        let mut setup = Setup { version, simulator, export, terms: options.terms.clone(), ..self.manifest.setup.clone() };
+        setup.facts.date = today();
+        Ok(Report::new(setup, None, vec![run]))
     }
 
     /// The checks that were exported.
@@ -96,6 +104,7 @@ impl Export {
         if pads {
             lineup.add_pads();
         }
+        lineup.extend(self.manifest.tests.iter().cloned().map(Test::check));
         let ids = self.manifest.ids(Fate::Exported);
         lineup.retain(|id| ids.iter().any(|it| it == id));
         if lineup.checks().map(|check| &check.id).eq(&ids) { Ok(lineup) } else { Err(self.of_another_version()) }
@@ -122,13 +131,17 @@ impl Export {
         let mut judged = std::mem::take(&mut run.checks).into_iter();
         for (index, entry) in self.manifest.checks.iter().enumerate() {
             let skipped = || {
-                let reason = "not exported, for it compares the design with the model as it runs; `verify` has it";
+                let reason = match Rule::of(&entry.id) {
+                    _ if entry.fate == Fate::Skipped => SKIPPED,
+                    Some(_) => "not exported, for it compares the design with the model as it runs; `verify` has it",
+                    None => "not exported, for the script waits on what the design does; `verify` has it",
+                };
                 let source = Rule::of(&entry.id).map(|rule| rule.source(self.chip())).unwrap_or_default();
                 CheckResult { source, ..CheckResult::new(&entry.id, &entry.name, Status::Skip, reason.to_owned()) }
             };
             let result = match entry.fate {
                 Fate::Exported => judged.next(),
-                Fate::NotExported => Some(skipped()),
+                Fate::NotExported | Fate::Skipped => Some(skipped()),
                 Fate::LeftOut => None,
             };
             run.checks.extend(result.map(|result| CheckResult { index, ..result }));

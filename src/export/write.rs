@@ -10,9 +10,9 @@ use super::manifest::{self, Entry, Fate, Head, Manifest};
 use super::script;
 use super::vectors::Table;
 use crate::chip::{Feature, Time};
-use crate::report::Setup;
+use crate::report::{Setup, Terms};
 use crate::sim::Reference;
-use crate::suite::Habits;
+use crate::suite::{Habits, Test};
 use crate::suite::runner::{Batch, Lineup, Subject};
 use crate::{Design, Error, files};
 
@@ -29,6 +29,11 @@ pub(crate) struct Order<'a> {
     /// The selected checks, and what selected them.
     pub lineup: Lineup,
     pub only: &'a [String],
+    pub skip: &'a [String],
+    /// The user's scripts among them, and their files.
+    pub tests: (Vec<Test>, Vec<PathBuf>),
+    pub terms: Terms,
+    pub some_chips: bool,
     pub quick: bool,
     pub batch: Batch,
 }
@@ -54,6 +59,8 @@ impl Order<'_> {
         let socket = Socket { chip, without, rc_tolerance, pads: portable.pads };
 
         let selected: Vec<_> = lineup.checks().map(|check| (check.id.clone(), check.name.clone())).collect();
+        let skipped: HashSet<_> = lineup.checks().filter(|it| it.is_skipped).map(|it| it.id.clone()).collect();
+        lineup.retain(|id| !skipped.contains(id));
         let Dictation { mut scenarios, refused, .. } = Dictation::of(&lineup, &socket, habits);
         lineup.retain(|id| !refused.contains(id));
         let slow = if self.quick { Subject::new(&socket, lineup).slow_checks() } else { HashSet::new() };
@@ -66,11 +73,14 @@ impl Order<'_> {
         }
         let table = Table::new(&scenarios, habits.conditions(&socket));
         let entry = |(id, name)| match () {
+            () if skipped.contains(&id) => Entry { id, name, fate: Fate::Skipped },
             () if refused.contains(&id) => Entry { id, name, fate: Fate::NotExported },
             () if slow.contains(&id) => Entry { id, name, fate: Fate::LeftOut },
             () => Entry { id, name, fate: Fate::Exported },
         };
         let named = (!self.is_built_in).then_some(&design);
+        let setup = Setup::new(named, self.only, self.quick, batch.seed, batch.count)?.with_tests(&self.tests.1)?;
+        let facts = setup.facts.judged(&socket.without, rc_tolerance);
         let manifest = Manifest {
             head: Head::new(),
             chip: chip.to_string(),
@@ -79,7 +89,8 @@ impl Order<'_> {
             pads: socket.pads.bits(),
             misprint: habits.misprint,
             scan_ps: habits.scan.map(Time::as_ps),
-            setup: Setup::new(named, self.only, self.quick, batch.seed, batch.count)?,
+            setup: Setup { skip: self.skip.to_vec(), terms: self.terms, some_chips: self.some_chips, facts, ..setup },
+            tests: self.tests.0,
             flags: self.flags.to_owned(),
             home: env::current_dir().unwrap_or_default().display().to_string(),
             checks: selected.into_iter().map(entry).collect(),

@@ -14,7 +14,8 @@ use crate::Error;
 use crate::check::bins;
 use crate::chip::{Chip, Feature, Hertz, Rule};
 use crate::monitor::Role;
-use crate::report::{CheckResult, Coverage, Group, Report, Run, Setup, Status};
+use crate::report::{CheckResult, Coverage, Group, Report, Run, Setup, Status, Terms};
+use crate::suite::choices;
 use crate::wave::{Dump, Hints, PinHints, Progress};
 
 /// Gives further results on a file, which replace those with their ids, and perhaps a warning.
@@ -40,6 +41,7 @@ pub struct Recording {
     without: Vec<Feature>,
     rc_tolerance: Option<f64>,
     volts: Option<f64>,
+    terms: Terms,
 }
 
 macro_rules! names {
@@ -55,8 +57,8 @@ macro_rules! names {
 impl Recording {
     /// The file at `path`, held to the rules of `chip`.
     pub fn new(path: impl Into<PathBuf>, chip: Chip) -> Self {
-        let (hints, pins, without, rc_tolerance, volts) = Default::default();
-        Self { path: path.into(), chip, hints, pins, without, rc_tolerance, volts }
+        let (hints, pins, without, rc_tolerance, volts, terms) = Default::default();
+        Self { path: path.into(), chip, hints, pins, without, rc_tolerance, volts, terms }
     }
 
     names! { self:
@@ -136,12 +138,19 @@ impl Recording {
         self
     }
 
+    /// Holds the chip to pinned choices and a least coverage, and waives breaches.
+    pub fn terms(mut self, terms: Terms) -> Self {
+        self.terms = terms;
+        self
+    }
+
     /// Gives a result for each must rule. It is an error if the file cannot be read, or holds nothing to judge.
     pub fn judge(&self) -> Result<Report, Error> {
         self.judge_with(None, &|_, _, _| ())
     }
 
     pub(crate) fn judge_with(&self, reader: Option<Reader>, progress: Progress) -> Result<Report, Error> {
+        self.terms.validate(|| choices::choice_ids(&[self.chip]))?;
         let dump = Dump::load(&self.path, self.chip, &self.checked_hints()?, &self.pins, progress)?;
         let mut source = Source::new(&dump, &self.without, self.rc_tolerance);
         let pass = Pass::best(&source, progress);
@@ -162,7 +171,9 @@ impl Recording {
         let functional = bins::groups(self.chip, &pass.board.ledger().bins).into_iter().map(group).collect();
         let coverage = Coverage { functional, ..Coverage::default() };
         let run = Run { coverage, ..Run::new(self.chip, checks.len()) };
-        let setup = Setup { pads: self.pins.pads, ..Setup::of_dump(&self.path, &dump.found, source.warnings)? };
+        let setup = Setup::of_dump(&self.path, &dump.found, source.warnings)?;
+        let facts = setup.facts.judged(&self.without, source.conditions.rc_tolerance);
+        let setup = Setup { pads: self.pins.pads, terms: self.terms.clone(), facts, ..setup };
         Ok(Report::new(setup, None, vec![Run { checks, ..run }]))
     }
 

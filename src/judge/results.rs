@@ -4,10 +4,11 @@ use super::evidence;
 use super::pass::Pass;
 use super::source::Source;
 use crate::Error;
-use crate::check::Breach;
+use crate::check::{Breach, Choice};
 use crate::chip::{Rule, Time};
 use crate::pins::{Failure, Pads, Watch};
-use crate::report::{CheckResult, Status, Waveform, count};
+use crate::report::{CheckResult, Measurement, Status, Waveform, count};
+use crate::suite::choices;
 use crate::wave::Bus;
 
 /// How many of the frames that led to a breach its message lists.
@@ -31,12 +32,21 @@ pub(super) fn of(source: &Source, pass: &Pass) -> Result<Vec<CheckResult>, Error
     for rule in rules().filter(|rule| rule.wording().must.is_some()) {
         if ledger.breaches.iter().all(|breach| breach.rule != rule) {
             let (status, message) = unbroken(source, rule, ledger.count_of(rule));
-            checks.push((rule, result(rule, "dump", status, message)));
+            let measurements = ledger.figures.iter().filter(|it| it.rule() == rule).map(Measurement::of).collect();
+            checks.push((rule, CheckResult { measurements, ..result(rule, "dump", status, message) }));
         }
     }
-    checks.extend(
-        notes(source, pass).into_iter().map(|(rule, name, text)| (rule, result(rule, name, Status::Note, text))),
-    );
+    let questions = choices::notes(chip);
+    for (rule, name, Choice { value, text }) in notes(source, pass) {
+        let note = result(rule, name, Status::Note, text);
+        let reference = match questions.iter().find(|check| check.id == note.topic()) {
+            Some(check) => check.reference_choice(chip, &[]),
+            None if name == Choice::DIFFERS => Choice::SAME.to_owned(),
+            // It tells of the traffic, and not of the chip.
+            None => Choice::UNKNOWN.to_owned(),
+        };
+        checks.push((rule, CheckResult { choice: Some(value), reference: Some(reference), ..note }));
+    }
     checks.sort_by_key(|check| check.0);
     let place = |(index, (rule, check)): (usize, (Rule, _))| CheckResult { index, source: rule.source(chip), ..check };
     Ok(checks.into_iter().enumerate().map(place).collect())
@@ -127,22 +137,23 @@ fn shifted(mut picture: Waveform, by_ns: u64) -> Waveform {
 }
 
 /// Each with its rule and the rest of its id.
-fn notes(source: &Source, pass: &Pass) -> Vec<(Rule, &'static str, String)> {
+fn notes(source: &Source, pass: &Pass) -> Vec<(Rule, &'static str, Choice)> {
     let choices = pass.board.ledger().choices.iter();
     let mut notes: Vec<_> = choices.map(|(&(rule, name), choice)| (rule, name, choice.clone())).collect();
     for difference in pass.board.differences() {
         let text = dated_text(&source.dump.bus, time_of(source, difference), difference.count, &difference.failure);
-        match notes.iter_mut().find(|note| (note.0, note.1) == (difference.rule, "differs")) {
-            Some(note) => note.2 += &format!("\n{text}"),
-            None => notes.push((difference.rule, "differs", format!("unlike the reference {text}"))),
+        match notes.iter_mut().find(|note| (note.0, note.1) == (difference.rule, Choice::DIFFERS)) {
+            Some(note) => note.2.text += &format!("\n{text}"),
+            None => notes.push((difference.rule, Choice::DIFFERS, Choice::new(Choice::DIFFERS, format!("unlike the reference {text}")))),
         }
     }
     if pass.board.conditions().misprint == Some(true) {
         let text = "the file fits a chip that follows the datasheet's misprint, with CLR TIMER on 0A and 0B and not on \
                     0C and 0D, so it is judged as one";
-        notes.push((Rule::T6, "misprint", text.to_owned()));
+        notes.push((Rule::T6, "misprint", Choice::new(Choice::MISPRINT, text)));
     }
-    notes.extend(unjudged(source, pass));
+    let untold = |(rule, name, text)| (rule, name, Choice::new(Choice::UNKNOWN, text));
+    notes.extend(unjudged(source, pass).into_iter().map(untold));
     notes
 }
 

@@ -6,6 +6,7 @@ use super::cost::Cost;
 use super::netlist::Place;
 use super::report::{Catch, Fate, Trial};
 use super::witness::Witness;
+use crate::check::Choice;
 use crate::chip::Time;
 use crate::pins::{Failure, Target};
 use crate::suite::runner::on_all_cores;
@@ -110,7 +111,7 @@ impl<'a> Jury<'a> {
                     // A note, a random scenario or a capture may leave what must rules describe.
                     hearing.differs_lawfully |=
                         matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::Directed(..)));
-                    if let (Verdict::Note(note), true) = (&verdict, norm.as_ref() != Some(&verdict)) {
+                    if let Verdict::Note(note) | Verdict::Chose(Choice { text: note, .. }) = &verdict && norm.as_ref() != Some(&verdict) {
                         hearing.trial.notes.push(catch(note));
                     }
                 }

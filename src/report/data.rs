@@ -6,12 +6,14 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Grids, Reproducer, Waveform};
-use super::{Coverage, Setup, Shard, count, printable};
+use super::{Coverage, Measurement, Setup, Shard, Waived, count, printable};
 use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::pins::Failure;
 
 pub(super) const FORMAT: u32 = 1;
+/// The message of a check that the user has skipped.
+pub(crate) const SKIPPED: &str = "left out by --skip";
 
 /// How a check ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -30,6 +32,8 @@ pub enum Status {
     /// The check could not run, through trouble with the machine or the simulator or a bug in segbench.
     #[serde(rename = "no_verdict")]
     NoVerdict,
+    /// The design breaks a rule, and a waiver accepts that.
+    Waived,
 }
 
 impl Status {
@@ -40,6 +44,7 @@ impl Status {
             Self::Skip => "skip",
             Self::Note => "note",
             Self::NoVerdict => "no verdict",
+            Self::Waived => "waived",
         }
     }
 
@@ -65,6 +70,23 @@ pub struct CheckResult {
     pub(crate) source: String,
     pub(crate) chip_time_ns: u64,
     pub(crate) seconds: f64,
+    /// Of a note: what the design does, what the reference does, and what the terms demand.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) choice: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reference: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) pinned: Option<String>,
+    /// Real firmware relies on the reference's choice.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) relied_on: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) waived: Vec<Waived>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) measurements: Vec<Measurement>,
+    /// It is no check, but what the terms say of the whole run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) of_terms: bool,
     /// What the design printed.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub(crate) output: String,
@@ -125,6 +147,21 @@ impl CheckResult {
     /// What the design printed during the check.
     pub fn output(&self) -> &str {
         &self.output
+    }
+
+    /// Of a note, what the design does, as a short value that stays the same between versions.
+    pub fn choice(&self) -> Option<&str> {
+        self.choice.as_deref()
+    }
+
+    /// Of a note, the [`choice`](Self::choice) of the reference.
+    pub fn reference(&self) -> Option<&str> {
+        self.reference.as_deref()
+    }
+
+    /// Whether it was made from other results, and so is made anew when shards are merged.
+    pub(super) fn is_derived(&self) -> bool {
+        self.seen_by.is_some() || self.of_terms
     }
 
     pub(crate) fn new(id: &str, name: &str, status: Status, message: String) -> Self {
@@ -216,14 +253,14 @@ impl Run {
 
     /// Gives each rule that was seen broken a failing result, if it has none.
     fn assign_blame(&mut self) {
-        self.checks.retain(|check| check.seen_by.is_none());
         let mut at = 0;
         while let Some(witness) = self.checks.get(at) {
             at += 1;
             let (Some(rule), Ok(chip)) = (witness.breaks.as_deref().and_then(Rule::of), self.chip.parse()) else {
                 continue;
             };
-            if self.with(Status::Fail).all(|check| Rule::of(&check.id) != Some(rule)) {
+            let is_of_rule = |check: &CheckResult| Rule::of(&check.id) == Some(rule) && check.choice.is_none();
+            if witness.status != Status::Waived && !self.with(Status::Fail).any(is_of_rule) {
                 let message = format!("seen in {}: {}", witness.id, witness.message);
                 let stand_in = CheckResult {
                     index: witness.index,
@@ -293,16 +330,21 @@ impl Report {
 
     pub(crate) fn new(setup: Setup, shard: Option<Shard>, mut runs: Vec<Run>) -> Self {
         runs.iter_mut().for_each(Run::set_aside_unjudged);
+        runs.iter_mut().for_each(|run| setup.terms.settle(run, setup.dump.is_some()));
         runs.iter_mut().for_each(Run::assign_blame);
-        Self { format: FORMAT, setup, shard, runs }
+        runs.iter_mut().for_each(Run::show_waived_rules);
+        let mut report = Self { format: FORMAT, setup, shard, runs };
+        report.judge_whole();
+        report
     }
 
     pub(crate) fn summary(&self) -> Summary {
+        let judges = |check: &CheckResult| matches!(check.status, Status::Pass | Status::Waived) && !check.of_terms;
         if self.total(Status::NoVerdict) > 0 {
             Summary::Broken
         } else if self.failures().next().is_some() {
             Summary::Failed
-        } else if self.total(Status::Pass) == 0 && !self.asks_only_for_notes() {
+        } else if !self.checks().any(judges) && !self.asks_only_for_notes() {
             Summary::NothingChecked
         } else {
             Summary::Passed
@@ -358,6 +400,7 @@ impl Report {
                 text += &format!("; {number} {fate}");
             }
         }
+        text += &self.reservations();
         if !self.setup.only.is_empty() {
             text += &format!("; only {}", self.setup.only.join(" "));
         }

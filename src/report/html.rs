@@ -26,7 +26,7 @@ struct Page<'a> {
 
 struct ChipView<'a> {
     run: &'a Run,
-    totals: [(Status, usize); 5],
+    totals: [(Status, usize); 6],
     /// The class of its tile.
     tone: &'static str,
     failures: Vec<FailureView<'a>>,
@@ -69,7 +69,7 @@ impl Report {
 }
 
 /// A rule has the first of these that one of its checks has.
-const WORST_FIRST: [Status; 5] = [Status::Fail, Status::NoVerdict, Status::Note, Status::Pass, Status::Skip];
+const WORST_FIRST: [Status; 6] = [Status::Fail, Status::NoVerdict, Status::Waived, Status::Note, Status::Pass, Status::Skip];
 
 impl<'a> ChipView<'a> {
     fn new(run: &'a Run) -> Self {

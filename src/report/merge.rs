@@ -12,7 +12,7 @@ impl Report {
     /// `file` names the source in an error.
     pub(crate) fn from_json(file: &str, json: Value) -> Result<Self, Error> {
         if let Some(format) = json["format"].as_u64().filter(|&format| format > u64::from(FORMAT)) {
-            return Err(Error::new(format!("{file} has format {format}, from a newer segbench: merge it with that")));
+            return Err(Error::new(format!("{file} has format {format}, from a newer segbench: read it with that")));
         }
         serde_json::from_value(json)
             .map_err(|cause| Error::new(format!("{file} is not a report that `segbench verify --json` wrote: {cause}")))
@@ -39,11 +39,13 @@ impl Report {
         }
         Shard::require_all(&shards)?;
         let runs = (0..first.runs.len()).map(|at| join(parts.iter().map(|(file, report)| (file, &report.runs[at]))));
-        Ok(Self::new(first.setup.clone(), None, runs.collect::<Result<_, _>>()?))
+        let mut setup = first.setup.clone();
+        parts.iter().for_each(|(_, report)| setup.facts.absorb(&report.setup.facts));
+        Ok(Self::new(setup, None, runs.collect::<Result<_, _>>()?))
     }
 
     /// What the shards of one run have in common.
-    fn traits(&self) -> [(&'static str, String); 10] {
+    fn traits(&self) -> [(&'static str, String); 14] {
         let setup = &self.setup;
         let selected: Vec<_> = self.runs.iter().map(|run| run.selected).collect();
         [
@@ -55,6 +57,10 @@ impl Report {
             ("--coverage", setup.coverage.to_string()),
             ("--pads", setup.pads.to_string()),
             ("--only", format!("{:?}", setup.only)),
+            ("--skip", format!("{:?}", setup.skip)),
+            ("--strict", setup.terms.strict.to_string()),
+            ("their pins, waivers or least coverage", serde_json::to_string(&setup.terms).unwrap_or_default()),
+            ("the scripts of `tests`", setup.tests_hash.clone().unwrap_or_default()),
             ("the design's sources or flags", setup.design_hash.clone().unwrap_or_default()),
             ("the number of checks", format!("{selected:?}")),
         ]
@@ -64,7 +70,7 @@ impl Report {
 fn join<'a>(parts: impl Iterator<Item = (&'a String, &'a Run)>) -> Result<Run, Error> {
     let (mut whole, mut ids) = (Run::default(), HashSet::new());
     for (at, (file, run)) in parts.enumerate() {
-        let own = || run.checks.iter().filter(|check| check.seen_by.is_none());
+        let own = || run.checks.iter().filter(|check| !check.is_derived());
         if let Some(id) = own().map(|check| &check.id).chain(&run.left_out).find(|id| !ids.insert(*id)) {
             return Err(Error::new(format!(
                 "{file} holds {id} of {}, as another shard does: run every shard with the same flags",

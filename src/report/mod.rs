@@ -2,24 +2,34 @@
 
 mod coverage;
 mod data;
+mod diff;
 mod evidence;
+mod facts;
 mod html;
 mod json;
 mod junit;
+mod measurement;
 mod merge;
 mod setup;
 mod shard;
+mod signoff;
 mod svg;
 mod terminal;
+mod terms;
 
 pub(crate) use coverage::{Coverage, Group, Point};
 pub use data::{CheckResult, Report, Status};
-pub(crate) use data::{Run, Summary};
+pub(crate) use data::{Run, SKIPPED, Summary};
+pub(crate) use diff::Diff;
+pub(crate) use facts::today;
+pub(crate) use measurement::Measurement;
 pub(crate) use evidence::{Reproducer, Waveform};
 pub(crate) use json::{read_json, write_json};
 pub(crate) use setup::{Exported, Setup};
 pub(crate) use shard::Shard;
 pub(crate) use terminal::Look;
+pub use terms::Terms;
+pub(crate) use terms::{Metric, Waived, Waiver, matcher};
 
 /// A design's text, made safe for a terminal and for XML: colours go, and other control characters show as escapes.
 pub(crate) fn printable(text: &str) -> String {

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::Terms;
+use super::facts::Facts;
 use crate::files::{hash, hash_of, hex};
-use crate::{Design, Error, Sim};
+use crate::{Design, Error, Sim, Simulator};
 
 /// The shards of one run agree on all of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,6 +29,10 @@ pub(crate) struct Setup {
     /// The design was taken for the whole chip. Otherwise its pads were not judged.
     pub pads: bool,
     pub only: Vec<String>,
+    pub skip: Vec<String>,
+    /// The settings name further chips, which were not judged.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub some_chips: bool,
     pub quick: bool,
     pub seed: u64,
     pub random: usize,
@@ -38,6 +44,14 @@ pub(crate) struct Setup {
     /// The folder whose run was judged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub export: Option<Exported>,
+    /// The user's scripts, with the files that they include, and one hash of them all.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tests: Vec<Source>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tests_hash: Option<String>,
+    pub terms: Terms,
+    #[serde(flatten)]
+    pub facts: Facts,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -69,8 +83,8 @@ impl Dump {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Source {
-    path: String,
-    sha256: String,
+    pub path: String,
+    pub sha256: String,
 }
 
 impl Setup {
@@ -81,16 +95,29 @@ impl Setup {
             top: design.map(|design| design.top.clone()),
             design_hash,
             sources: sources.unwrap_or_default(),
-            simulator: None,
             pads: design.is_some_and(|design| design.pads),
             only: only.to_vec(),
             quick,
             seed,
             random,
-            coverage: false,
-            dump: None,
-            export: None,
+            facts: Facts::of(design)?,
+            ..Self::default()
         })
+    }
+
+    /// With the tools that have run `simulators`.
+    pub fn run_by<'a>(mut self, simulators: impl IntoIterator<Item = &'a Simulator>) -> Self {
+        for simulator in simulators {
+            self.simulator.get_or_insert(simulator.sim().to_string());
+            self.facts.absorb(&Facts { tools: simulator.tools(), ..Facts::default() });
+        }
+        self
+    }
+
+    pub fn with_tests(self, paths: &[PathBuf]) -> Result<Self, Error> {
+        let mut hasher = Sha256::new();
+        let tests = paths.iter().map(|path| take_in(path, &mut hasher)).collect::<Result<_, _>>()?;
+        Ok(Self { tests, tests_hash: (!paths.is_empty()).then(|| hex(&hasher.finalize()[..6])), ..self })
     }
 
     /// Says that the pads were not judged, if so. A dump's report says that rule by rule.
@@ -112,7 +139,7 @@ impl Setup {
 
     /// The first source that is still there, from `folder`, and has other contents now.
     pub fn changed_source(&self, folder: &Path) -> Option<PathBuf> {
-        let mut places = self.sources.iter().map(|source| (folder.join(&source.path), &source.sha256));
+        let mut places = self.sources.iter().chain(&self.tests).map(|source| (folder.join(&source.path), &source.sha256));
         places.find(|(path, then)| path.is_file() && hash_of(path).is_ok_and(|now| now != **then)).map(|it| it.0)
     }
 
@@ -126,14 +153,19 @@ impl Setup {
     }
 }
 
+/// Adds a file to `hasher`, without its carriage returns.
+fn take_in(path: &Path, hasher: &mut Sha256) -> Result<Source, Error> {
+    let text = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+    text.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
+    Ok(Source { path: path.display().to_string(), sha256: hash(&text) })
+}
+
 /// A hash of the files that are read and of the flags, and those files. The hash holds no path and no line ending, which
 /// differ between machines.
 fn identify(design: &Design) -> Result<(String, Vec<Source>), Error> {
     let (sources, mut hasher, mut files) = (design.sources()?, Sha256::new(), Vec::new());
     for path in design.files_read()? {
-        let text = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
-        text.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
-        files.push(Source { path: path.display().to_string(), sha256: hash(&text) });
+        files.push(take_in(&path, &mut hasher)?);
     }
     let mut without = design.without.clone();
     without.sort_unstable();

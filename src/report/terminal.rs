@@ -27,7 +27,7 @@ impl Look {
         let style = match status {
             Status::Pass => Style::new().green().bold(),
             Status::Fail => Style::new().red().bold(),
-            Status::Skip => Style::new().yellow(),
+            Status::Skip | Status::Waived => Style::new().yellow(),
             Status::NoVerdict => Style::new().yellow().bold(),
             Status::Note => Style::new().cyan(),
         };
@@ -42,7 +42,7 @@ impl Look {
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
         let sections =
-            [self.origin(), self.listing(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
+            [self.origin(), self.choices_text(look), self.listing(look), self.waivers_text(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
         let last = [self.unjudged(look), self.table(look)];
         let sections: Vec<_> = sections.chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
@@ -77,7 +77,9 @@ impl Report {
         let (mut lines, mut places) = (Vec::<Vec<(&CheckResult, Vec<&str>)>>::new(), HashMap::new());
         for run in &self.runs {
             let listed = |check: &&CheckResult| {
-                check.status == Status::Note || (self.lists_all(look) && !check.failed() && !check.internal_error)
+                // A note with a choice has a section of its own.
+                let is_listed = self.lists_all(look) && !check.failed() && !check.internal_error;
+                if check.status == Status::Note { check.choice.is_none() } else { is_listed }
             };
             for check in run.checks.iter().filter(listed) {
                 let place = *places.entry(&check.id).or_insert(lines.len());
@@ -159,13 +161,14 @@ impl Report {
     }
 
     fn table(&self, look: Look) -> String {
-        let mut text = "chip      pass  note  skip  fail  coverage\n".to_owned();
+        let waived = (self.total(Status::Waived) > 0).then_some(Status::Waived);
+        let mut text = format!("chip      pass  note  skip  fail{}  coverage\n", waived.map_or("", |_| "  waived"));
         for run in &self.runs {
             text += &format!("{:8}", printable(&run.chip));
-            for status in [Status::Pass, Status::Note, Status::Skip, Status::Fail] {
-                let number = run.with(status).count();
+            for status in [Status::Pass, Status::Note, Status::Skip, Status::Fail].into_iter().chain(waived) {
+                let (number, width) = (run.with(status).count(), status.word().len() + 2);
                 let look = Look { colour: look.colour && number > 0, ..look };
-                let _ = write!(text, "{}", look.paint(status, format!("{number:6}")));
+                let _ = write!(text, "{}", look.paint(status, format!("{number:width$}")));
             }
             let _ = writeln!(text, "{:>10}", run.coverage.functional_share().percent());
         }

@@ -47,6 +47,19 @@ pub(crate) enum Action {
     },
     /// Asks the script's judge to look at the chip.
     Check,
+    /// What follows is played on a fresh device.
+    PowerCycle,
+}
+
+impl Action {
+    /// Whether it takes the same time, whatever the chip does.
+    pub fn is_open_loop(&self) -> bool {
+        match self {
+            Self::Expect(Expectation::Irq { when, .. }) => *when == When::Now,
+            Self::Expect(Expectation::Pixels { .. } | Expectation::Block { .. }) | Self::ShowPixels | Self::Check => false,
+            _ => true,
+        }
+    }
 }
 
 /// A command by its name, which the chip must have, or by any code.

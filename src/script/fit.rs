@@ -1,6 +1,7 @@
 //! Whether a chip can run a script, and in reasonable time and memory.
 
 use super::{Action, Code, Expectation, Script};
+use crate::check::allowance;
 use crate::chip::{Chip, Command, Feature, Hertz, Time, Timing};
 use crate::pins::Pin;
 
@@ -22,6 +23,7 @@ impl Script {
             match action {
                 Action::Timing(change) => timing = change.apply(timing, chip),
                 Action::Osci(clock) => speed = clock.map_or(1, |clock| clock.get().div_ceil(Hertz::K256.get())),
+                Action::PowerCycle => (timing, speed, total) = (Timing::default(), 1, total + allowance::POWER_ON),
                 _ => total += action.duration(&timing) * speed.into(),
             }
             let too_long = (total > LONGEST).then(|| {

@@ -7,6 +7,7 @@ mod names;
 mod parse;
 mod play;
 mod print;
+mod reader;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ mod transcript;
 mod waves;
 mod words;
 
+use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -68,12 +70,15 @@ impl Script {
 
     /// Does each action in turn, up to the first unmet expectation.
     ///
-    /// A script that the chip cannot run, or that has a `judge` line, fails before its first action: only
-    /// `segbench run` and `segbench snapshot` call a judge.
+    /// A script that the chip cannot run, or that has a `judge` line or a power cycle, fails before its first action.
+    /// Those need the command line, or [`Suite::test`](crate::Suite::test).
     pub fn run(&self, bench: &mut Bench) -> Result<(), Failure> {
         let chip = bench.chip();
         if self.judge.is_some() {
             return Err(Failure::new("a script with a `judge` line needs `segbench run`"));
+        }
+        if self.actions.contains(&Action::PowerCycle) {
+            return Err(Failure::new("a bench is one power-up, so a script with a power cycle needs `Suite::test`"));
         }
         if !self.is_for(chip) {
             return Err(Failure::new(format!("the script's `chip` line does not name {chip}")));
@@ -86,8 +91,18 @@ impl Script {
 
     /// Like [`Script::run`], whatever its header lines say, and with no limits.
     pub(crate) fn play(&self, bench: &mut Bench) -> Result<(), Failure> {
+        self.play_span(bench, 0..self.actions.len())
+    }
+
+    /// The actions of each power-up, which gets a fresh device. Each but the first starts with its power cycle.
+    pub(crate) fn power_ups(&self) -> Vec<Range<usize>> {
+        let cycles = || (1..self.actions.len()).filter(|&at| self.actions[at] == Action::PowerCycle);
+        [0].into_iter().chain(cycles()).zip(cycles().chain([self.actions.len()])).map(|(from, to)| from..to).collect()
+    }
+
+    pub(crate) fn play_span(&self, bench: &mut Bench, span: Range<usize>) -> Result<(), Failure> {
         let mut play = |action: &Action| action.play(bench).map_err(|failure| failure.during(format!("`{action}`")));
-        self.actions.iter().try_for_each(|action| play(action).map(drop))
+        self.actions[span].iter().try_for_each(|action| play(action).map(drop))
     }
 
     /// Whether its `chip` line, if it has one, names a chip that behaves as `chip` does.

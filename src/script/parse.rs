@@ -1,8 +1,9 @@
 //! One line as an action.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::names::commands;
+use super::reader::MOST_ACTIONS;
 use super::timing::{PRESETS, SWITCHES, TIMES};
 use super::words::{Parsed, Word, Words, squash, suggest};
 use super::{Action, Bits, Expectation, Judge, Pattern, Setting, TimingChange, When};
@@ -18,11 +19,15 @@ pub(super) enum Line {
     Chip(Chip),
     Judge(Judge),
     Action(Action),
+    Repeat(usize),
+    End,
+    /// The bytes of the name, which keeps its letter case.
+    Include(Range<usize>),
 }
 
 type Rule = fn(&mut Words) -> Parsed<Action>;
 
-const ACTIONS: [(&str, Rule); 16] = [
+const ACTIONS: [(&str, Rule); 17] = [
     ("command", |words| Ok(Action::Commands(if words.eat("nothing") { Vec::new() } else { commands(words, &[])? }))),
     ("write", |words| Ok(Action::Write { address: address(words)?, nibbles: nibbles(words)? })),
     ("read", read),
@@ -38,6 +43,7 @@ const ACTIONS: [(&str, Rule); 16] = [
     ("timing", timing),
     ("expect", |words| expectation(words).map(Action::Expect)),
     ("show", show),
+    ("power", |words| words.choose("`cycle`", &[("cycle", ())]).map(|()| Action::PowerCycle)),
     ("check", |_| Ok(Action::Check)),
 ];
 
@@ -48,10 +54,27 @@ pub(super) fn line(words: &mut Words) -> Parsed<Line> {
         Line::Chip(words.choose("a chip", &chips)?)
     } else if words.eat("judge") {
         Line::Judge(words.choose("a judge", &[("model", Judge::Model), ("rules", Judge::Rules)])?)
+    } else if words.eat("repeat") {
+        let word = words.take();
+        let count = word.number("a count", MOST_ACTIONS)?;
+        let _ = (words.eat("times"), words.eat(":"));
+        Line::Repeat(Some(count).filter(|&it| it > 0).ok_or_else(|| word.is_not("a count", "give 1 or more"))?)
+    } else if words.eat("end") {
+        words.eat("repeat");
+        Line::End
+    } else if words.eat("include") {
+        let name = words.peek().span.start..words.span().end;
+        if words.is_done() {
+            return Err(words.peek().is_not("the name of a script", "write it as `include setup.seg`"));
+        }
+        words.skip(words.rest().len());
+        Line::Include(name)
+    } else if words.eat("power_cycle") || words.eat("power-cycle") {
+        Line::Action(Action::PowerCycle)
     } else if let Some((_, rule)) = ACTIONS.iter().find(|(keyword, _)| words.eat(keyword)) {
         Line::Action(rule(words)?)
     } else {
-        let keywords: Vec<_> = ACTIONS.iter().map(|row| row.0).chain(["code", "chip", "judge"]).collect();
+        let keywords: Vec<_> = ACTIONS.iter().map(|row| row.0).chain(["code", "chip", "judge", "repeat", "end", "include"]).collect();
         Line::Action(Action::Commands(commands(words, &keywords)?))
     };
     words.finish().map(|()| line)

@@ -24,6 +24,7 @@ pub(crate) type Player = dyn FnMut(&mut Bench, &Action) -> Result<Seen, Failure>
 
 impl Action {
     /// Fails if what the action expects is not so. [`Action::Check`] does nothing here: it is for a judge.
+    /// Nor does [`Action::PowerCycle`], which is for whoever opens the devices.
     pub fn play(&self, bench: &mut Bench) -> Result<Seen, Failure> {
         match self {
             Self::Commands(codes) => bench.codes(codes.iter().map(|code| code.value()))?,
@@ -53,7 +54,7 @@ impl Action {
             Self::Expect(expectation) => return expectation.judge(bench),
             Self::ShowPixels => return bench.pixels().map(Seen::Pixels),
             Self::ShowWaves { duration, .. } => return bench.watch(*duration).map(Seen::Waves),
-            Self::Check => {}
+            Self::Check | Self::PowerCycle => {}
         }
         Ok(Seen::Nothing)
     }

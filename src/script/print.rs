@@ -85,6 +85,7 @@ impl Display for Action {
                 write!(f, "show {}", Exact(*duration))?;
                 pins.iter().try_for_each(|pin| write!(f, " {pin}"))
             }
+            Self::PowerCycle => write!(f, "power cycle"),
             Self::Check => write!(f, "check"),
         }
     }

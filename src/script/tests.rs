@@ -65,7 +65,7 @@ fn action() -> impl Strategy<Value = Action> {
         bits().prop_map(Action::Frame),
         bits().prop_map(Action::Pulses),
         select(Vec::from_iter(settings)).prop_map(Action::Set),
-        select(vec![Action::Select, Action::Deselect, Action::AllowContention, Action::ShowPixels, Action::Check]),
+        select(vec![Action::Select, Action::Deselect, Action::AllowContention, Action::ShowPixels, Action::Check, Action::PowerCycle]),
         time().prop_map(Action::Wait),
         option::of(hertz()).prop_map(Action::Osci),
         timing().prop_map(Action::Timing),

@@ -1,5 +1,7 @@
 //! One recorded run of a script, and its account in text.
 
+use std::ops::Range;
+
 use super::print::{hex, levels};
 use super::{Action, Code, Player, Seen, Source, waves};
 use crate::bench::Bench;
@@ -12,6 +14,9 @@ const MARGIN: Time = Time::us(10);
 
 pub(crate) struct Transcript<'a> {
     source: &'a Source,
+    /// The actions of this power-up, and the transcripts of those before.
+    span: Range<usize>,
+    earlier: Vec<Self>,
     /// One for each action that began.
     steps: Vec<Step>,
     /// From time 0. `None` if the design did not come through power-on.
@@ -35,10 +40,10 @@ struct Step {
 }
 
 impl<'a> Transcript<'a> {
-    /// Plays the script on a fresh device, as far as its first failure.
-    pub fn record(source: &'a Source, target: &dyn Target, label: &str, player: &mut Player) -> Self {
-        let (steps, start, coms, printed) = Default::default();
-        let mut transcript = Self { source, steps, trace: None, start, coms, pixels: None, printed, failure: None };
+    /// Plays a `span` of the script on a fresh device, as far as its first failure.
+    pub fn record(source: &'a Source, span: Range<usize>, target: &dyn Target, label: &str, player: &mut Player) -> Self {
+        let (steps, start, coms, printed, earlier) = Default::default();
+        let mut transcript = Self { source, span, earlier, steps, trace: None, start, coms, pixels: None, printed, failure: None };
         match Bench::unpowered(target, label) {
             Ok(mut bench) => {
                 transcript.failure = transcript.play(&mut bench, player).err();
@@ -49,11 +54,24 @@ impl<'a> Transcript<'a> {
         transcript
     }
 
+    /// With the power-ups that came before it.
+    pub fn after(self, earlier: Vec<Self>) -> Self {
+        Self { earlier, ..self }
+    }
+
+    fn power_ups(&self) -> impl Iterator<Item = &Self> {
+        self.earlier.iter().chain([self])
+    }
+
+    fn actions(&self) -> impl Iterator<Item = (usize, &'a Action)> + use<'a> {
+        self.span.clone().zip(&self.source.script.actions[self.span.clone()])
+    }
+
     fn play(&mut self, bench: &mut Bench, player: &mut Player) -> Result<(), (Option<usize>, Failure)> {
         bench.record();
         bench.power_on(true).map_err(|failure| (None, failure.during("at power-on")))?;
         self.start = bench.now();
-        let played = self.source.script.actions.iter().enumerate().try_for_each(|(index, action)| {
+        let played = self.actions().try_for_each(|(index, action)| {
             let start = bench.now();
             let seen = player(bench, action);
             self.steps.push(Step { start, end: bench.now(), seen: seen.clone().unwrap_or(Seen::Nothing) });
@@ -90,7 +108,7 @@ impl<'a> Transcript<'a> {
     /// Takes a judge's failure, and blames the action that was under way at its time.
     pub fn overrule(&mut self, failure: Failure) {
         let step = failure.0.time.map(|time| self.steps.partition_point(|step| step.end < time));
-        self.failure = Some((step.filter(|&step| step < self.steps.len()), failure));
+        self.failure = Some((step.filter(|&step| step < self.steps.len()).map(|step| self.span.start + step), failure));
     }
 
     /// Why the run failed, with the line, if it did.
@@ -115,7 +133,7 @@ impl<'a> Transcript<'a> {
 
     /// What the design printed, under a heading.
     pub fn printed(&self) -> String {
-        match self.printed.trim_end() {
+        match self.power_ups().map(|it| it.printed.as_str()).collect::<String>().trim_end() {
             "" => String::new(),
             text => format!("\nThe design printed\n{text}\n"),
         }
@@ -123,6 +141,10 @@ impl<'a> Transcript<'a> {
 
     /// For the terminal. With `every_frame`, the bus is drawn under each action that uses it.
     pub fn report(&self, every_frame: bool) -> String {
+        self.power_ups().map(|it| it.own_report(every_frame)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn own_report(&self, every_frame: bool) -> String {
         let Some(trace) = &self.after_power_on() else { return String::new() };
         let lines = self.lines(trace, every_frame, |index, time| {
             let (number, text) = self.source.line(index);
@@ -133,6 +155,10 @@ impl<'a> Transcript<'a> {
 
     /// For a snapshot. It has no line numbers and no `$display` output, which change with no change at a pin.
     pub fn snapshot(&self) -> String {
+        self.power_ups().map(Self::own_snapshot).collect::<Vec<_>>().join("\n")
+    }
+
+    fn own_snapshot(&self) -> String {
         let Some(trace) = &self.after_power_on() else { return String::new() };
         let line =
             |index: usize, time| format!("{time:>12}  {}", self.source.script.actions[index].line(Some(trace.chip)));
@@ -147,7 +173,7 @@ impl<'a> Transcript<'a> {
     /// `start` gives an action's line from its index and its time. What it saw follows.
     fn lines(&self, trace: &Trace, every_frame: bool, start: impl Fn(usize, String) -> String) -> String {
         let mut text = String::new();
-        for (index, (action, step)) in self.source.script.actions.iter().zip(&self.steps).enumerate() {
+        for ((index, action), step) in self.actions().zip(&self.steps) {
             let mut line = start(index, millis(step.start));
             let ended = trace.frames[..trace.frames.partition_point(|frame| frame.end <= step.end)].last();
             let frame = ended.filter(|frame| frame.end >= step.start).map(|frame| frame.describe(trace.chip));

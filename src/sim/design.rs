@@ -254,6 +254,11 @@ impl Design {
         Ok(files)
     }
 
+    /// The user's own top modules, if the top is only a socket around them.
+    pub(crate) fn wrapped(&self) -> Vec<String> {
+        self.code().map(|code| code.wrapped_by(&self.top)).unwrap_or_default()
+    }
+
     /// Whether any feature that is left needs a clock.
     pub(super) fn is_timed(&self) -> bool {
         [Feature::Lcd, Feature::Irq, Feature::Tone].iter().any(|feature| !self.without.contains(feature))

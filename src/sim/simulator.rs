@@ -94,6 +94,16 @@ impl Simulator {
         }
     }
 
+    /// The name and the version of each simulator that has run it so far.
+    pub(crate) fn tools(&self) -> Vec<String> {
+        let second = self.doubt.iter().filter_map(|doubt| doubt.on_icarus.get()?.as_ref().ok());
+        let name = |program: &Program| match program {
+            Program::Verilator(_) => super::verilator::version(),
+            Program::Icarus(program) => program.simulator(),
+        };
+        [&self.program].into_iter().chain(second).map(name).collect()
+    }
+
     pub(crate) fn design(&self) -> &Design {
         &self.design
     }

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::session::{Proxy, Session};
+use crate::check::Choice;
 use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Pads, Target};
-use crate::report::Status;
+use crate::report::{SKIPPED, Status};
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Pass(String),
-    /// The device's choice where the rules leave one.
+    /// Where the device differs from the model, within the rules.
     Note(String),
+    /// The device's choice where the rules leave one.
+    Chose(Choice),
     /// That choice could not be told, since the device broke a must rule on the way.
     Untold(Failure),
     Skip(String),
@@ -25,7 +28,7 @@ impl Verdict {
     pub fn result(&self) -> (Status, String) {
         match self {
             Self::Pass(text) => (Status::Pass, text.clone()),
-            Self::Note(text) => (Status::Note, text.clone()),
+            Self::Note(text) | Self::Chose(Choice { text, .. }) => (Status::Note, text.clone()),
             Self::Untold(cause) => (Status::Note, format!("could not tell: {cause}")),
             Self::Skip(text) => (Status::Skip, text.clone()),
         }
@@ -42,6 +45,15 @@ pub(crate) enum Body {
     Free(Arc<dyn Fn(&mut Session) -> Outcome + Send + Sync>),
 }
 
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Role {
+    Must,
+    /// It tells a choice.
+    Note,
+    /// A user's script, from this file. It has no rule of its own.
+    Script(String),
+}
+
 #[derive(Clone)]
 pub(crate) struct Check {
     pub rule: Rule,
@@ -52,6 +64,11 @@ pub(crate) struct Check {
     /// It needs at least one feature of each group, and is skipped otherwise.
     pub needs: Vec<&'static [Feature]>,
     pub body: Body,
+    pub role: Role,
+    /// Real firmware relies on the reference's choice.
+    pub is_relied_on: bool,
+    /// By `--skip`.
+    pub is_skipped: bool,
 }
 
 impl Check {
@@ -79,7 +96,12 @@ impl Check {
     }
 
     fn with_body(rule: Rule, id: &str, name: &str, body: Body) -> Self {
-        Self { rule, id: format!("{rule}.{id}"), name: name.to_owned(), needs: Vec::new(), body }
+        let (id, name) = (format!("{rule}.{id}"), name.to_owned());
+        Self { rule, id, name, needs: Vec::new(), body, role: Role::Must, is_relied_on: false, is_skipped: false }
+    }
+
+    pub fn own_rule(&self) -> Option<Rule> {
+        (!matches!(self.role, Role::Script(_))).then_some(self.rule)
     }
 
     pub fn needs(mut self, any_of: &'static [Feature]) -> Self {
@@ -96,7 +118,9 @@ impl Check {
 
     /// Why it cannot run on `target`, if so.
     pub fn skip_reason(&self, target: &dyn Target) -> Option<String> {
-        if self.rule == Rule::E3 && !target.pads().contains(Pads::OSCILLATOR) {
+        if self.is_skipped {
+            return Some(SKIPPED.into());
+        } else if self.rule == Rule::E3 && !target.pads().contains(Pads::OSCILLATOR) {
             return Some("the socket has no `rc_en`, so it does not show the oscillator's enable".into());
         }
         let lacking = self.needs.iter().find(|group| group.iter().all(|feature| target.without().contains(feature)))?;
@@ -128,10 +152,18 @@ impl Check {
     pub fn run_in(&self, session: &mut Session) -> Outcome {
         let (build, power_ups) = match (self.skip_reason(session.target), &self.body) {
             (Some(reason), _) => return Ok(Verdict::Skip(reason)),
-            (None, Body::Free(body)) => return body(session),
+            (None, Body::Free(body)) => {
+                // What the scoreboard finds has been weighed against the waivers. A check may find more by itself.
+                return body(session).or_else(|failure| match self.own_rule() {
+                    Some(rule) if session.fault.is_none() && session.excuses(failure.clone().under(rule)) => {
+                        Ok(Verdict::Pass(String::new()))
+                    }
+                    _ => Err(failure),
+                });
+            }
             (None, Body::Directed(build, power_ups)) => (build, *power_ups),
         };
-        let (scenario, mut judged, mut figure) = (session.build(&**build)?, 0, None);
+        let (scenario, mut judged) = (session.build(&**build)?, 0);
         for number in 1..=power_ups {
             let label = session.next_label();
             let board = session.play(&label, &scenario).map_err(|failure| match number {
@@ -139,9 +171,10 @@ impl Check {
                 _ => failure.during(format!("power-up {number} of {power_ups}")),
             })?;
             judged += board.ledger().count_of(self.rule);
-            figure = board.ledger().figures.get(&self.rule).cloned();
+            // P5 is about every rate.
+            session.measured(&board, |rule| rule == self.rule || self.rule == Rule::P5);
         }
-        Ok(match (judged, figure) {
+        Ok(match (judged, session.figures.iter().rfind(|figure| figure.rule() == self.rule)) {
             (0, _) => Verdict::Skip(format!("nothing came of it that {} covers", self.rule)),
             (_, None) => Verdict::Pass(self.rule.extent(judged)),
             (_, Some(figure)) => Verdict::Pass(format!("{figure}; {}", self.rule.extent(judged))),

@@ -41,6 +41,11 @@ struct Watcher<'a> {
 }
 
 impl Look {
+    /// Plays a line of a script.
+    pub fn play(&mut self, bench: &mut Bench, action: &Action) -> Result<Seen, Failure> {
+        if *action == Action::Check { self.check(bench) } else { self.follow(bench, action) }
+    }
+
     /// Plays any other line.
     pub fn follow(&mut self, bench: &mut Bench, action: &Action) -> Result<Seen, Failure> {
         let picture = |bench: &mut Bench| {

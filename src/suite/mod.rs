@@ -1,6 +1,7 @@
 //! The checks, and what runs them.
 
 mod check;
+pub(crate) mod choices;
 pub(crate) mod conformance;
 pub(crate) mod coverage;
 mod habits;
@@ -8,13 +9,16 @@ pub(crate) mod lockstep;
 mod look;
 pub(crate) mod random;
 mod referee;
+mod result;
 pub(crate) mod runner;
 mod scenario;
 mod session;
 mod shrink;
+mod user;
 
-pub(crate) use check::{Body, Check, Outcome, Verdict};
+pub(crate) use check::{Body, Check, Outcome, Role, Verdict};
 pub(crate) use habits::{Habits, Memo};
 pub(crate) use referee::Referee;
 pub use runner::Suite;
 pub(crate) use session::Session;
+pub(crate) use user::{Test, Tests};

@@ -3,7 +3,8 @@
 use super::habits::Habits;
 use super::look::Look;
 use crate::bench::Bench;
-use crate::check::Conditions;
+use crate::check::{Conditions, Excuses};
+use crate::chip::Rule;
 use crate::pins::{Failure, Target};
 use crate::script::{Action, Seen};
 
@@ -11,19 +12,20 @@ use crate::script::{Action, Seen};
 pub(crate) struct Referee {
     conditions: Result<Conditions, Failure>,
     look: Look,
+    excuses: Excuses,
 }
 
 impl Referee {
-    pub fn new(target: &dyn Target) -> Self {
-        Self { conditions: Habits::measure(target).map(|habits| habits.conditions(target)), look: Look::default() }
+    /// It passes over breaches of the rules that are `waived`.
+    pub fn new(target: &dyn Target, waived: &[Rule]) -> Self {
+        let conditions = Habits::measure(target).map(|habits| habits.conditions(target));
+        Self { conditions, look: Look::default(), excuses: Excuses::new(waived.to_vec(), true) }
     }
 
     pub fn play(&mut self, bench: &mut Bench, action: &Action) -> Result<Seen, Failure> {
         bench.judge(self.conditions.clone()?);
-        let seen = match action {
-            Action::Check => self.look.check(bench),
-            _ => self.look.follow(bench, action),
-        };
+        bench.board().excuse(self.excuses.clone());
+        let seen = self.look.play(bench, action);
         // A breach is the cause, and an unmet expectation may be its effect.
         let first = bench.board().take_breaches().into_iter().min_by_key(|breach| breach.failure.0.time);
         first.map_or(seen, |breach| Err(breach.explained()))

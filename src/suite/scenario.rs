@@ -11,6 +11,8 @@ pub(crate) struct Scenario {
     pub starts_selected: bool,
     /// Only a breach of the check's own rule ends it.
     pub plays_on: bool,
+    /// It is a user's script, whose lines may expect something.
+    pub expects: bool,
     /// Its chip time, if a host has written it.
     pub end: Time,
 }

@@ -6,10 +6,11 @@ use std::path::Path;
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::lockstep;
+use super::look::Look;
 use super::scenario::Scenario;
 use crate::bench::Bench;
 use crate::check::bins::Bin;
-use crate::check::{Breach, Scoreboard};
+use crate::check::{Breach, Excuses, Figure, Scoreboard};
 use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Step, Target, Trace, Watch};
 use crate::script::{Action, Judge};
@@ -52,13 +53,18 @@ pub(crate) struct Session<'a> {
     /// Which of the check's scenarios is being played, if it has many.
     pub context: Option<String>,
     pub proxy: Option<Proxy<'a>>,
+    /// The rules whose breaches are waived in this check, and the first breach of each.
+    pub waived: Vec<Rule>,
+    pub excused: Vec<Failure>,
+    pub figures: Vec<Figure>,
     devices: usize,
 }
 
 impl<'a> Session<'a> {
     pub fn new(target: &'a dyn Target, probed: (&'a dyn Target, &'a Memo), rule: Rule, id: &'a str) -> Self {
         let (record, is_brief, label, trace, fault, bins, context, devices) = Default::default();
-        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, proxy: None, devices }
+        let (waived, excused, figures, proxy) = Default::default();
+        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, proxy, waived, excused, figures, devices }
     }
 
     pub fn habits(&self) -> Result<Habits, Failure> {
@@ -75,7 +81,22 @@ impl<'a> Session<'a> {
         if self.devices == 1 { self.id.to_owned() } else { format!("{}-{}", self.id, self.devices) }
     }
 
-    /// Plays a scenario on a fresh device, as far as its first breach.
+    /// Whether `breach` is waived. If so, it is kept for the report.
+    pub fn excuses(&mut self, breach: Failure) -> bool {
+        let is_waived = breach.0.rule.is_some_and(|rule| self.waived.contains(&rule));
+        if is_waived && self.excused.iter().all(|it| (it.0.rule, it.0.pins) != (breach.0.rule, breach.0.pins)) {
+            self.excused.push(self.in_context(breach));
+        }
+        is_waived
+    }
+
+    /// Keeps what `board` has measured under the rules that are `wanted`.
+    pub fn measured(&mut self, board: &Scoreboard, wanted: impl Fn(Rule) -> bool) {
+        let figures = board.ledger().figures.iter().filter(|figure| wanted(figure.rule()));
+        figures.for_each(|figure| figure.enter(&mut self.figures));
+    }
+
+    /// Plays a scenario on a fresh device, as far as its first breach that is not waived.
     pub fn play(&mut self, label: &str, scenario: &Scenario) -> Result<Scoreboard, Failure> {
         self.play_with(label, scenario, false).map(|(board, _)| board)
     }
@@ -109,32 +130,61 @@ impl<'a> Session<'a> {
         scenario: &Scenario,
         compare: bool,
     ) -> Result<(Scoreboard, Trace), Failure> {
-        let habits = self.habits()?;
+        let mut excuses = Excuses::new(self.waived.clone(), false);
         if let Some(proxy) = self.proxy {
             let mut bench = Bench::with_empty_socket(self.target);
             bench.unplayed = Some(Vec::new());
-            self.drive(&mut bench, scenario, (false, true), &mut Vec::new())?;
+            self.drive(&mut bench, scenario, (false, true), &excuses, &mut Vec::new())?;
             return proxy(label, bench.unplayed.unwrap_or_default());
         }
+        loop {
+            let mut cell = None;
+            match (self.play_once(label, scenario, compare, &excuses, &mut cell), cell) {
+                // The second look has spoilt the run, so it starts again, with that cell excused.
+                (Err(failure), Some(address)) if self.excuses(failure.clone()) => {
+                    excuses.add_cell(failure.0.pins, address, failure.0.rule.unwrap_or(self.rule));
+                }
+                (played, _) => return played,
+            }
+        }
+    }
+
+    /// If it fails by a wrong bit of the RAM, `cell` gets the address.
+    fn play_once(
+        &mut self,
+        label: &str,
+        scenario: &Scenario,
+        compare: bool,
+        excuses: &Excuses,
+        cell: &mut Option<usize>,
+    ) -> Result<(Scoreboard, Trace), Failure> {
+        let habits = self.habits()?;
         (self.label, self.trace, self.fault) = (Some(label.to_owned()), None, None);
-        let mut run = self.run(label, scenario, compare, true)?;
+        let mut run = self.run(label, scenario, (compare, true), excuses)?;
         // A batch goes on past a wrong bit, and may overwrite it before it can be looked at again.
         if !self.is_brief && !self.record && !compare && run.has_lost_suspect() {
-            run = Some(self.run(label, scenario, compare, false)?).filter(|it| it.breach.is_some()).unwrap_or(run);
+            run = Some(self.run(label, scenario, (compare, false), excuses)?).filter(|it| it.breach.is_some()).unwrap_or(run);
         }
         let Run { mut bench, played, ended, breach } = run;
+        *cell = breach.as_ref().and_then(|breach| breach.address);
+        let section_at = |time| {
+            let index = played.partition_point(|(_, end)| Some(*end) < time).min(played.len().saturating_sub(1));
+            scenario.section(index)
+        };
+        for excused in bench.board().ledger().excused.iter().map(Breach::explained) {
+            let about = section_at(excused.0.time).map(|section| &section.text).filter(|text| !text.is_empty());
+            self.excuses(about.into_iter().fold(excused, Failure::during));
+        }
         let failure = breach.as_ref().map(Breach::explained).or(ended.err());
         let failure = failure.map(|failure| {
-            let index =
-                played.partition_point(|(_, end)| Some(*end) < failure.0.time).min(played.len().saturating_sub(1));
             let actions = played.iter().map(|(action, _)| action.clone()).collect();
             let cut = Scenario { actions, sections: Vec::new(), ..*scenario };
             self.fault =
                 Some(Fault { label: label.to_owned(), judge: Judge::Rules, scenario: cut, failure: failure.clone() });
             self.trace = self.record.then(|| bench.trace());
-            let section = scenario.section(index);
+            let section = section_at(failure.0.time.or(scenario.expects.then_some(Time::MAX)));
             // The check knows what is special about its traffic, where the pins do not tell. That of a note is not judged.
-            let own = section.and_then(|section| section.rule).or((!compare).then_some(self.rule));
+            let own = section.and_then(|section| section.rule).or((!compare && !scenario.expects).then_some(self.rule));
             let looks_again = breach.is_some_and(|breach| breach.is_ambiguous) && !self.is_brief;
             let failure = if looks_again { self.look_again(&mut bench, failure, own, habits) } else { failure };
             match section.filter(|section| !section.text.is_empty() && !failure.0.trouble) {
@@ -163,13 +213,14 @@ impl<'a> Session<'a> {
         Ok(bench.into_board())
     }
 
-    fn run(&self, label: &str, scenario: &Scenario, compare: bool, in_batches: bool) -> Result<Run, Failure> {
+    fn run(&self, label: &str, scenario: &Scenario, (compare, in_batches): (bool, bool), excuses: &Excuses) -> Result<Run, Failure> {
         let (mut bench, mut played) = (Bench::unpowered(self.target, label)?, Vec::new());
         if self.record || compare {
             bench.record();
         }
-        let ended = self.drive(&mut bench, scenario, (compare, in_batches), &mut played);
-        let breach = ended.is_ok().then(|| self.first_breach(&mut bench)).flatten();
+        let ended = self.drive(&mut bench, scenario, (compare, in_batches), excuses, &mut played);
+        // A breach is the cause, and an unmet expectation may be its effect.
+        let breach = ended.as_ref().err().is_none_or(|failure| !failure.0.stopped).then(|| self.first_breach(&mut bench)).flatten();
         Ok(Run { bench, played, ended, breach })
     }
 
@@ -178,15 +229,18 @@ impl<'a> Session<'a> {
         bench: &mut Bench,
         scenario: &Scenario,
         (compare, in_batches): (bool, bool),
+        excuses: &Excuses,
         played: &mut Vec<(Action, Time)>,
     ) -> Result<(), Failure> {
         bench.power_on(!scenario.starts_selected)?;
         bench.judge(self.habits()?.conditions(self.target));
+        bench.board().excuse(excuses.clone());
         if compare {
             let now = bench.now();
             bench.board().compare_with_reference(now);
         }
-        bench.defer(in_batches)?;
+        bench.defer(in_batches && !scenario.expects)?;
+        let mut look = Look::default();
         let is_clean = |bench: &mut Bench| {
             bench.board().ledger().breaches.iter().all(|it| scenario.plays_on && it.rule != self.rule)
         };
@@ -201,6 +255,9 @@ impl<'a> Session<'a> {
                     played.pop();
                     played.push((Action::Wait(bench.now() - start), Time::MAX));
                 }
+                // An empty socket meets no expectation, but takes as long over it.
+                _ if self.proxy.is_some() && scenario.expects => _ = action.play(bench),
+                _ if scenario.expects => look.play(bench, action).map(drop)?,
                 _ => action.play(bench).map(drop)?,
             }
             played.last_mut().into_iter().for_each(|last| last.1 = bench.now());

@@ -15,6 +15,7 @@ use super::ledger::Ledger;
 use super::memory::Memory;
 use super::view::Display;
 use super::{Conditions, allowance};
+use crate::check::Choice;
 use crate::chip::{Rule, Time};
 use crate::pins::{Failure, Outputs, Watch};
 
@@ -131,8 +132,8 @@ impl Run {
                 }
                 context.ledger.exercised(Watch::LCD);
                 let rest = match (before, common) {
-                    (Some(before), Some(level)) if before != level => "all pins move together".to_owned(),
-                    (None, Some(level)) => format!("all pins rest at {level} twelfths of VLCD"),
+                    (Some(before), Some(level)) if before != level => Choice::new("moving", "all pins move together"),
+                    (None, Some(level)) => Choice::new(format!("level-{level}"), format!("all pins rest at {level} twelfths of VLCD")),
                     _ => return Ok(()),
                 };
                 if rule == Rule::L5 {

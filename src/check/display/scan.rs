@@ -11,6 +11,7 @@ use super::{Breach, Context, shorts, voltage};
 use crate::check::allowance;
 use crate::check::clock::{BASE, Pace};
 use crate::check::ledger::Path;
+use crate::check::Choice;
 use crate::chip::{Mode, Pixels, Rule, Time};
 use crate::pins::{Failure, Outputs, Pads, Watch};
 
@@ -316,7 +317,7 @@ impl Scanner {
         }
         if counts && length > self.longest_glitch {
             self.longest_glitch = length;
-            context.ledger.choose(Rule::L2, "glitch", format!("the longest lasts {length}"));
+            context.ledger.choose(Rule::L2, "glitch", Choice::new("glitch", format!("the longest lasts {length}")));
         }
     }
 }

@@ -6,6 +6,8 @@ use super::{Breach, Context};
 use crate::check::bins::Slot;
 use crate::check::clock::{BASE, Beat, Interval, Miss, Pace, Period};
 use crate::check::{Conditions, allowance};
+use crate::check::figure::Quantity;
+use crate::check::{Choice, Figure};
 use crate::chip::{Command, Mode, Rule, Time};
 use crate::pins::{Failure, Watch};
 
@@ -194,7 +196,8 @@ impl Slots {
             Ok(false) => return Ok(()),
             Ok(true) => {
                 context.learnt.scans.insert(key, period);
-                self.count_scan(is_type_b, pace.time(period.bounds().middle()), context);
+                context.ledger.measured(Figure::of_period(Quantity::Scan(self.mode.coms()), pace, &period));
+                self.count_scan(is_type_b, context);
                 return Ok(());
             }
             Err(Miss::Rate(seen)) => (self.expected(), seen),
@@ -205,7 +208,7 @@ impl Slots {
         Err((pace.rate_rule(Rule::L4), Failure::mismatch(expected, pace.time(seen)).during(mode)))
     }
 
-    fn count_scan(&self, is_type_b: bool, scan: Time, context: &mut Context) {
+    fn count_scan(&self, is_type_b: bool, context: &mut Context) {
         let (ledger, coms) = (&mut *context.ledger, self.mode.coms());
         ledger.judged(Rule::L4, Watch::LCD, &[Slot::Lcd, Slot::Mode, Slot::Sys, Slot::Source]);
         ledger.count(Rule::L7);
@@ -214,11 +217,8 @@ impl Slots {
         }
         if self.count == coms + 1 {
             let order = self.recent.iter().rev().take(coms).rev().map(|slot| slot.0);
-            let order = spaced(order.cycle().skip_while(|&com| com != 0).take(coms));
-            let kind =
-                if is_type_b { "type B: polarity flips once a scan" } else { "type A: polarity flips in each slot" };
-            ledger.choose(Rule::L3, "waveform", format!("{kind}; COMs in the order {order}"));
-            ledger.measured(Rule::L4, format!("{:.1} Hz with {coms} COM", 1.0 / scan.as_secs_f64()));
+            let order: Vec<_> = order.cycle().skip_while(|&com| com != 0).take(coms).collect();
+            ledger.choose(Rule::L3, "waveform", Choice::waveform(is_type_b, &order));
         }
     }
 

@@ -7,6 +7,8 @@ use crate::check::allowance;
 use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Beat, Clock, Interval, Miss, Pace, Period, Stamp};
 use crate::check::ledger::Ledger;
+use crate::check::figure::Quantity;
+use crate::check::{Choice, Figure};
 use crate::chip::{Command, Rate, Rule};
 use crate::pins::{Failure, Watch};
 
@@ -170,10 +172,7 @@ impl TimeBase {
             Ok(true) => {
                 ledger.judged(Rule::T2, Watch::IRQ, &SETTINGS);
                 ledger.hit(Bin::Period(rate, pace.source));
-                ledger.measured(
-                    Rule::T2,
-                    format!("a period of {} on {}", pace.time(shape.period.bounds().middle()), pace.source),
-                );
+                ledger.measured(Figure::of_period(Quantity::Period(rate), pace, &shape.period));
             }
             Err(Miss::Rate(seen)) => {
                 let expected = format!("IRQ to pulse every {}", pace.show(cycles(rate), pace.tolerance));
@@ -204,14 +203,8 @@ impl TimeBase {
         }
         let period = shape.period.learnt.overlap(shape.period.allowed).map_or(cycles(rate), Interval::middle);
         let percent = |length: f64| (length / period * 100.0).round();
-        let phase = shape
-            .delay
-            .map(|delay| format!(", and falls {} % of a period after a clear", percent(delay.middle()) % 100.0));
-        ledger.choose(
-            Rule::T2,
-            "duty",
-            format!("IRQ is low for {} % of a period{}", percent(seen), phase.unwrap_or_default()),
-        );
+        let delay = shape.delay.map(|delay| percent(delay.middle()) % 100.0);
+        ledger.choose(Rule::T2, "duty", Choice::duty(percent(seen), delay));
         Ok(())
     }
 

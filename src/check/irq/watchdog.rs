@@ -6,6 +6,8 @@ use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
 use crate::check::ledger::Ledger;
 use crate::check::view::View;
+use crate::check::Figure;
+use crate::check::figure::Quantity;
 use crate::chip::{Command, Rate, Rule, Time};
 use crate::pins::{Failure, Watch};
 
@@ -174,6 +176,20 @@ impl Watchdog {
         (rule, span.since, failure)
     }
 
+    /// IRQ has just fallen. Only a count that has run from a clear without a break has a length to tell.
+    fn measure(&self, span: &Span, pace: Pace, rate: Rate, ledger: &mut Ledger) {
+        let (seen, counted) = (pace.cycles(span.since - self.cleared), span.from - self.origin);
+        if self.head.lo != 0.0 || self.head.hi > 1.0 || seen - counted.lo > pace.cycles(allowance::COMMAND) {
+            return;
+        }
+        let periods = Interval { lo: TIME_OUT - self.head.hi, hi: TIME_OUT }.plus_minus(allowance::CLEAR_SHARE);
+        let mut allowed = (periods * cycles(rate)).within(pace.tolerance.max(allowance::TIME_OUT));
+        allowed = allowed.plus_minus(allowance::CLEAR_CYCLES + pace.jitter);
+        allowed.hi += pace.cycles(allowance::COMMAND);
+        let doubt = (self.head.hi + allowance::CLEAR_SHARE) * cycles(rate) + pace.jitter;
+        ledger.measured(Figure::new(Quantity::TimeOut(rate), pace, Interval::exactly(seen).plus_minus(doubt), allowed));
+    }
+
     /// Judges a span in which the watchdog alone drives IRQ, and IRQ is not low too early.
     pub fn judge(&mut self, span: &Span, view: &View, counted: Counted, ledger: &mut Ledger) -> Judged {
         if span.since < self.clearing.0 {
@@ -187,7 +203,7 @@ impl Watchdog {
                 ledger.judged(Rule::T3, Watch::IRQ, &SETTINGS);
                 ledger.judged(Rule::T5, Watch::IRQ, &[Slot::Clear]);
                 ledger.hit(Bin::TimeOut(rate, pace.source != Command::Rc));
-                ledger.measured(Rule::T3, format!("IRQ low after {}", span.since - self.cleared));
+                self.measure(span, pace, rate, ledger);
             }
             if !std::mem::replace(&mut self.counted, true) {
                 ledger.count(Rule::T4);

@@ -1,5 +1,6 @@
 //! `segbench.toml`. `docs/configuration.md` describes it.
 
+mod terms;
 mod values;
 
 use std::collections::BTreeMap;
@@ -12,13 +13,14 @@ use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::de::{DeTable, DeValue};
-pub(super) use values::{Answer, Tolerance};
+pub(super) use values::{Answer, Percent, Tolerance};
 use values::{Many, Text, optional_text};
 
 use super::design::{DesignArgs, Selection, SourceArgs};
 use crate::Error;
 use crate::chip::Supply;
 use crate::chip::{Chip, Feature, Hertz};
+use crate::report::Terms;
 use crate::sim::Sim;
 use crate::text::{self, NOT_UTF_8};
 
@@ -42,6 +44,8 @@ pub(super) struct Config {
     pub pads: bool,
     /// With globs expanded.
     pub scripts: Vec<PathBuf>,
+    pub tests: Vec<PathBuf>,
+    pub terms: Terms,
     pub snapshots: Option<PathBuf>,
     pub captures: Vec<Capture>,
     pub seed: Option<u64>,
@@ -89,6 +93,11 @@ struct Stored {
     sim: Option<Text<Sim>>,
     pads: bool,
     scripts: Many<String>,
+    tests: Many<String>,
+    strict: bool,
+    expect: terms::Pins,
+    waivers: Vec<terms::WaiverEntry>,
+    min_coverage: terms::Minimums,
     snapshots: Option<PathBuf>,
     captures: Many<CaptureEntry>,
     seed: Option<Text<u64>>,
@@ -105,7 +114,7 @@ impl Config {
     /// Drops the settings that describe the design.
     pub fn forget_design(&mut self) {
         (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
-        (self.sim, self.pads) = (None, false);
+        (self.sim, self.pads, self.terms, self.tests) = (None, false, Terms::new(), Vec::new());
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
@@ -123,6 +132,11 @@ impl Config {
         let is_misplaced = |key: &str, value: &toml::Value| match key {
             "sim" => names_a_simulator(value),
             "pads" => value.is_bool(),
+            // So are these, and stored settings may have them.
+            "tests" => value.is_array() || value.as_str().is_some_and(|it| it.ends_with(".seg")),
+            "min_coverage" => value.is_table() || value.as_str().is_some_and(|it| it.ends_with('%')),
+            "strict" => value.is_bool(),
+            "expect" | "waivers" => false,
             _ => is_setting(key),
         };
         if let Some((key, value)) = entries.find(|(key, value)| is_misplaced(key, value.get_ref())) {
@@ -152,9 +166,13 @@ impl Config {
             lists.collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
         };
         let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
+        let chips: Vec<_> = stored.chip.0.into_iter().map(|chip| chip.0).collect();
+        let terms = terms::read(&chips, stored.strict, &stored.expect, stored.waivers, stored.min_coverage);
         Ok(Self {
             folder: Some(folder.to_owned()),
-            chips: stored.chip.0.into_iter().map(|chip| chip.0).collect(),
+            chips,
+            terms: terms.map_err(|(span, why)| point_at(path, &text, span, &why, ""))?,
+            tests: matches(stored.tests)?,
             top: stored.top,
             sources: SourceArgs {
                 files: matches(stored.files)?,
@@ -224,7 +242,7 @@ fn refuse_lost_bytes(path: &Path, text: &str) -> Result<(), Error> {
 
 fn is_setting(key: &str) -> bool {
     let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
-    alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
+    alone.try_into::<Stored>().err().is_none_or(|error| !error.message().starts_with("unknown field"))
 }
 
 /// A path as typed on Windows, unless a file has that very name. In double quotes, TOML has read `\t` as a tab.
@@ -284,6 +302,9 @@ fn explain(message: &str, culprit: &str) -> (String, String) {
     };
     let mut names = rest.split('`').skip(1).step_by(2);
     let (key, known): (_, Vec<_>) = (names.next().unwrap_or_default(), names.collect());
+    if is_setting(key) {
+        return (format!("`{key}` is a setting of the whole file"), "move it above the first [table]".to_owned());
+    }
     let scores = known.iter().map(|name| (strsim::jaro_winkler(&key.to_lowercase(), name), name));
     let help = match scores.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((0.75.., name)) => format!("did you mean `{name}`?"),

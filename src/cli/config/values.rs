@@ -16,10 +16,8 @@ pub(in crate::cli) struct Tolerance(pub f64);
 
 impl FromStr for Tolerance {
     type Err = Error;
-    /// A bare number below 1 is a fraction.
     fn from_str(text: &str) -> Result<Self, Error> {
-        let number = text.trim().trim_end_matches('%').trim().parse::<f64>().unwrap_or(f64::NAN);
-        let fraction = if text.contains('%') || number >= 1.0 { number / 100.0 } else { number };
+        let fraction = fraction(text);
         let bad = || Error::new(format!("`{text}` is not a tolerance: write one between 0% and 100%, such as 35%"));
         (fraction > 0.0 && fraction < 1.0).then_some(Self(fraction)).ok_or_else(bad)
     }
@@ -29,6 +27,26 @@ impl fmt::Display for Tolerance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}%", (self.0 * 100.0) as f32)
     }
+}
+
+/// A fraction from none to all, written as a percentage.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::cli) struct Percent(pub f64);
+
+impl FromStr for Percent {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        // A bare 1 or 0.9 could mean either, and the wrong reading of a least coverage would pass any run.
+        let is_clear = |share: &f64| text.contains('%') || *share == 0.0 || text.trim().parse().is_ok_and(|it: f64| it > 1.0);
+        let bad = || Error::new(format!("`{text}` is not a percentage: write one from 0% to 100%, with its sign"));
+        Some(fraction(text)).filter(|it| (0.0..=1.0).contains(it)).filter(is_clear).map(Self).ok_or_else(bad)
+    }
+}
+
+/// A bare number below 1 is a fraction. What is no number gives NaN.
+fn fraction(text: &str) -> f64 {
+    let number = text.trim().trim_end_matches('%').trim().parse::<f64>().unwrap_or(f64::NAN);
+    if text.contains('%') || number >= 1.0 { number / 100.0 } else { number }
 }
 
 /// Yes or no.

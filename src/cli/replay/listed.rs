@@ -7,9 +7,9 @@ use super::load::load;
 use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::cli::config::{self, Config};
-use crate::pins::{Failure, Target};
+use crate::pins::Failure;
 use crate::replay::{Capture, Finding, NOTHING_COMPARED, PATIENCE};
-use crate::suite::{Check, Outcome, Verdict};
+use crate::suite::{Check, Outcome, Session, Verdict};
 use crate::wave::Hints;
 
 /// A check for each.
@@ -20,7 +20,7 @@ pub(in crate::cli) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, 
         let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));
         let name = format!("The traffic of {} has the effect that it has on the model", capture.name);
         let label = format!("{}.{id}", Rule::S5);
-        Ok(Check::on_target(Rule::S5, &id, &name, move |target| judge(&capture, target, &label)))
+        Ok(Check::free(Rule::S5, &id, &name, move |session| judge(&capture, session, &label)))
     };
     config.captures.iter().map(check).collect()
 }
@@ -38,15 +38,17 @@ fn hints(entry: &config::Capture) -> Hints {
     Hints { channels, sample_rate, supply: supply.unwrap_or_default(), osci: osci.map(|answer| answer.0) }
 }
 
-fn judge(capture: &Capture, target: &dyn Target, label: &str) -> Outcome {
-    let trial = capture.try_on(target, label, PATIENCE, &|_, _, _| ())?;
+fn judge(capture: &Capture, session: &mut Session, label: &str) -> Outcome {
+    let mut trial = capture.try_on(session.target, label, PATIENCE, &|_, _, _| ())?;
     let line = |found: &Finding| {
         let repeats = if found.count > 1 { format!(" ({} times)", found.count) } else { String::new() };
         format!("{} at {} of the capture: {}{repeats}", found.rule, capture.stamp(found.time), found.message)
     };
     let lines = |findings: &[Finding]| findings.iter().map(line).collect::<Vec<_>>().join("\n");
+    let is_empty = trial.is_empty();
+    trial.failures.retain(|found| !session.excuses(Failure::new(line(found)).under(found.rule)));
     match (trial.failures.first(), trial.notes.is_empty()) {
-        _ if trial.is_empty() => Ok(Verdict::Skip(NOTHING_COMPARED.to_owned())),
+        _ if is_empty => Ok(Verdict::Skip(NOTHING_COMPARED.to_owned())),
         (None, true) => Ok(Verdict::Pass(trial.extent())),
         (None, false) => Ok(Verdict::Note(lines(&trial.notes))),
         (Some(first), _) => {

@@ -56,7 +56,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let design = design.map(|design| if args.inner { design.trace(out.join("inner")) } else { design });
     let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
     // A failed random test is saved under its label, so it starts from the same state again.
-    let play = |target: &dyn Target| judge::play(&source, target, &stem, Some(&out));
+    let waived = selection.config.terms.waived_in(&stem);
+    let play = |target: &dyn Target| judge::play(&source, target, &stem, Some(&out), &waived);
     let fails = |played: &Result<Transcript, _>| {
         played.as_ref().is_ok_and(|it| it.trouble().is_none() && it.complaint().is_some())
     };

@@ -75,7 +75,7 @@ impl<'a> Case<'a> {
                 false => Unrecorded::Failed(format!("{failure}\n")),
             })?,
             Kind::Script(source) => {
-                let played = judge::play(source, target, &self.name, None);
+                let played = judge::play(source, target, &self.name, None, &[]);
                 let transcript = played.map_err(|error| Unrecorded::Failed(format!("{error}\n")))?;
                 if let Some(cause) = transcript.trouble() {
                     return Err(Unrecorded::Trouble(cause.clone()));

@@ -11,12 +11,14 @@ pub(super) use progress::Bar;
 
 use super::config::{self, Config};
 use super::design::{DesignArgs, Selection, program, quote, tell};
+use super::terms::TermArgs;
 use super::{Ending, print, targets};
 use crate::chip::Chip;
 use crate::files::{Scratch, identity};
-use crate::report::{Report, Run, Setup};
+use crate::report::{Metric, Report, Run, Setup};
 use crate::sim::Reference;
 use crate::suite::runner::{self, Batch, Lineup, Options, Shard, Subject};
+use crate::suite::{Test, Tests};
 use crate::{Design, Error, Simulator};
 
 #[derive(clap::Args)]
@@ -27,6 +29,8 @@ pub(super) struct Args {
     choice: ChoiceArgs,
     #[command(flatten)]
     checks: CheckArgs,
+    #[command(flatten)]
+    terms: TermArgs,
     #[command(flatten)]
     outputs: OutputArgs,
     /// Write the pins (VCD) and the design's inner signals for every check that runs; best with --only
@@ -43,6 +47,9 @@ pub(super) struct ChoiceArgs {
     /// Run the checks whose id matches, such as 'T3.*'; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub only: Vec<String>,
+    /// Do not run the checks whose id matches, and report them as skipped; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub skip: Vec<String>,
     /// Leave out checks that need over half a second of chip time
     #[arg(long)]
     pub quick: bool,
@@ -55,6 +62,15 @@ pub(super) struct ChoiceArgs {
 }
 
 impl ChoiceArgs {
+    pub fn is_full(&self) -> bool {
+        self.only.is_empty() && !self.quick
+    }
+
+    pub fn select(&self, lineups: &mut [Lineup]) -> Result<(), Error> {
+        Lineup::skip(lineups, &self.skip)?;
+        Lineup::select(lineups, &self.only)
+    }
+
     pub fn batch(&self, config: &Config) -> Batch {
         Batch {
             seed: self.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
@@ -77,9 +93,13 @@ struct CheckArgs {
     list: bool,
 }
 
-pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
     let (selection, out) = config::resolve_with_out(&args.design);
     let mut outputs = Outputs::new(&args.outputs, out.as_deref(), args.checks.shard);
+    let stored = selection.as_ref().map(|it| it.config.terms.clone()).unwrap_or_default();
+    let terms = args.terms.over(&stored, args.choice.is_full());
+    // A least coverage of lines or toggles has them counted.
+    args.coverage |= !args.waves && terms.min_coverage.keys().any(|&metric| metric != Metric::Functional);
     outputs.coverage = args.coverage;
     let failed_before = outputs.last_failures();
     if !args.checks.list {
@@ -88,14 +108,16 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let selection = selection?;
     let (chips, config) = (selection.chips_or_all(), &selection.config);
     let (batch, built_in) = (args.choice.batch(config), selection.design.is_none());
-    let lineups = chips.iter().map(|&chip| lineup(chip, &selection, built_in, batch, &outputs.folder));
+    let (tests, without) = (Tests::load(&config.tests)?, selection.design.as_ref().map_or(&[][..], |it| &it.without));
+    let lineups =
+        chips.iter().map(|&chip| lineup(chip, &selection, built_in, batch, tests.of(chip, without)?, &outputs.folder));
     let mut lineups = lineups.collect::<Result<Vec<_>, _>>()?;
-    Lineup::select(&mut lineups, &args.choice.only)?;
+    args.choice.select(&mut lineups)?;
     if args.checks.list {
         list(&lineups);
         return Ok(Ending::Passed);
     }
-    let inputs = targets::inputs(&args.design, &selection)?;
+    let inputs = [targets::inputs(&args.design, &selection)?, tests.files()].concat();
     outputs.check(&inputs)?;
     if selection.design.is_none() {
         tell("no design is named, so the built-in chips are judged; `segbench init` sets up your own");
@@ -108,7 +130,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let first = simulators.iter().flatten().next();
     let built = first.map(Simulator::design).filter(|_| selection.design.is_some());
     let setup = Setup::new(built, &args.choice.only, args.choice.quick, batch.seed, batch.count)?;
-    let setup = Setup { coverage: args.coverage, simulator: first.map(|it| it.sim().to_string()), ..setup };
+    let (skip, some_chips) = (args.choice.skip.clone(), selection.has_only_some_chips());
+    let setup = Setup { coverage: args.coverage, skip, some_chips, terms, ..setup.with_tests(&tests.files())? };
     let references: Vec<_> = chips.iter().map(|&chip| Reference(chip)).collect();
     let subjects = lineups.into_iter().enumerate().map(|(at, lineup)| match &simulators[at] {
         Some(simulator) => Subject::design(simulator, lineup),
@@ -121,6 +144,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     options.failed_before = failed_before;
     options.inputs = inputs.iter().map(|path| identity(path)).collect();
     options.record_all = args.waves;
+    options.terms = setup.terms.clone();
     let mut runs = runner::run(&subjects.collect::<Vec<_>>(), &options, &Bar::new())?;
 
     for (run, simulator) in runs.iter_mut().zip(&simulators) {
@@ -128,7 +152,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
         point_to_waves(run, dumping, &rerun_flags(&args, &selection, &outputs.folder));
         point_to_scripts(run, &selection.flags, batch.seed);
     }
-    outputs.deliver(&Report::new(setup, args.checks.shard, runs))
+    outputs.deliver(&Report::new(setup.run_by(simulators.iter().flatten()), args.checks.shard, runs))
 }
 
 /// With `built_in`, the chip is held to the model too.
@@ -137,6 +161,7 @@ pub(super) fn lineup(
     selection: &Selection,
     built_in: bool,
     batch: Batch,
+    tests: Vec<Test>,
     out: &Path,
 ) -> Result<Lineup, Error> {
     let mut lineup = Lineup::new(chip, built_in, batch, out)?;
@@ -144,6 +169,7 @@ pub(super) fn lineup(
         lineup.add_pads();
     }
     lineup.extend(super::replay::checks(chip, &selection.config)?);
+    lineup.extend(tests.into_iter().map(Test::check));
     Ok(lineup)
 }
 

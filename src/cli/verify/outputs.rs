@@ -19,7 +19,7 @@ pub(in crate::cli) struct OutputArgs {
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
-    /// The folder for report.html, report.json and waveforms [default: segbench-out]
+    /// The folder for the reports, the evidence and waveforms [default: segbench-out]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Show every check, and every failure in full
@@ -33,6 +33,9 @@ pub(in crate::cli) struct Outputs {
     /// The JSON in the folder. Like the page it is named after the shard, so that shards can share a folder.
     record: PathBuf,
     page: PathBuf,
+    /// The page to sign, and its table.
+    evidence: PathBuf,
+    matrix: PathBuf,
     /// For lines and for toggles.
     lcov: [PathBuf; 2],
     /// Whether the run counts those.
@@ -49,6 +52,8 @@ impl Outputs {
         Self {
             record: folder.join(format!("report{part}.json")),
             page: folder.join(format!("report{part}.html")),
+            evidence: folder.join(format!("evidence{part}.html")),
+            matrix: folder.join(format!("matrix{part}.csv")),
             lcov: ["line", "toggle"].map(|kind| folder.join(format!("{kind}{part}.info"))),
             folder,
             coverage: false,
@@ -68,7 +73,8 @@ impl Outputs {
     fn unnamed(&self) -> impl Iterator<Item = (&'static str, &Path, Mark)> {
         let record = self.separate_record().map(|record| (record, Mark::Json));
         let lcov = self.lcov.iter().filter(|_| self.coverage).map(|path| (&**path, Mark::Lcov));
-        record.into_iter().chain([(&*self.page, Mark::Html)]).chain(lcov).map(|(path, mark)| ("--out", path, mark))
+        let always = [(&*self.page, Mark::Html), (&*self.evidence, Mark::Html), (&*self.matrix, Mark::Matrix)];
+        record.into_iter().chain(always).chain(lcov).map(|(path, mark)| ("--out", path, mark))
     }
 
     /// The JSON in the folder, unless `--json` names that very file.
@@ -117,6 +123,9 @@ impl Outputs {
             let tell = |_: &()| stream.print(format_args!("lcov: {} and {}\n", line.display(), toggle.display()));
             written.push(report.write_lcov(line, toggle).inspect(tell));
         }
+        let (evidence, matrix) = (self.evidence.display(), self.matrix.display());
+        let tell = |_: &()| stream.print(format_args!("evidence: {evidence} and {matrix}\n"));
+        written.push(report.write_evidence(&self.evidence).and(report.write_matrix(&self.matrix)).inspect(tell));
         let tell = |_: &()| stream.print(format_args!("report: {}\n", self.page.display()));
         written.push(report.write_html(&self.page).inspect(tell));
         written.into_iter().collect::<Result<(), _>>()?;
@@ -125,7 +134,7 @@ impl Outputs {
             Summary::Passed => Ok(Ending::Passed),
             Summary::NothingChecked if report.is_partial() => Ok(Ending::Passed),
             Summary::NothingChecked => Err(Error::new(
-                "no check of a must rule ran, so nothing was judged: widen --only, or drop --quick or --without",
+                "no check of a must rule ran, so nothing was judged: widen --only, or drop --skip, --quick or --without",
             )),
             Summary::Broken => Err(match report.checks().find(|check| check.internal_error && !check.trouble) {
                 Some(_) => Error::new("a check could not run, through a bug in segbench: please report it"),

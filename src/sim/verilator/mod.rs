@@ -36,6 +36,11 @@ fn verilator() -> Result<&'static Verilator, Error> {
     FOUND.get_or_init(|| Verilator::find(Path::new(env!("SEGBENCH_BUILT_WITH")))).as_ref().map_err(Error::new)
 }
 
+/// As it prints that.
+pub(super) fn version() -> String {
+    verilator().map_or("Verilator".to_owned(), |it| it.version.clone())
+}
+
 /// Verilator, to be run in any folder.
 pub(super) fn command() -> Result<Command, Error> {
     let program = &verilator()?.program;

@@ -92,6 +92,20 @@ impl Code {
         modules
     }
 
+    /// The user's modules that `top` places, if it is a socket: so named, or with one such module and no process.
+    pub(super) fn wrapped_by(&self, top: &str) -> Vec<String> {
+        let units = self.units.iter().filter(|unit| unit.role != Role::Cells);
+        let units: Vec<_> = units.map(|unit| tokens(&unit.text)).collect();
+        let modules: Vec<_> =
+            units.iter().flat_map(|it| syntax::modules(it).into_iter().map(|(name, range)| (name, &it[range]))).collect();
+        let body = modules.iter().find(|module| module.0 == top).map_or(&[][..], |module| module.1);
+        let placed = (2..body.len()).filter(|&at| syntax::is_instance(body, at)).map(|at| body[at].text);
+        let placed: BTreeSet<_> = placed.filter(|name| *name != top && modules.iter().any(|it| it.0 == *name)).collect();
+        let is_bare = placed.len() == 1 && !body.iter().any(|token| token.text.starts_with("always"));
+        let is_socket = is_bare || top.to_lowercase().contains("socket");
+        placed.into_iter().filter(|_| is_socket).map(str::to_owned).collect()
+    }
+
     /// All units as one file of SystemVerilog. With `is_old_verilog`, the `.v` files have only the keywords of Verilog.
     pub(super) fn joined(&self, is_old_verilog: bool) -> Vec<u8> {
         let mut text = Vec::new();

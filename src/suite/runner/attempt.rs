@@ -5,11 +5,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
 use super::meter::{Hangs, Meter, OverLimit, Reading};
+use crate::check::Figure;
 use crate::check::bins::Bin;
 use crate::chip::Time;
 use crate::model::Model;
 use crate::pins::{Failure, Target, Trace};
-use crate::report::{CheckResult, Status};
+use crate::report::{CheckResult, Measurement, Status};
 use crate::suite::session::Fault;
 use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
 
@@ -31,6 +32,8 @@ pub(super) struct Attempt {
     pub fault: Option<Fault>,
     pub context: Option<String>,
     pub bins: HashSet<Bin>,
+    pub excused: Vec<Failure>,
+    pub figures: Vec<Figure>,
 }
 
 impl Attempt {
@@ -50,8 +53,8 @@ impl Attempt {
                 End::Panicked(text.or_else(|| cause.downcast_ref().cloned()).unwrap_or_default())
             }
         };
-        let Session { label, trace, fault, context, bins, .. } = session;
-        Self { end, reading: meter.finish(), took: start.elapsed(), label, trace, fault, context, bins }
+        let Session { label, trace, fault, context, bins, excused, figures, .. } = session;
+        Self { end, reading: meter.finish(), took: start.elapsed(), label, trace, fault, context, bins, excused, figures }
     }
 
     /// The chip time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.
@@ -80,20 +83,27 @@ impl Attempt {
             End::Judged(Err(failure)) => (Status::Fail, failure.to_string()),
             End::Panicked(text) => (Status::Fail, format!("could not run, through a bug in segbench: {text}")),
         };
-        let mut result = CheckResult::new(&check.id, &check.name, status, message);
+        let mut result = check.blank_result(target.chip(), status, message);
         result.index = index;
         result.label.clone_from(&self.label);
-        result.source = check.rule.source(target.chip());
         result.chip_time_ns = self.reading.chip_time.as_ps() / 1000;
         result.seconds = self.took.as_millis() as f64 / 1000.0;
         result.output.clone_from(&self.reading.output);
         result.internal_error = matches!(self.end, End::Panicked(_)) || self.failure().is_some_and(|it| it.0.trouble);
         if let Some(failure) = self.failure() {
             result.explain(failure, check.rule);
+            if check.own_rule().is_none() {
+                result.breaks = failure.0.rule.map(|rule| rule.to_string());
+            }
         }
         if let End::Judged(Ok(Verdict::Untold(cause))) = &self.end {
             result.breaks = cause.0.rule.map(|rule| rule.to_string());
         }
+        if let End::Judged(Ok(verdict)) = &self.end {
+            check.tell_choice(&mut result, verdict, target.chip(), target.without());
+        }
+        check.tell_waived(&mut result, &self.excused, target.without());
+        result.measurements = self.figures.iter().map(Measurement::of).collect();
         Some(result)
     }
 }

@@ -51,7 +51,12 @@ fn list(
         let name = entry.file_name().into_string().ok()?;
         let (label, mark) = kinds.iter().find_map(|&(ending, mark)| Some((name.strip_suffix(ending)?, mark)))?;
         // A check's later devices go under its id, a hyphen and a number.
-        let owner = if label.starts_with("random-") { label } else { label.split('-').next()? };
+        let numbered = label.rsplit_once('-').filter(|(_, number)| number.parse::<usize>().is_ok());
+        let owner = match numbered {
+            _ if label.starts_with("random-") => label,
+            _ if label.starts_with("user.") => numbered.map_or(label, |(id, _)| id),
+            _ => label.split('-').next()?,
+        };
         Some((owner.to_owned(), entry.path(), mark))
     })
 }

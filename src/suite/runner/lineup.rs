@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobMatcher;
 
 use crate::Error;
 use crate::chip::{Chip, Rule};
+use crate::report::matcher;
 use crate::script::Judge;
 use crate::suite::random::{Batch, Block};
 use crate::suite::{Check, conformance, lockstep};
@@ -73,15 +74,30 @@ impl Lineup {
 
     /// Keeps the checks that match one of `globs`, or with none, all. A glob that matches on no chip is an error.
     pub fn select(lineups: &mut [Self], globs: &[String]) -> Result<(), Error> {
-        let matchers = globs.iter().map(|glob| matcher(glob)).collect::<Result<Vec<_>, _>>()?;
-        let ids = || lineups.iter().flat_map(Self::ids);
-        if let Some((glob, _)) = globs.iter().zip(&matchers).find(|(_, glob)| !ids().any(|id| glob.is_match(id))) {
-            return Err(Error::new(format!("--only `{glob}` matches no check: {}", hint(glob, ids().collect()))));
-        }
+        let matchers = Self::matchers(lineups, "--only", globs)?;
         for lineup in lineups.iter_mut().filter(|_| !globs.is_empty()) {
             lineup.entries.retain(|entry| matchers.iter().any(|glob| glob.is_match(&entry.check.id)));
         }
         Ok(())
+    }
+
+    /// The checks that match one of `globs` will be reported as skipped.
+    pub fn skip(lineups: &mut [Self], globs: &[String]) -> Result<(), Error> {
+        let matchers = Self::matchers(lineups, "--skip", globs)?;
+        for entry in lineups.iter_mut().flat_map(|lineup| &mut lineup.entries) {
+            entry.check.is_skipped = matchers.iter().any(|glob| glob.is_match(&entry.check.id));
+        }
+        Ok(())
+    }
+
+    fn matchers(lineups: &[Self], flag: &str, globs: &[String]) -> Result<Vec<GlobMatcher>, Error> {
+        let ids = || lineups.iter().flat_map(Self::ids);
+        let checked = |glob: &String| match matcher(glob) {
+            Ok(matcher) if ids().any(|id| matcher.is_match(id)) => Ok(matcher),
+            Ok(_) => Err(Error::new(format!("{flag} `{glob}` matches no check: {}", hint(flag, glob, ids().collect())))),
+            Err(cause) => Err(Error::new(format!("{flag} {cause}"))),
+        };
+        globs.iter().map(checked).collect()
     }
 
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
@@ -97,21 +113,14 @@ impl Lineup {
     }
 }
 
-fn matcher(glob: &str) -> Result<GlobMatcher, Error> {
-    match GlobBuilder::new(glob.trim()).case_insensitive(true).build() {
-        Ok(glob) => Ok(glob.compile_matcher()),
-        Err(cause) => Err(Error::new(format!("--only `{glob}` is not a glob: {}", cause.kind()))),
-    }
-}
-
-fn hint(glob: &str, ids: Vec<&str>) -> String {
+fn hint(flag: &str, glob: &str, ids: Vec<&str>) -> String {
     let rule = Rule::of(&glob.to_uppercase());
     let likeness = |id: &str| strsim::normalized_levenshtein(&id.to_lowercase(), &glob.to_lowercase());
     let nearest = ids.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|id| likeness(id) > 0.6);
     let pad_checks = conformance::pad_checks();
     let needs_pads = matcher(glob).is_ok_and(|glob| pad_checks.iter().any(|check| glob.is_match(&check.id)));
     match (rule, nearest) {
-        _ if glob.contains(',') && !glob.contains('{') => "give --only once for each glob".to_owned(),
+        _ if glob.contains(',') && !glob.contains('{') => format!("give {flag} once for each glob"),
         _ if needs_pads => "the checks of E1 to E3 and L8 need --pads".to_owned(),
         (Some(rule), _) if !ids.iter().any(|id| Rule::of(id) == Some(rule)) => {
             format!("rule {rule} does not apply to this chip")

@@ -32,7 +32,7 @@ use crate::chip::Time;
 use crate::files::{self, Mark};
 use crate::pins::{Failure, Target, Trace};
 pub(crate) use crate::report::Shard;
-use crate::report::{CheckResult, Run, Waveform};
+use crate::report::{CheckResult, Run, Terms, Waveform};
 use crate::{Error, Simulator};
 
 /// The default folder for reports and waveforms.
@@ -96,12 +96,14 @@ pub(crate) struct Options {
     pub inputs: HashSet<PathBuf>,
     /// Record every check, failing or not.
     pub record_all: bool,
+    /// A scenario plays on past a breach that these waive.
+    pub terms: Terms,
 }
 
 impl Options {
     pub fn new(out: PathBuf) -> Self {
-        let (failed_before, inputs) = Default::default();
-        Self { quick: false, shard: None, threads: Self::cores(), failed_before, out, inputs, record_all: false }
+        let (failed_before, inputs, terms) = Default::default();
+        Self { quick: false, shard: None, threads: Self::cores(), failed_before, out, inputs, record_all: false, terms }
     }
 
     pub fn cores() -> usize {
@@ -192,7 +194,10 @@ impl Runner<'_> {
             Some(icarus) => (icarus, &subject.habits_on_icarus),
             None => (subject.target, &subject.habits),
         };
-        Attempt::new(job.check, self.meter(job), habits, body)
+        Attempt::new(job.check, self.meter(job), habits, |session| {
+            session.waived = self.options.terms.waived_in(&job.check.id);
+            body(session)
+        })
     }
 
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
@@ -232,7 +237,7 @@ impl Runner<'_> {
             let records =
                 result.vcd.is_none() && !fault.failure.0.stopped && *count < MOST_RECORDINGS && *time < RECORDING_TIME;
             let shrinks =
-                shrunk.len() < MOST_SHRUNK && !shrunk.contains(&fault.failure.0.rule) && !self.options.record_all;
+                !fault.scenario.expects && shrunk.len() < MOST_SHRUNK && !shrunk.contains(&fault.failure.0.rule) && !self.options.record_all;
             shrunk.extend(shrinks.then_some(fault.failure.0.rule));
             (*count, *time) = (*count + 1, *time + Time::ns(result.chip_time_ns));
             Some((at, records, shrinks))

@@ -51,7 +51,8 @@ impl Runner<'_> {
 
     /// Saves it under its label, which gives the design the same state at power-on again.
     pub(super) fn save(&self, job: &Job, fault: &Fault) -> Result<Option<Reproducer>, Error> {
-        if fault.scenario.starts_selected {
+        // No script can start with CS low, and a user's script is there already.
+        if fault.scenario.starts_selected || fault.scenario.expects {
             return Ok(None);
         }
         let chip = self.subjects[job.subject].target.chip();

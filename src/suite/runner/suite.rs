@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::{Batch, Lineup, OUT, Options, Subject};
 use crate::chip::Chip;
 use crate::pins::Target;
-use crate::report::{Report, Setup};
+use crate::report::{Report, Setup, Terms};
 use crate::sim::Reference;
-use crate::{Error, Simulator};
+use crate::suite::{Test, Tests, choices};
+use crate::{Error, Simulator, files};
 
 /// The checks of `segbench verify`, on one design or built-in chip.
 ///
@@ -24,6 +25,9 @@ pub struct Suite {
     chip: Chip,
     simulator: Option<Simulator>,
     only: Vec<String>,
+    skip: Vec<String>,
+    tests: Vec<PathBuf>,
+    terms: Terms,
     quick: bool,
     batch: Batch,
     out: PathBuf,
@@ -38,12 +42,31 @@ impl Suite {
 
     /// Holds the built-in RTL to the rules, and to the golden model.
     pub fn reference(chip: Chip) -> Self {
-        Self { chip, simulator: None, only: Vec::new(), quick: false, batch: Batch::DEFAULT, out: OUT.into() }
+        let (only, skip, tests, terms) = Default::default();
+        Self { chip, simulator: None, only, skip, tests, terms, quick: false, batch: Batch::DEFAULT, out: OUT.into() }
     }
 
     /// Runs the checks whose id matches `glob`, such as `T3.*`. Each call adds to the choice.
     pub fn only(mut self, glob: impl Into<String>) -> Self {
         self.only.push(glob.into());
+        self
+    }
+
+    /// Reports the checks whose id matches `glob` as skipped, and does not run them.
+    pub fn skip(mut self, glob: impl Into<String>) -> Self {
+        self.skip.push(glob.into());
+        self
+    }
+
+    /// Adds the script at `path` as the check `user.NAME`.
+    pub fn test(mut self, path: impl Into<PathBuf>) -> Self {
+        self.tests.push(path.into());
+        self
+    }
+
+    /// Holds the design to pinned choices and a least coverage, and waives breaches.
+    pub fn terms(mut self, terms: Terms) -> Self {
+        self.terms = terms;
         self
     }
 
@@ -79,14 +102,22 @@ impl Suite {
         if design.is_some_and(|design| design.pads) {
             lineup.add_pads();
         }
+        self.terms.validate(|| choices::choice_ids(&[self.chip]))?;
+        let tests = Tests::load(&self.tests)?;
+        lineup.extend(tests.of(self.chip, design.map_or(&[], |it| &it.without))?.into_iter().map(Test::check));
+        Lineup::skip(std::slice::from_mut(&mut lineup), &self.skip)?;
         Lineup::select(std::slice::from_mut(&mut lineup), &self.only)?;
         let setup = Setup::new(design, &self.only, self.quick, self.batch.seed, self.batch.count)?;
+        let setup = Setup { skip: self.skip.clone(), terms: self.terms.clone(), ..setup };
+        let setup = setup.with_tests(&tests.files())?;
         let reference = Reference(self.chip);
         let subject = match &self.simulator {
             Some(simulator) => Subject::design(simulator, lineup),
             None => Subject::new(&reference, lineup),
         };
-        let options = Options { quick: self.quick, ..Options::new(self.out.clone()) };
-        Ok(Report::new(setup, None, super::run(&[subject], &options, &())?))
+        let inputs = tests.files().iter().map(|path| files::identity(path)).collect();
+        let options = Options { quick: self.quick, terms: self.terms.clone(), inputs, ..Options::new(self.out.clone()) };
+        let runs = super::run(&[subject], &options, &())?;
+        Ok(Report::new(setup.run_by(&self.simulator), None, runs))
     }
 }

@@ -22,14 +22,14 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         note(S14, "two_reads", "what a second read in a row gives under ID 101", two_reads).needs(READ),
         note(S14, "mixed", "whether a frame may mix plain writes with read-modify-write", mixed).needs(READ),
         note(P2, "ram", "what the RAM holds at power-on", ram_at_power_on).needs(RAM),
-        note(P2, "driver_cs_low", "whether the first frame needs a pulse on CS before it", cs_low).needs(RAM),
-        note(S10, "driver_fast_pins", "whether 80 ns of DATA set-up and of CS high are enough", fast_pins).needs(RAM),
-        note(S10, "driver_short_wr", "whether WR high for 400 ns is enough", short_wr).needs(RAM),
-        note(S10, "driver_pause", "whether a frame outlasts an interrupt in the host", pause).needs(RAM),
-        note(S12, "driver_padding", "whether the padding of a write is stored", padding).needs(RAM),
-        note(S13, "driver_wrap", "whether a write from the highest address goes on at 0", wrap).needs(RAM),
-        note(S14, "driver_code_10", "whether code 10, sent in place of RC, is harmless", code_10).needs(any),
-        note(S14, "driver_rd_low", "whether frames are taken with RD held low", rd_low).needs(READ),
+        habit(P2, "driver_cs_low", "whether the first frame needs a pulse on CS before it", cs_low).needs(RAM),
+        habit(S10, "driver_fast_pins", "whether 80 ns of DATA set-up and of CS high are enough", fast_pins).needs(RAM),
+        habit(S10, "driver_short_wr", "whether WR high for 400 ns is enough", short_wr).needs(RAM),
+        habit(S10, "driver_pause", "whether a frame outlasts an interrupt in the host", pause).needs(RAM),
+        habit(S12, "driver_padding", "whether the padding of a write is stored", padding).needs(RAM),
+        habit(S13, "driver_wrap", "whether a write from the highest address goes on at 0", wrap).needs(RAM),
+        habit(S14, "driver_code_10", "whether code 10, sent in place of RC, is harmless", code_10).needs(any),
+        habit(S14, "driver_rd_low", "whether frames are taken with RD held low", rd_low).needs(READ),
     ]
 }
 
@@ -39,10 +39,11 @@ fn first_drive(session: &mut Session) -> Told {
         host.pulses(Id::Read.at(host.chip, 0));
         host.wait(Timing::RELAXED.data_hold / 2);
     })?;
-    Ok(match seen.is_high(Pin::DataOe) {
-        true => "straight after the last address bit, so it fights a host that still holds that bit".to_owned(),
-        false => "not while the host still holds the last address bit".to_owned(),
-    })
+    Ok(pick(
+        seen.is_high(Pin::DataOe),
+        ("at-once", "straight after the last address bit, so it fights a host that still holds that bit"),
+        ("later", "not while the host still holds the last address bit"),
+    ))
 }
 
 fn eight_bits(session: &mut Session) -> Told {
@@ -50,7 +51,7 @@ fn eight_bits(session: &mut Session) -> Told {
         (0..2).for_each(|_| host.toggle(|host, command| host.send([command])));
         host.toggle(|host, command| host.frame(command_frame(command.code()).into_iter().take(11)));
     })?;
-    Ok(seen.either("it does nothing", "it acts"))
+    Ok(seen.either(("ignored", "it does nothing"), ("acts", "it acts")))
 }
 
 fn cut_nibble(session: &mut Session) -> Told {
@@ -60,10 +61,10 @@ fn cut_nibble(session: &mut Session) -> Told {
         host.show_ram();
     })?;
     Ok(match seen.ram()[0] {
-        0xa => "it is not written".to_owned(),
-        0x9 => "the bits that came are written".to_owned(),
-        0x1 => "it is written, padded with zeros".to_owned(),
-        other => format!("the bits 1 0, sent to an address that held a, leave {other:x}"),
+        0xa => told(("dropped", "it is not written")),
+        0x9 => told(("partly-written", "the bits that came are written")),
+        0x1 => told(("zero-padded", "it is written, padded with zeros")),
+        other => Choice::new("other", format!("the bits 1 0, sent to an address that held a, leave {other:x}")),
     })
 }
 
@@ -78,14 +79,12 @@ fn write_past_the_end(session: &mut Session) -> Told {
         }
         host.show_ram();
     })?;
-    let landing = |nibble| {
-        seen.ram()
-            .iter()
-            .position(|&it| it == nibble)
-            .map_or("is lost".to_owned(), |at| format!("lands at address {at}"))
+    let landing = |what: &str, nibble| match seen.ram().iter().position(|&it| it == nibble) {
+        Some(at) => Choice::new(format!("lands-at-{at}"), format!("{what} lands at address {at}")),
+        None => Choice::new("lost", format!("{what} is lost")),
     };
-    let spare = if has_spare_bit { format!("; one for address {} {}", size + 5, landing(0x6)) } else { String::new() };
-    Ok(format!("the next nibble {}{spare}", landing(0x9)))
+    let spare = has_spare_bit.then(|| landing(&format!("one for address {}", size + 5), 0x6));
+    Ok(all_of([landing("the next nibble", 0x9)].into_iter().chain(spare), "; ", ""))
 }
 
 fn read_past_the_end(session: &mut Session) -> Told {
@@ -95,9 +94,9 @@ fn read_past_the_end(session: &mut Session) -> Told {
         host.read(host.chip.nibbles() - 1, 3);
     })?;
     Ok(match seen.board.ledger().nibbles_read.get(1..).unwrap_or_default() {
-        [0x9, 0x6] => "it goes on at address 0".to_owned(),
-        [0x3, 0x3] => "it stays at the last address".to_owned(),
-        other => format!("the next nibbles read {}", hex(other)),
+        [0x9, 0x6] => told(("wraps", "it goes on at address 0")),
+        [0x3, 0x3] => told(("stays", "it stays at the last address")),
+        other => Choice::new("other", format!("the next nibbles read {}", hex(other))),
     })
 }
 
@@ -124,10 +123,9 @@ fn other_ids(session: &mut Session) -> Told {
         let seen = in_scene(session, Scene::Busy, |host| host.frame(Pulse::bits(id, 3).chain(Pulse::bits(0, 24))))?;
         acting.extend(seen.difference().map(|_| format!("{id:03b}")));
     }
-    Ok(if acting.is_empty() {
-        "nothing changes".into()
-    } else {
-        format!("something changes under {}", acting.join(", "))
+    Ok(match &acting[..] {
+        [] => told(("ignored", "nothing changes")),
+        ids => Choice::new(format!("acts-{}", ids.join("-")), format!("something changes under {}", ids.join(", "))),
     })
 }
 
@@ -137,7 +135,8 @@ fn unlisted_codes(session: &mut Session) -> Told {
     let chip = session.target.chip();
     let codes: Vec<_> =
         (0..=255).filter(|&code| matches!(Meaning::of(chip, code), Meaning::Nothing | Meaning::Misprint)).collect();
-    Ok(format!("{} codes: {}", codes.len(), in_both_scenes(session, |host| host.raw(codes.clone()))?))
+    let Choice { value, text } = in_both_scenes(session, |host| host.raw(codes.clone()))?;
+    Ok(Choice::new(value, format!("{} codes: {text}", codes.len())))
 }
 
 fn stray_rd(session: &mut Session) -> Told {
@@ -149,9 +148,9 @@ fn stray_rd(session: &mut Session) -> Told {
         host.read(4, 2);
     })?;
     Ok(match seen.ram()[4..6] {
-        [0x9, 0x6] => "the write goes on".to_owned(),
-        [0 | 1, 0] => "the rest of the frame is ignored".to_owned(),
-        ref other => format!("a write of 9 6 leaves {}", hex(other)),
+        [0x9, 0x6] => told(("ignored", "the write goes on")),
+        [0 | 1, 0] => told(("ends-frame", "the rest of the frame is ignored")),
+        ref other => Choice::new("other", format!("a write of 9 6 leaves {}", hex(other))),
     })
 }
 
@@ -161,7 +160,7 @@ fn wr_in_read(session: &mut Session) -> Told {
         host.frame(Id::Read.at(host.chip, 4).chain([Pulse::Blank; 8]));
         host.show_ram();
     })?;
-    Ok(seen.either("they write nothing", "they change the RAM"))
+    Ok(seen.either(("ignored", "they write nothing"), ("writes", "they change the RAM")))
 }
 
 fn two_reads(session: &mut Session) -> Told {
@@ -170,9 +169,12 @@ fn two_reads(session: &mut Session) -> Told {
         host.frame(Id::Write.at(host.chip, 4).chain([Pulse::Read; 8]));
     })?;
     Ok(match seen.board.ledger().nibbles_read.get(1) {
-        Some(0x9) => "the same address again".to_owned(),
-        Some(0x6) => "the next address".to_owned(),
-        other => format!("{:x}, where the same address holds 9 and the next 6", other.unwrap_or(&0xf)),
+        Some(0x9) => told(("same-address", "the same address again")),
+        Some(0x6) => told(("next-address", "the next address")),
+        other => {
+ let nibble = other.unwrap_or(&0xf);
+ Choice::new("other", format!("{nibble:x}, where the same address holds 9 and the next 6"))
+}
     })
 }
 
@@ -182,26 +184,31 @@ fn mixed(session: &mut Session) -> Told {
         host.frame(Id::Write.at(host.chip, 4).chain([a, [Pulse::Read; 4], b, c].concat()));
         host.show_ram();
     })?;
-    Ok(seen.either("it may: each nibble goes to the next address", "such a frame reads or writes other addresses"))
+    Ok(seen.either(("works", "it may: each nibble goes to the next address"), ("fails", "such a frame reads or writes other addresses")))
 }
 
 fn ram_at_power_on(session: &mut Session) -> Told {
     ram_trial(session, |_| ())?;
-    let ram = trial(session, |host| {
+    let seen = trial(session, |host| {
         host.quiet();
         host.show_ram();
-    })?
-    .ram();
-    Ok(match ram.iter().all(|&nibble| nibble == ram[0]) {
-        true => format!("every address holds {:x}", ram[0]),
-        false => format!("no fixed value: it starts {}", hex(&ram[..8])),
+    })?;
+    let (shown, ram) = (seen.board.observed().ram(), seen.ram());
+    // Under four states, a cell that was never written reads as `x`.
+    let digit = |cell: &Option<u8>| cell.map_or("x".to_owned(), |nibble| hex(&[nibble]));
+    Ok(match shown.iter().all(|&cell| cell == Some(ram[0])) {
+        true => Choice::new(format!("all-{:x}", ram[0]), format!("every address holds {:x}", ram[0])),
+        false => {
+            let start: Vec<_> = shown.iter().take(8).map(digit).collect();
+            Choice::new("undefined", format!("no fixed value: it starts {}", start.join(" ")))
+        }
     })
 }
 
 /// Says whether a design would suit the firmware that has a habit.
 fn relied_on(seen: &Seen, yes: &str, no: &str) -> Told {
     let no = format!("{no}; real firmware relies on the opposite, and would not work with this design");
-    Ok(seen.either(&format!("{yes}; real firmware relies on that"), &no))
+    Ok(seen.either(("works", &format!("{yes}; real firmware relies on that")), ("fails", &no)))
 }
 
 fn cs_low(session: &mut Session) -> Told {
@@ -269,7 +276,7 @@ fn wrap(session: &mut Session) -> Told {
 
 fn code_10(session: &mut Session) -> Told {
     let seen = in_scene(session, Scene::Busy, |host| host.raw([0x10]))?;
-    relied_on(&seen, "nothing changes", &seen.effect())
+    relied_on(&seen, "nothing changes", &seen.effect().text)
 }
 
 fn rd_low(session: &mut Session) -> Told {

@@ -4,23 +4,45 @@ mod bus;
 mod outputs;
 
 use super::kit::*;
-use crate::check::{Breach, Scoreboard};
+use crate::check::{Breach, Choice, Scoreboard};
 use crate::pins::{Failure, Pin, Trace, Watch};
-use crate::suite::{Session, Verdict};
+use crate::suite::{Role, Session, Verdict};
 
 pub(super) fn checks(chip: Chip) -> Vec<Check> {
     [bus::checks(chip), outputs::checks(chip)].concat()
 }
 
-type Told = Result<String, Failure>;
+type Told = Result<Choice, Failure>;
 
 /// It fails only if the simulation stops. A must rule that is broken on the way is reported under that rule.
 fn note(rule: Rule, id: &str, name: &str, tell: impl Fn(&mut Session) -> Told + Send + Sync + 'static) -> Check {
-    Check::free(rule, id, name, move |session| match tell(session) {
-        Ok(text) => Ok(Verdict::Note(text)),
+    let check = Check::free(rule, id, name, move |session| match tell(session) {
+        Ok(choice) => Ok(Verdict::Chose(choice)),
         Err(failure) if failure.0.stopped => Err(failure),
         Err(failure) => Ok(Verdict::Untold(failure)),
-    })
+    });
+    Check { role: Role::Note, ..check }
+}
+
+/// A note on a habit of real drivers, which works on the reference.
+fn habit(rule: Rule, id: &str, name: &str, tell: fn(&mut Session) -> Told) -> Check {
+    Check { is_relied_on: true, ..note(rule, id, name, tell) }
+}
+
+/// A value and its text.
+type Words<'a> = (&'a str, &'a str);
+
+fn told((value, text): Words) -> Choice {
+    Choice::new(value, text)
+}
+
+fn pick(condition: bool, yes: Words, no: Words) -> Choice {
+    told(if condition { yes } else { no })
+}
+
+/// With `none` if there is no part.
+fn all_of(parts: impl IntoIterator<Item = Choice>, glue: &str, none: &str) -> Choice {
+    Choice::joined(parts, glue).unwrap_or_else(|| told(("none", none)))
 }
 
 /// What came of one scenario.
@@ -54,14 +76,14 @@ impl Seen {
         self.board.differences().iter().any(|difference| difference.failure.0.pins == pins)
     }
 
-    /// One text if the design does as the reference does, and the other if not.
-    fn either(&self, same: &str, other: &str) -> String {
-        if self.difference().is_none() { same } else { other }.to_owned()
+    /// One choice if the design does as the reference does, and the other if not.
+    fn either(&self, same: Words, other: Words) -> Choice {
+        pick(self.difference().is_none(), same, other)
     }
 
-    fn effect(&self) -> String {
-        self.difference()
-            .map_or("nothing changes".to_owned(), |difference| format!("something changes: {}", difference.failure))
+    fn effect(&self) -> Choice {
+        let acts = |difference: &Breach| Choice::new("acts", format!("something changes: {}", difference.failure));
+        self.difference().map_or(told(("ignored", "nothing changes")), acts)
     }
 
     /// The RAM as it has shown since it was last written. A cell that has not shown is 0.
@@ -69,7 +91,7 @@ impl Seen {
         self.board.observed().ram().into_iter().map(Option::unwrap_or_default).collect()
     }
 
-    fn choice(&self, rule: Rule, name: &'static str) -> Option<String> {
+    fn choice(&self, rule: Rule, name: &'static str) -> Option<Choice> {
         self.board.observed().choices.get(&(rule, name)).cloned()
     }
 

@@ -51,6 +51,11 @@ fn has(session: &Session, feature: Feature) -> bool {
     !session.target.without().contains(&feature) && (feature != Feature::Tone || session.target.chip().has(ToneOff))
 }
 
+/// Puts `words` in front of the text.
+fn after(words: &str, Choice { value, text }: Choice) -> Choice {
+    Choice::new(value, format!("{words} {text}"))
+}
+
 fn scanning(host: &mut Host) {
     host.start();
     host.fill(70);
@@ -59,7 +64,7 @@ fn scanning(host: &mut Host) {
 }
 
 fn of_display(session: &mut Session, rule: Rule, name: &'static str) -> Told {
-    Ok(trial(session, scanning)?.choice(rule, name).unwrap_or_else(|| "there is none".to_owned()))
+    Ok(trial(session, scanning)?.choice(rule, name).unwrap_or_else(|| told(("none", "there is none"))))
 }
 
 fn blank_level(session: &mut Session) -> Told {
@@ -68,17 +73,18 @@ fn blank_level(session: &mut Session) -> Told {
         host.send([LcdOff]);
         host.wait(host.blank_time() + host.scan());
     })?;
-    Ok(seen.choice(L5, "level").unwrap_or_else(|| "all pins float".to_owned()))
+    Ok(seen.choice(L5, "level").unwrap_or_else(|| told(("floating", "all pins float"))))
 }
 
-/// In words, the mode in which a display ends up that no listed command has chosen one for.
-fn scanned_mode(seen: &Seen) -> String {
+/// The mode in which a display ends up that no listed command has chosen one for.
+fn scanned_mode(seen: &Seen) -> Choice {
     let trace = seen.last(A_WHILE);
     let scans = |glass: &Glass| {
         glass.idle_share() < 0.1 && (0..glass.coms).all(|com| glass.slots().iter().any(|slot| slot.1 == com))
     };
     let glass = (2..=trace.chip.coms()).map(|coms| Glass::new(&trace, coms)).find(scans);
-    glass.map_or("no steady scan".into(), |glass| format!("1/{} bias, {} COM", glass.bias().unwrap_or(0), glass.coms))
+    let mode = |(bias, coms)| Choice::new(format!("bias-{bias}-com-{coms}"), format!("1/{bias} bias, {coms} COM"));
+    glass.map(|glass| (glass.bias().unwrap_or(0), glass.coms)).map_or(told(("no-scan", "no steady scan")), mode)
 }
 
 fn spare_coms(session: &mut Session) -> Told {
@@ -91,16 +97,16 @@ fn spare_coms(session: &mut Session) -> Told {
     let levels: Vec<_> =
         Glass::new(&two_coms.last(A_WHILE), 2).states.iter().map(|state| state.pins.com(last)).collect();
     let unused = match levels.first() {
-        Some(level) if levels.iter().all(|other| other == level) => format!("rest at {level}"),
-        _ if levels.iter().all(|level| !matches!(level, 0 | 12)) => "are never selected".to_owned(),
-        _ => "are selected along with others".to_owned(),
+        Some(level) if levels.iter().all(|other| other == level) => Choice::new(format!("rest-at-{level}"), format!("rest at {level}")),
+        _ if levels.iter().all(|level| !matches!(level, 0 | 12)) => told(("unselected", "are never selected")),
+        _ => told(("selected", "are selected along with others")),
     };
     let both_bits = trial(session, |host| {
         host.start();
         host.raw([0b0010_1101, LcdOn.code()]);
         host.wait(A_WHILE * 2);
     })?;
-    Ok(format!("ab = 11 gives {}; unused COMs {unused}", scanned_mode(&both_bits)))
+    Ok(all_of([after("ab = 11 gives", scanned_mode(&both_bits)), after("unused COMs", unused)], "; ", ""))
 }
 
 fn duty(session: &mut Session) -> Told {
@@ -115,8 +121,8 @@ fn duty(session: &mut Session) -> Told {
 fn clr_timer_code(session: &mut Session) -> Told {
     trial(session, |host| host.attempt(ClrTimer, |host| host.send([ClrTimer])))?;
     Ok(match session.habits()?.misprint {
-        false => "0C and 0D, as on the HT1621".to_owned(),
-        true => "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D".to_owned(),
+        false => told(("0c-0d", "0C and 0D, as on the HT1621")),
+        true => told((Choice::MISPRINT, "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D")),
     })
 }
 
@@ -134,9 +140,10 @@ fn ends_low(session: &mut Session, commands: &[Command]) -> Result<bool, Failure
 }
 
 fn afterwards(session: &mut Session) -> Told {
-    let wdt_dis = if ends_low(session, &[WdtDis])? { "leaves IRQ low" } else { "releases IRQ" };
-    let irq_en = if ends_low(session, &[IrqDis, IrqEn])? { "pull it low again" } else { "leave it released" };
-    Ok(format!("WDT DIS {wdt_dis}; IRQ DIS and IRQ EN {irq_en}"))
+    let wdt_dis = pick(ends_low(session, &[WdtDis])?, ("stays-low", "leaves IRQ low"), ("releases", "releases IRQ"));
+    let is_low = ends_low(session, &[IrqDis, IrqEn])?;
+    let irq_en = pick(is_low, ("low-again", "pull it low again"), ("stays-released", "leave it released"));
+    Ok(all_of([after("WDT DIS", wdt_dis), after("IRQ DIS and IRQ EN", irq_en)], "; ", ""))
 }
 
 /// Sends enables, clears, and waits until a time-out is over.
@@ -151,26 +158,25 @@ fn enabled(session: &mut Session, enables: [Command; 2]) -> Result<Seen, Failure
 }
 
 fn disables(session: &mut Session) -> Told {
-    let watchdog = enabled(session, [WdtEn, TimerDis])?.either("leaves the watchdog on", "ends the watchdog");
-    let mut text = format!("TIMER DIS {watchdog}");
+    let (on, off) = (("watchdog-on", "leaves the watchdog on"), ("watchdog-off", "ends the watchdog"));
+    let mut parts = vec![after("TIMER DIS", enabled(session, [WdtEn, TimerDis])?.either(on, off))];
     if !session.target.chip().spec().wdt_dis_ends_timer {
-        text += "; WDT DIS ";
-        text += &enabled(session, [TimerEn, WdtDis])?.either("leaves the time base on", "ends the time base's output");
+        let (on, off) = (("time-base-on", "leaves the time base on"), ("time-base-off", "ends the time base's output"));
+        parts.push(after("WDT DIS", enabled(session, [TimerEn, WdtDis])?.either(on, off)));
     }
-    Ok(text)
+    Ok(all_of(parts, "; ", ""))
 }
 
 fn both(session: &mut Session) -> Told {
     let seen = enabled(session, [TimerEn, WdtEn])?;
     let pulses = seen.trace.edges(Pin::Irq).len() > 4;
     let times_out = !seen.moves(Pin::Irq, F128.period() * 3 / 2) && !seen.is_high(Pin::Irq);
-    Ok(match (pulses, times_out) {
-        (true, true) => "either pulls IRQ low",
-        (true, false) => "only the time base pulls IRQ low",
-        (false, true) => "only the watchdog pulls IRQ low",
-        (false, false) => "neither pulls IRQ low",
-    }
-    .to_owned())
+    Ok(told(match (pulses, times_out) {
+        (true, true) => ("either", "either pulls IRQ low"),
+        (true, false) => ("time-base", "only the time base pulls IRQ low"),
+        (false, true) => ("watchdog", "only the watchdog pulls IRQ low"),
+        (false, false) => ("neither", "neither pulls IRQ low"),
+    }))
 }
 
 fn while_disabled(session: &mut Session) -> Told {
@@ -187,17 +193,22 @@ fn while_disabled(session: &mut Session) -> Told {
         })?;
         Ok::<_, Failure>(!seen.is_high(Pin::Irq))
     };
-    Ok(match (counts_until(WdtEn)?, counts_until(IrqEn)?) {
-        (true, true) => "they run: the time-out counts from the clears",
-        (false, true) => "the watchdog does not count until WDT EN",
-        (true, false) => "the watchdog does not count until IRQ EN",
-        (false, false) => "the watchdog does not count until WDT EN and IRQ EN",
-    }
-    .to_owned())
+    Ok(told(match (counts_until(WdtEn)?, counts_until(IrqEn)?) {
+        (true, true) => ("running", "they run: the time-out counts from the clears"),
+        (false, true) => ("needs-wdt-en", "the watchdog does not count until WDT EN"),
+        (true, false) => ("needs-irq-en", "the watchdog does not count until IRQ EN"),
+        (false, false) => ("needs-both", "the watchdog does not count until WDT EN and IRQ EN"),
+    }))
 }
 
-fn levels(seen: &Seen) -> String {
-    buzzer_levels((seen.is_high(Pin::Bz), seen.is_high(Pin::BzN)))
+fn levels(seen: &Seen) -> Choice {
+    let (bz, bz_n) = (seen.is_high(Pin::Bz), seen.is_high(Pin::BzN));
+    Choice::new(format!("rest-{}{}", u8::from(bz), u8::from(bz_n)), buzzer_levels((bz, bz_n)))
+}
+
+/// Which of the two pitches is nearer, or that there is no tone.
+fn pitch_value(pitch: Option<f64>) -> &'static str {
+    pitch.map_or("no-tone", |hertz| if hertz > 3000.0 { "4k" } else { "2k" })
 }
 
 /// Sends each code after the last has had time to show.
@@ -219,13 +230,13 @@ fn pitch(seen: &Seen) -> Option<f64> {
 }
 
 fn at_rest(session: &mut Session) -> Told {
-    let mut text = format!("under SYS DIS, {}", levels(&heard(session, &[Tone4k, SysDis])?));
+    let mut parts = vec![after("under SYS DIS,", levels(&heard(session, &[Tone4k, SysDis])?))];
     if session.target.chip().spec().tone_idle.is_none() {
-        let starts =
-            pitch(&heard(session, &[Tone4k, ToneOff, ToneOn])?).map_or("starts no tone", |_| "starts the tone");
-        text += &format!("; under TONE OFF, {}; code 09 {starts}", levels(&heard(session, &[Tone4k, ToneOff])?));
+        let starts = pitch(&heard(session, &[Tone4k, ToneOff, ToneOn])?).is_some();
+        parts.push(after("under TONE OFF,", levels(&heard(session, &[Tone4k, ToneOff])?)));
+        parts.push(after("code 09", pick(starts, ("09-starts", "starts the tone"), ("09-ignored", "starts no tone"))));
     }
-    Ok(text)
+    Ok(all_of(parts, "; ", ""))
 }
 
 fn sister_commands(session: &mut Session) -> Told {
@@ -234,19 +245,23 @@ fn sister_commands(session: &mut Session) -> Told {
         starting.extend(pitch(&heard(session, &[ToneOff, command])?).map(|_| format!("{:02X}", command.code())));
     }
     let rest = levels(&heard(session, &[Tone4k, ToneOff])?);
-    Ok(match &starting[..] {
-        [] => format!("no code starts a tone; {rest}"),
-        codes => format!("a tone starts on {}; after 08, {rest}", codes.join(", ")),
-    })
+    let parts = match &starting[..] {
+        [] => [told(("no-tone", "no code starts a tone")), rest],
+        codes => {
+            let value = format!("starts-{}", codes.join("-").to_lowercase());
+            [Choice::new(value, format!("a tone starts on {}", codes.join(", "))), after("after 08,", rest)]
+        }
+    };
+    Ok(all_of(parts, "; ", ""))
 }
 
 fn sister_pitch(session: &mut Session) -> Told {
-    let mut after = |command: Command| {
-        let pitch =
-            pitch(&heard(session, &[command, ToneOn])?).map_or("no tone".to_owned(), |pitch| format!("{pitch:.0} Hz"));
-        Ok::<_, Failure>(format!("{pitch} after {:02X}", command.code()))
+    let mut on = |command: Command| {
+        let pitch = pitch(&heard(session, &[command, ToneOn])?);
+        let text = pitch.map_or("no tone".to_owned(), |pitch| format!("{pitch:.0} Hz"));
+        Ok::<_, Failure>(Choice::new(pitch_value(pitch), format!("{text} after {:02X}", command.code())))
     };
-    Ok(format!("{}, {}", after(Tone4k)?, after(Tone2k)?))
+    Ok(all_of([on(Tone4k)?, on(Tone2k)?], ", ", ""))
 }
 
 fn clear_in_tone(session: &mut Session) -> Told {
@@ -262,13 +277,13 @@ fn clear_in_tone(session: &mut Session) -> Told {
     let falls: Vec<_> = seen.last(Time::us(8500)).edges(Pin::Bz).into_iter().filter(|edge| edge.level == 0).collect();
     let periods = || falls.windows(2).map(|two| two[1].after - two[0].after);
     let is_even = periods().min().zip(periods().max()).is_some_and(|(least, most)| most.ratio(least) < 1.15);
-    Ok(if is_even { "it does not" } else { "it cuts a period short, or draws one out" }.to_owned())
+    Ok(pick(is_even, ("undisturbed", "it does not"), ("disturbed", "it cuts a period short, or draws one out")))
 }
 
 /// Each look sends only what it does not ask about.
 fn defaults(session: &mut Session) -> Told {
-    let (chip, mut told) = (session.target.chip(), Vec::new());
-    let mut after = |feature, commands: &[Command]| match has(session, feature) {
+    let (chip, mut parts) = (session.target.chip(), Vec::new());
+    let mut look = |feature, commands: &[Command]| match has(session, feature) {
         false => Ok(None),
         true => trial(session, |host| {
             host.send(commands.iter().copied());
@@ -277,26 +292,27 @@ fn defaults(session: &mut Session) -> Told {
         .map(Some),
     };
     if !chip.spec().starts_stopped {
-        told.extend(
-            after(Feature::Lcd, &[LcdOn])?
-                .map(|seen| if seen.moves(Pin::Com(0), A_WHILE) { SysEn } else { SysDis }.to_string()),
+        parts.extend(
+            look(Feature::Lcd, &[LcdOn])?
+                .map(|seen| pick(seen.moves(Pin::Com(0), A_WHILE), ("sys-en", "SYS EN"), ("sys-dis", "SYS DIS"))),
         );
     }
     if !chip.spec().independent_timers {
-        told.extend(after(Feature::Irq, &[SysEn, ClrTimer, ClrWdt, IrqEn])?.map(|seen| match seen.is_high(Pin::Irq) {
-            _ if seen.moves(Pin::Irq, A_WHILE / 2) => "TIMER EN".to_owned(),
-            true => "TIMER DIS, WDT DIS".to_owned(),
-            false => "WDT EN".to_owned(),
+        parts.extend(look(Feature::Irq, &[SysEn, ClrTimer, ClrWdt, IrqEn])?.map(|seen| match seen.is_high(Pin::Irq) {
+            _ if seen.moves(Pin::Irq, A_WHILE / 2) => told(("timer-en", "TIMER EN")),
+            true => told(("timers-dis", "TIMER DIS, WDT DIS")),
+            false => told(("wdt-en", "WDT EN")),
         }));
     }
     if chip.has(ToneOn) {
-        let pitch = after(Feature::Tone, &[SysEn, ToneOn])?.as_ref().and_then(pitch);
-        told.extend(pitch.map(|pitch| format!("a tone of {} kHz", if pitch > 3000.0 { 4 } else { 2 })));
+        let pitch = look(Feature::Tone, &[SysEn, ToneOn])?.as_ref().and_then(pitch);
+        let value = pitch.is_some().then(|| pitch_value(pitch));
+        parts.extend(value.map(|value| Choice::new(value, format!("a tone of {} kHz", value.trim_end_matches('k')))));
     }
     if chip.modes().len() > 1 {
-        told.extend(after(Feature::Lcd, &[SysEn, LcdOn])?.as_ref().map(scanned_mode));
+        parts.extend(look(Feature::Lcd, &[SysEn, LcdOn])?.as_ref().map(scanned_mode));
     }
-    Ok(if told.is_empty() { "none but the RAM".to_owned() } else { told.join(", ") })
+    Ok(all_of(parts, ", ", "none but the RAM"))
 }
 
 fn under_sys_dis(session: &mut Session, source: Command) -> Told {
@@ -307,19 +323,15 @@ fn under_sys_dis(session: &mut Session, source: Command) -> Told {
         host.wait(host.blank_time() + A_WHILE);
     })?;
     let is_blank = Glass::new(&seen.last(A_WHILE), 2).first_voltage().is_none();
-    let told = [
-        (
-            Feature::Lcd,
-            Pin::Com(0),
-            "the display scans on",
-            if is_blank { "the display is blank" } else { "the display freezes" },
-        ),
-        (Feature::Irq, Pin::Irq, "the time base runs on", "the time base stops"),
-        (Feature::Tone, Pin::Bz, "the tone sounds on", "the tone ends"),
+    let stopped = if is_blank { ("blank", "the display is blank") } else { ("frozen", "the display freezes") };
+    let parts = [
+        (Feature::Lcd, Pin::Com(0), ("scans", "the display scans on"), stopped),
+        (Feature::Irq, Pin::Irq, ("runs", "the time base runs on"), ("stops", "the time base stops")),
+        (Feature::Tone, Pin::Bz, ("sounds", "the tone sounds on"), ("silent", "the tone ends")),
     ];
-    let told = told.into_iter().filter(|part| has(session, part.0));
+    let parts = parts.into_iter().filter(|part| has(session, part.0));
     let moves = |pin| seen.moves(pin, A_WHILE) && !(pin == Pin::Com(0) && is_blank);
-    Ok(told.map(|(_, pin, on, off)| if moves(pin) { on } else { off }).collect::<Vec<_>>().join("; "))
+    Ok(all_of(parts.map(|(_, pin, on, off)| pick(moves(pin), on, off)), "; ", "no output shows it"))
 }
 
 fn on_ext(session: &mut Session) -> Told {
@@ -329,7 +341,8 @@ fn on_ext(session: &mut Session) -> Told {
         host.witness_on();
         host.wait(START + host.picture_time(1) + host.pulses_time(1));
     })?;
-    Ok(format!("{}; EXT {}", under_sys_dis(session, Ext)?, cold.either("needs no SYS EN", "needs SYS EN")))
+    let start = cold.either(("starts-alone", "EXT needs no SYS EN"), ("needs-sys-en", "EXT needs SYS EN"));
+    Ok(all_of([under_sys_dis(session, Ext)?, start], "; ", ""))
 }
 
 fn outlasts(session: &mut Session) -> Told {
@@ -339,14 +352,11 @@ fn outlasts(session: &mut Session) -> Told {
         host.start();
         host.watch();
     })?;
-    let told = [
-        (Feature::Lcd, Watch::LCD, "LCD ON lasts", "LCD ON is lost"),
-        (Feature::Tone, Watch::TONE, "the tone comes back", "the tone is lost"),
+    let parts = [
+        (Feature::Lcd, Watch::LCD, ("lcd-kept", "LCD ON lasts"), ("lcd-lost", "LCD ON is lost")),
+        (Feature::Tone, Watch::TONE, ("tone-kept", "the tone comes back"), ("tone-lost", "the tone is lost")),
     ];
-    let told: Vec<_> = told
-        .into_iter()
-        .filter(|part| has(session, part.0))
-        .map(|(_, pins, kept, lost)| if seen.differs_on(pins) { lost } else { kept })
-        .collect();
-    Ok(if told.is_empty() { "the design has neither".to_owned() } else { told.join("; ") })
+    let parts = parts.into_iter().filter(|part| has(session, part.0));
+    let parts = parts.map(|(_, pins, kept, lost)| pick(seen.differs_on(pins), lost, kept));
+    Ok(all_of(parts, "; ", "the design has neither"))
 }
