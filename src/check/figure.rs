@@ -32,7 +32,13 @@ impl Figure {
     /// `seen` and `allowed` are in cycles.
     pub(super) fn new(quantity: Quantity, pace: Pace, seen: Interval, allowed: Interval) -> Self {
         let (value, uncertainty) = (pace.time(seen.middle()), pace.time((seen.hi - seen.lo) / 2.0));
-        Self { quantity, source: pace.source, value, uncertainty, limits: [allowed.lo, allowed.hi].map(|it| pace.time(it)) }
+        Self {
+            quantity,
+            source: pace.source,
+            value,
+            uncertainty,
+            limits: [allowed.lo, allowed.hi].map(|it| pace.time(it)),
+        }
     }
 
     /// It takes what was seen, not narrowed to the limits, so that a design at the edge of those shows as such.

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::config::{self, Tolerance};
 use super::design::{DesignArgs, Selection};
-use super::terms::TermArgs;
 use super::replay::{Bar, BusArgs, hints_for};
+use super::terms::TermArgs;
 use super::verify::{self, OutputArgs, Outputs};
 use super::{Ending, targets};
 use crate::chip::{Chip, Feature};
@@ -93,8 +93,8 @@ fn open(folder: &Path, chip: Option<Chip>) -> Result<Export, Error> {
 /// The folder says all that the settings would, but where the reports go, and perhaps the terms.
 fn judge_export(args: &Args, selection: &Selection, outputs: &Outputs) -> Result<Ending, Error> {
     let (export, folder) = (open(&args.dump, args.chip)?, args.dump.display());
-    if !args.without.is_empty() || args.rc_tolerance.is_some() {
-        return Err(Error::new("--without and --rc-tolerance shape the scenarios: give them to `export`"));
+    if !args.without.is_empty() || args.rc_tolerance.is_some() || args.pins.pads && !export.has_pads() {
+        return Err(Error::new("--without, --rc-tolerance and --pads shape the scenarios: give them to `export`"));
     } else if args.export.is_some() {
         return Err(Error::new(format!("--export goes with a capture, and {folder} is a folder: drop it")));
     } else if let Some(source) = export.changed_source().filter(|_| !args.as_exported) {
@@ -117,8 +117,11 @@ fn judge_export(args: &Args, selection: &Selection, outputs: &Outputs) -> Result
     } else {
         args.terms.over(&setup.terms, true)
     };
-    let options =
-        Options { inputs: inputs.iter().map(|path| identity(path)).collect(), terms, ..Options::new(outputs.folder.clone()) };
+    let options = Options {
+        inputs: inputs.iter().map(|path| identity(path)).collect(),
+        terms,
+        ..Options::new(outputs.folder.clone())
+    };
     let (flags, seed) = export.design_flags();
     let report = export.judge(&options, &verify::Bar::new(), |run| verify::point_to_scripts(run, flags, seed))?;
     outputs.deliver(&report)

@@ -53,6 +53,10 @@ impl Export {
         &self.socket.without
     }
 
+    pub fn has_pads(&self) -> bool {
+        self.manifest.setup.pads
+    }
+
     pub fn rc_tolerance(&self) -> f64 {
         self.socket.rc_tolerance
     }
@@ -92,7 +96,8 @@ impl Export {
         finish(&mut run);
         let export = Some(Exported { path: self.folder.display().to_string(), not_exported });
         let (version, simulator) = (env!("CARGO_PKG_VERSION").to_owned(), Some(results.simulator.clone()));
-        let mut setup = Setup { version, simulator, export, terms: options.terms.clone(), ..self.manifest.setup.clone() };
+        let mut setup =
+            Setup { version, simulator, export, terms: options.terms.clone(), ..self.manifest.setup.clone() };
         setup.facts.date = today();
         Ok(Report::new(setup, None, vec![run]))
     }

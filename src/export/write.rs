@@ -12,8 +12,8 @@ use super::vectors::Table;
 use crate::chip::{Feature, Time};
 use crate::report::{Setup, Terms};
 use crate::sim::Reference;
-use crate::suite::{Habits, Test};
 use crate::suite::runner::{Batch, Lineup, Subject};
+use crate::suite::{Habits, Test};
 use crate::{Design, Error, files};
 
 const README: &str = include_str!("../../shim/export/README.txt");

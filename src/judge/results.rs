@@ -144,7 +144,11 @@ fn notes(source: &Source, pass: &Pass) -> Vec<(Rule, &'static str, Choice)> {
         let text = dated_text(&source.dump.bus, time_of(source, difference), difference.count, &difference.failure);
         match notes.iter_mut().find(|note| (note.0, note.1) == (difference.rule, Choice::DIFFERS)) {
             Some(note) => note.2.text += &format!("\n{text}"),
-            None => notes.push((difference.rule, Choice::DIFFERS, Choice::new(Choice::DIFFERS, format!("unlike the reference {text}")))),
+            None => notes.push((
+                difference.rule,
+                Choice::DIFFERS,
+                Choice::new(Choice::DIFFERS, format!("unlike the reference {text}")),
+            )),
         }
     }
     if pass.board.conditions().misprint == Some(true) {

@@ -111,7 +111,9 @@ impl<'a> Jury<'a> {
                     // A note, a random scenario or a capture may leave what must rules describe.
                     hearing.differs_lawfully |=
                         matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::Directed(..)));
-                    if let Verdict::Note(note) | Verdict::Chose(Choice { text: note, .. }) = &verdict && norm.as_ref() != Some(&verdict) {
+                    if let Verdict::Note(note) | Verdict::Chose(Choice { text: note, .. }) = &verdict
+                        && norm.as_ref() != Some(&verdict)
+                    {
                         hearing.trial.notes.push(catch(note));
                     }
                 }

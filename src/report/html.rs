@@ -69,7 +69,8 @@ impl Report {
 }
 
 /// A rule has the first of these that one of its checks has.
-const WORST_FIRST: [Status; 6] = [Status::Fail, Status::NoVerdict, Status::Waived, Status::Note, Status::Pass, Status::Skip];
+const WORST_FIRST: [Status; 6] =
+    [Status::Fail, Status::NoVerdict, Status::Waived, Status::Note, Status::Pass, Status::Skip];
 
 impl<'a> ChipView<'a> {
     fn new(run: &'a Run) -> Self {

@@ -17,7 +17,9 @@ impl Report {
         for run in &self.runs {
             let mut suite = TestSuite::new(printable(&run.chip));
             suite.add_test_cases(run.checks.iter().map(|check| case(check, &run.chip)));
-            self.facts().into_iter().for_each(|(label, value)| _ = suite.add_property((&*label.to_lowercase(), &*value)));
+            self.facts()
+                .into_iter()
+                .for_each(|(label, value)| _ = suite.add_property((&*label.to_lowercase(), &*value)));
             for waiver in &self.setup.terms.waivers {
                 suite.add_property((printable(&format!("waiver of {waiver}")), printable(&waiver.reason)));
             }

@@ -139,7 +139,8 @@ impl Setup {
 
     /// The first source that is still there, from `folder`, and has other contents now.
     pub fn changed_source(&self, folder: &Path) -> Option<PathBuf> {
-        let mut places = self.sources.iter().chain(&self.tests).map(|source| (folder.join(&source.path), &source.sha256));
+        let mut places =
+            self.sources.iter().chain(&self.tests).map(|source| (folder.join(&source.path), &source.sha256));
         places.find(|(path, then)| path.is_file() && hash_of(path).is_ok_and(|now| now != **then)).map(|it| it.0)
     }
 

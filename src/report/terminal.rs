@@ -41,8 +41,15 @@ impl Look {
 
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
-        let sections =
-            [self.origin(), self.choices_text(look), self.listing(look), self.waivers_text(look), self.skips(look), self.coverage_text(look.verbose)].into_iter();
+        let sections = [
+            self.origin(),
+            self.choices_text(look),
+            self.listing(look),
+            self.waivers_text(look),
+            self.skips(look),
+            self.coverage_text(look.verbose),
+        ]
+        .into_iter();
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
         let last = [self.unjudged(look), self.table(look)];
         let sections: Vec<_> = sections.chain(failures).chain(last).filter(|s| !s.is_empty()).collect();

@@ -56,7 +56,9 @@ impl Action {
     pub fn is_open_loop(&self) -> bool {
         match self {
             Self::Expect(Expectation::Irq { when, .. }) => *when == When::Now,
-            Self::Expect(Expectation::Pixels { .. } | Expectation::Block { .. }) | Self::ShowPixels | Self::Check => false,
+            Self::Expect(Expectation::Pixels { .. } | Expectation::Block { .. }) | Self::ShowPixels | Self::Check => {
+                false
+            }
             _ => true,
         }
     }

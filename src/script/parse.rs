@@ -74,7 +74,8 @@ pub(super) fn line(words: &mut Words) -> Parsed<Line> {
     } else if let Some((_, rule)) = ACTIONS.iter().find(|(keyword, _)| words.eat(keyword)) {
         Line::Action(rule(words)?)
     } else {
-        let keywords: Vec<_> = ACTIONS.iter().map(|row| row.0).chain(["code", "chip", "judge", "repeat", "end", "include"]).collect();
+        let keywords: Vec<_> =
+            ACTIONS.iter().map(|row| row.0).chain(["code", "chip", "judge", "repeat", "end", "include"]).collect();
         Line::Action(Action::Commands(commands(words, &keywords)?))
     };
     words.finish().map(|()| line)

@@ -75,10 +75,13 @@ impl Reader {
             }
             let span = words.span();
             let read = match text[span.clone()].find(NOT_UTF_8).map(|at| span.start + at) {
-                Some(at) => {
-                    Err(problem(&(at..at + NOT_UTF_8.len_utf8()), "this is not UTF-8", "save the script as UTF-8, or retype this"))
-                }
-                None => parse::line(&mut words).and_then(|line| self.add(line, Place { file, line: index + 1, span }, &mut blocks)),
+                Some(at) => Err(problem(
+                    &(at..at + NOT_UTF_8.len_utf8()),
+                    "this is not UTF-8",
+                    "save the script as UTF-8, or retype this",
+                )),
+                None => parse::line(&mut words)
+                    .and_then(|line| self.add(line, Place { file, line: index + 1, span }, &mut blocks)),
             };
             self.problems.extend(read.err().map(|problem| (file, problem)));
             if self.problems.len() >= MOST_PROBLEMS || self.is_full {
@@ -98,10 +101,18 @@ impl Reader {
         let twice = match line {
             Line::Chip(chip) if is_included && script.chip == Some(chip) => return Ok(()),
             Line::Judge(judge) if is_included && script.judge == Some(judge) => return Ok(()),
-            Line::Chip(chip) => script.chip.replace(chip).is_some_and(|first| first != chip || self.source.files.len() == 1),
-            Line::Judge(judge) => script.judge.replace(judge).is_some_and(|first| first != judge || self.source.files.len() == 1),
+            Line::Chip(chip) => {
+                script.chip.replace(chip).is_some_and(|first| first != chip || self.source.files.len() == 1)
+            }
+            Line::Judge(judge) => {
+                script.judge.replace(judge).is_some_and(|first| first != judge || self.source.files.len() == 1)
+            }
             Line::Action(Action::Check) if script.judge.is_none() => {
-                return Err(problem(span, "`check` needs a judge", "start the script with `judge rules` or `judge model`"));
+                return Err(problem(
+                    span,
+                    "`check` needs a judge",
+                    "start the script with `judge rules` or `judge model`",
+                ));
             }
             Line::Action(action) => return self.push(action, place, span),
             Line::Repeat(count) => {
@@ -117,7 +128,11 @@ impl Reader {
             Line::Include(name) => return self.include(place.file, &name),
         };
         if twice || !script.actions.is_empty() {
-            return Err(problem(span, "this line is out of place", "`chip` and `judge` each come once, before any action"));
+            return Err(problem(
+                span,
+                "this line is out of place",
+                "`chip` and `judge` each come once, before any action",
+            ));
         }
         Ok(())
     }
@@ -148,7 +163,11 @@ impl Reader {
     fn repeat(&mut self, (count, first, span): Block) -> Parsed<()> {
         let body = first..self.source.places.len();
         if body.is_empty() && self.problems.is_empty() {
-            return Err(problem(&span, "this `repeat` holds no action", "write the lines to repeat between it and `end`"));
+            return Err(problem(
+                &span,
+                "this `repeat` holds no action",
+                "write the lines to repeat between it and `end`",
+            ));
         }
         for at in (1..count).take_while(|_| !body.is_empty()).flat_map(|_| body.clone()) {
             self.push(self.source.script.actions[at].clone(), self.source.places[at].clone(), &span)?;
@@ -161,7 +180,8 @@ impl Reader {
         let File { path, text } = &self.source.files[from];
         let name = text[span.clone()].trim_matches(['"', '\'', '“', '”', '‘', '’']);
         let folder = path.parent().unwrap_or(Path::new(""));
-        let path = Some(folder.join(name)).filter(|it| it.exists()).unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+        let path =
+            Some(folder.join(name)).filter(|it| it.exists()).unwrap_or_else(|| folder.join(name.replace('\\', "/")));
         if self.open.contains(&files::identity(&path)) {
             return Err(problem(span, format!("{} would include itself", path.display()), "drop this line"));
         } else if self.open.len() > MOST_DEPTH {

@@ -41,9 +41,16 @@ struct Step {
 
 impl<'a> Transcript<'a> {
     /// Plays a `span` of the script on a fresh device, as far as its first failure.
-    pub fn record(source: &'a Source, span: Range<usize>, target: &dyn Target, label: &str, player: &mut Player) -> Self {
+    pub fn record(
+        source: &'a Source,
+        span: Range<usize>,
+        target: &dyn Target,
+        label: &str,
+        player: &mut Player,
+    ) -> Self {
         let (steps, start, coms, printed, earlier) = Default::default();
-        let mut transcript = Self { source, span, earlier, steps, trace: None, start, coms, pixels: None, printed, failure: None };
+        let mut transcript =
+            Self { source, span, earlier, steps, trace: None, start, coms, pixels: None, printed, failure: None };
         match Bench::unpowered(target, label) {
             Ok(mut bench) => {
                 transcript.failure = transcript.play(&mut bench, player).err();

@@ -64,7 +64,24 @@ impl<'a> Session<'a> {
     pub fn new(target: &'a dyn Target, probed: (&'a dyn Target, &'a Memo), rule: Rule, id: &'a str) -> Self {
         let (record, is_brief, label, trace, fault, bins, context, devices) = Default::default();
         let (waived, excused, figures, proxy) = Default::default();
-        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, proxy, waived, excused, figures, devices }
+        Self {
+            target,
+            probed,
+            rule,
+            id,
+            record,
+            is_brief,
+            label,
+            trace,
+            fault,
+            bins,
+            context,
+            proxy,
+            waived,
+            excused,
+            figures,
+            devices,
+        }
     }
 
     pub fn habits(&self) -> Result<Habits, Failure> {
@@ -163,7 +180,9 @@ impl<'a> Session<'a> {
         let mut run = self.run(label, scenario, (compare, true), excuses)?;
         // A batch goes on past a wrong bit, and may overwrite it before it can be looked at again.
         if !self.is_brief && !self.record && !compare && run.has_lost_suspect() {
-            run = Some(self.run(label, scenario, (compare, false), excuses)?).filter(|it| it.breach.is_some()).unwrap_or(run);
+            run = Some(self.run(label, scenario, (compare, false), excuses)?)
+                .filter(|it| it.breach.is_some())
+                .unwrap_or(run);
         }
         let Run { mut bench, played, ended, breach } = run;
         *cell = breach.as_ref().and_then(|breach| breach.address);
@@ -213,14 +232,25 @@ impl<'a> Session<'a> {
         Ok(bench.into_board())
     }
 
-    fn run(&self, label: &str, scenario: &Scenario, (compare, in_batches): (bool, bool), excuses: &Excuses) -> Result<Run, Failure> {
+    fn run(
+        &self,
+        label: &str,
+        scenario: &Scenario,
+        (compare, in_batches): (bool, bool),
+        excuses: &Excuses,
+    ) -> Result<Run, Failure> {
         let (mut bench, mut played) = (Bench::unpowered(self.target, label)?, Vec::new());
         if self.record || compare {
             bench.record();
         }
         let ended = self.drive(&mut bench, scenario, (compare, in_batches), excuses, &mut played);
         // A breach is the cause, and an unmet expectation may be its effect.
-        let breach = ended.as_ref().err().is_none_or(|failure| !failure.0.stopped).then(|| self.first_breach(&mut bench)).flatten();
+        let breach = ended
+            .as_ref()
+            .err()
+            .is_none_or(|failure| !failure.0.stopped)
+            .then(|| self.first_breach(&mut bench))
+            .flatten();
         Ok(Run { bench, played, ended, breach })
     }
 
@@ -268,10 +298,12 @@ impl<'a> Session<'a> {
         bench.defer(false)
     }
 
-    /// Of the breaches that showed together, one of the check's own rule tells the most.
+    /// Of the breaches that showed together, one of the check's own rule tells the most, unless contention on DATA had
+    /// garbled the traffic before it.
     fn first_breach(&self, bench: &mut Bench) -> Option<Breach> {
         let breaches = &bench.board().ledger().breaches;
-        let own = breaches.iter().find(|breach| breach.rule == self.rule);
+        let is_garbled = |time| breaches.iter().any(|it| it.rule == Rule::S8 && it.failure.0.time < time);
+        let own = breaches.iter().find(|breach| breach.rule == self.rule && !is_garbled(breach.failure.0.time));
         own.or_else(|| breaches.iter().min_by_key(|breach| breach.failure.0.time)).cloned()
     }
 

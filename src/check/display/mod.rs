@@ -133,7 +133,9 @@ impl Run {
                 context.ledger.exercised(Watch::LCD);
                 let rest = match (before, common) {
                     (Some(before), Some(level)) if before != level => Choice::new("moving", "all pins move together"),
-                    (None, Some(level)) => Choice::new(format!("level-{level}"), format!("all pins rest at {level} twelfths of VLCD")),
+                    (None, Some(level)) => {
+                        Choice::new(format!("level-{level}"), format!("all pins rest at {level} twelfths of VLCD"))
+                    }
                     _ => return Ok(()),
                 };
                 if rule == Rule::L5 {

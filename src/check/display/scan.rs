@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 use super::levels::{self, Phase, Wiring};
 use super::slots::Slots;
 use super::{Breach, Context, shorts, voltage};
+use crate::check::Choice;
 use crate::check::allowance;
 use crate::check::clock::{BASE, Pace};
 use crate::check::ledger::Path;
-use crate::check::Choice;
 use crate::chip::{Mode, Pixels, Rule, Time};
 use crate::pins::{Failure, Outputs, Pads, Watch};
 

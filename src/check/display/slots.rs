@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use super::{Breach, Context};
 use crate::check::bins::Slot;
 use crate::check::clock::{BASE, Beat, Interval, Miss, Pace, Period};
-use crate::check::{Conditions, allowance};
 use crate::check::figure::Quantity;
 use crate::check::{Choice, Figure};
+use crate::check::{Conditions, allowance};
 use crate::chip::{Command, Mode, Rule, Time};
 use crate::pins::{Failure, Watch};
 

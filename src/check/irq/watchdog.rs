@@ -1,13 +1,13 @@
 //! The watchdog: four periods to a time-out (T3), which then holds IRQ low (T4).
 
 use super::{Judged, SETTINGS, Span, cycles};
+use crate::check::Figure;
 use crate::check::allowance;
 use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
+use crate::check::figure::Quantity;
 use crate::check::ledger::Ledger;
 use crate::check::view::View;
-use crate::check::Figure;
-use crate::check::figure::Quantity;
 use crate::chip::{Command, Rate, Rule, Time};
 use crate::pins::{Failure, Watch};
 

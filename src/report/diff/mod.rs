@@ -120,9 +120,15 @@ impl fmt::Display for Diff {
             }
             text.push('\n');
         }
-        for (file, ids) in [(&self.a, &self.only_in_a), (&self.b, &self.only_in_b)].into_iter().filter(|it| !it.1.is_empty()) {
+        for (file, ids) in
+            [(&self.a, &self.only_in_a), (&self.b, &self.only_in_b)].into_iter().filter(|it| !it.1.is_empty())
+        {
             let more = if ids.len() > NAMED { format!(" and {} more", ids.len() - NAMED) } else { String::new() };
-            writeln!(text, "not compared, as only {file} has judged them: {}{more}", ids[..ids.len().min(NAMED)].join(", "))?;
+            writeln!(
+                text,
+                "not compared, as only {file} has judged them: {}{more}",
+                ids[..ids.len().min(NAMED)].join(", ")
+            )?;
         }
         let Compared { verdicts, choices, measurements } = self.compared;
         let totals = [

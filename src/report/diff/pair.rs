@@ -46,7 +46,8 @@ impl<'a> Pair<'a> {
         }
         let mut found = Found::new();
         for worse in [Status::Pass, Status::Waived, Status::Fail] {
-            let checks = run.checks.iter().rev().filter(|it| status(it) == worse && Rule::of(it.blamed_rule()).is_some());
+            let checks =
+                run.checks.iter().rev().filter(|it| status(it) == worse && Rule::of(it.blamed_rule()).is_some());
             found.extend(checks.map(|check| (check.blamed_rule().to_owned(), (worse, check))));
         }
         found
@@ -68,7 +69,8 @@ impl<'a> Pair<'a> {
                     let telling = [theirs, ours].into_iter().flatten().find(|found| found.0 != Status::Pass);
                     let detail = telling.map(|found| found.1.headline()).unwrap_or_default();
                     let word = |status: Option<Status>| status.map_or("not judged", Status::word);
-                    diff.verdicts.extend((before != after).then(|| self.change(&id, word(before), word(after), detail)));
+                    diff.verdicts
+                        .extend((before != after).then(|| self.change(&id, word(before), word(after), detail)));
                 }
             }
         }
@@ -92,7 +94,8 @@ impl<'a> Pair<'a> {
                 (Some(before), Some(after)) => {
                     diff.compared.choices += 1;
                     let detail = b.get(&id).or(a.get(&id)).map(|it| it.1.headline()).unwrap_or_default();
-                    diff.choices.extend((!Choice::agree(before, after)).then(|| self.change(&id, before, after, detail)));
+                    diff.choices
+                        .extend((!Choice::agree(before, after)).then(|| self.change(&id, before, after, detail)));
                 }
                 // Between two runs of checks, the verdicts have told of it.
                 _ if !self.by_rule => {}

@@ -8,8 +8,18 @@ use crate::report::{CheckResult, Report, Run, Status, printable};
 use crate::{Error, files};
 
 const COLUMNS: [&str; 12] = [
-    "chip", "section", "rule", "requirement", "check", "purpose", "limit", "measurement", "status", "choice",
-    "reference", "waiver",
+    "chip",
+    "section",
+    "rule",
+    "requirement",
+    "check",
+    "purpose",
+    "limit",
+    "measurement",
+    "status",
+    "choice",
+    "reference",
+    "waiver",
 ];
 pub(super) const NOT_JUDGED: &str = "not judged";
 
@@ -59,7 +69,16 @@ impl Row {
         measured.push(breaks + headline.rsplit("; ").next().filter(|_| repeats).unwrap_or(&headline));
         let measured = measured.iter().map(|line| printable(line)).collect();
         let (purpose, waivers) = (printable(&check.name), check.waiver_lines());
-        Self { check: printable(&check.id), purpose, limits, measured, status: check.status, choice, reference, waivers }
+        Self {
+            check: printable(&check.id),
+            purpose,
+            limits,
+            measured,
+            status: check.status,
+            choice,
+            reference,
+            waivers,
+        }
     }
 
     fn unjudged(check: &str, why: &str) -> Self {
@@ -94,7 +113,14 @@ impl Report {
             };
             let limit = rule.map(|rule| limit(rule, chip)).unwrap_or_default();
             let status = status_of(run, &prefix);
-            Requirement { section: printable(&section), rule: printable(&prefix), title: title.into(), limit, status, rows }
+            Requirement {
+                section: printable(&section),
+                rule: printable(&prefix),
+                title: title.into(),
+                limit,
+                status,
+                rows,
+            }
         };
         let mut matrix: Vec<_> = groups.into_iter().map(requirement).collect();
         matrix.sort_by_cached_key(|it| (Rule::of(&it.rule).is_none(), it.section.clone(), Rule::of(&it.rule)));
@@ -120,8 +146,17 @@ impl Report {
                     for row in rows {
                         let limit = if row.limits.is_empty() { limit.clone() } else { row.limits.join("; ") };
                         let cells: [&str; 12] = [
-                            &printable(&run.chip), &section, &rule, &title, &row.check, &row.purpose, &limit,
-                            &row.measured.join("; "), word(&row.status), &row.choice, &row.reference,
+                            &printable(&run.chip),
+                            &section,
+                            &rule,
+                            &title,
+                            &row.check,
+                            &row.purpose,
+                            &limit,
+                            &row.measured.join("; "),
+                            word(&row.status),
+                            &row.choice,
+                            &row.reference,
                             &row.waivers.join("; "),
                         ];
                         table.write_record(cells.map(as_text))?;
@@ -147,12 +182,21 @@ fn status_of(run: &Run, rule: &str) -> Status {
 
 fn limit(rule: Rule, chip: Option<Chip>) -> String {
     let wording = rule.wording();
-    let open = || format!("Open, with the reference's choice in brackets: {}", wording.open.as_deref().unwrap_or_default());
+    let open =
+        || format!("Open, with the reference's choice in brackets: {}", wording.open.as_deref().unwrap_or_default());
     let mut text = wording.must.clone().unwrap_or_else(open).replace('*', "");
     if let (Rule::S10, Some(it)) = (rule, chip.map(Timing::fastest)) {
         text += &format!(
             " The limits: WR low {}, high {}; RD low {}, high {}; CS high {}, set-up {}, hold {}; DATA set-up {}, hold {}.",
-            it.wr_low, it.wr_high, it.rd_low, it.rd_high, it.cs_high, it.cs_setup, it.cs_hold, it.data_setup, it.data_hold
+            it.wr_low,
+            it.wr_high,
+            it.rd_low,
+            it.rd_high,
+            it.cs_high,
+            it.cs_setup,
+            it.cs_hold,
+            it.data_setup,
+            it.data_hold
         );
     }
     text

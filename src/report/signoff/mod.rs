@@ -98,7 +98,8 @@ impl Report {
 
     /// The keys of `[expect]` that no result of the run has answered.
     pub(super) fn idle_pins(&self) -> Vec<&str> {
-        let answers = |key: &str, it: &CheckResult| it.choice.is_some() && !it.is_untold() && super::Terms::names(key, &it.id);
+        let answers =
+            |key: &str, it: &CheckResult| it.choice.is_some() && !it.is_untold() && super::Terms::names(key, &it.id);
         let keys = self.setup.terms.expect.keys().map(String::as_str);
         keys.filter(|key| !self.checks().any(|check| answers(key, check))).collect()
     }

@@ -50,7 +50,10 @@ impl Report {
         }
         self.checks().filter(|it| it.is_untold()).for_each(|it| add("no choice could be told", &it.id));
         self.idle_pins().into_iter().for_each(|key| add("pinned, but not seen in this run", key));
-        add("no simulation of the pins shows them", "currents, output impedance, the VLCD resistor, OSCO, the test pins");
+        add(
+            "no simulation of the pins shows them",
+            "currents, output impedance, the VLCD resistor, OSCO, the test pins",
+        );
         gaps.into_iter().map(|(why, all)| (why, printable(&all.join(", ")))).collect()
     }
 
@@ -71,13 +74,20 @@ impl Report {
         };
         let mut flags: Vec<_> = facts.defines.iter().map(|it| with("-D", it)).collect();
         flags.extend(facts.parameters.iter().map(|it| with("-G", it)).chain(facts.options.iter().cloned()));
-        for (flag, values) in
-            [("--plusarg", &facts.plusargs), ("--without", &facts.without), ("--only", &setup.only), ("--skip", &setup.skip)]
-        {
+        for (flag, values) in [
+            ("--plusarg", &facts.plusargs),
+            ("--without", &facts.without),
+            ("--only", &setup.only),
+            ("--skip", &setup.skip),
+        ] {
             flags.extend(values.iter().map(|value| format!("{flag} {value}")));
         }
-        let switches =
-            [("--pads", setup.pads), ("--quick", setup.quick), ("--coverage", setup.coverage), ("--strict", setup.terms.strict)];
+        let switches = [
+            ("--pads", setup.pads),
+            ("--quick", setup.quick),
+            ("--coverage", setup.coverage),
+            ("--strict", setup.terms.strict),
+        ];
         flags.extend(switches.into_iter().filter(|it| it.1).map(|it| it.0.to_owned()));
         let seed = format!("{}, with {}", setup.seed, count(setup.random, "random scenario"));
         let functional = self.runs.iter().map(|run| run.coverage.functional_share()).sum::<Share>();

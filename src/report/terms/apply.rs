@@ -53,9 +53,11 @@ impl Run {
         while let Some(witness) = self.checks.get(at).cloned() {
             at += 1;
             for breach in witness.waived.iter().filter(|_| witness.seen_by.is_none()) {
-                let tells = |it: &CheckResult| matches!(it.status, Status::Fail | Status::Waived) && it.choice.is_none();
+                let tells =
+                    |it: &CheckResult| matches!(it.status, Status::Fail | Status::Waived) && it.choice.is_none();
                 let is_shown = self.checks.iter().any(|it| tells(it) && it.rule() == breach.rule);
-                let Some((rule, chip)) = Rule::of(&breach.rule).zip(self.chip.parse().ok()).filter(|_| !is_shown) else {
+                let Some((rule, chip)) = Rule::of(&breach.rule).zip(self.chip.parse().ok()).filter(|_| !is_shown)
+                else {
                     continue;
                 };
                 let message = format!("seen in {}: {}", witness.id, breach.message);
@@ -82,7 +84,9 @@ impl Report {
         for (&metric, &least) in &terms.min_coverage {
             let code = self.has_code_coverage().then(|| Code::of(self));
             let shares: Vec<_> = match metric {
-                Metric::Functional => self.runs.iter().map(|run| Some(run.coverage.functional_share())).enumerate().collect(),
+                Metric::Functional => {
+                    self.runs.iter().map(|run| Some(run.coverage.functional_share())).enumerate().collect()
+                }
                 Metric::Line => vec![(last, code.map(|code| code.line_share()))],
                 Metric::Toggle => vec![(last, code.map(|code| code.toggle_share()))],
             };

@@ -112,7 +112,8 @@ impl Terms {
             return Ok(());
         }
         let likeness = |id: &&String| strsim::normalized_levenshtein(&id.to_lowercase(), &lower);
-        let cure = match notes.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|id| likeness(id) > 0.6) {
+        let cure = match notes.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|id| likeness(id) > 0.6)
+        {
             Some(id) => format!("did you mean `{id}`?"),
             None => "only an open rule can be pinned, by the id of its note, such as `L3.waveform`".to_owned(),
         };

@@ -96,11 +96,14 @@ impl Code {
     pub(super) fn wrapped_by(&self, top: &str) -> Vec<String> {
         let units = self.units.iter().filter(|unit| unit.role != Role::Cells);
         let units: Vec<_> = units.map(|unit| tokens(&unit.text)).collect();
-        let modules: Vec<_> =
-            units.iter().flat_map(|it| syntax::modules(it).into_iter().map(|(name, range)| (name, &it[range]))).collect();
+        let modules: Vec<_> = units
+            .iter()
+            .flat_map(|it| syntax::modules(it).into_iter().map(|(name, range)| (name, &it[range])))
+            .collect();
         let body = modules.iter().find(|module| module.0 == top).map_or(&[][..], |module| module.1);
         let placed = (2..body.len()).filter(|&at| syntax::is_instance(body, at)).map(|at| body[at].text);
-        let placed: BTreeSet<_> = placed.filter(|name| *name != top && modules.iter().any(|it| it.0 == *name)).collect();
+        let placed: BTreeSet<_> =
+            placed.filter(|name| *name != top && modules.iter().any(|it| it.0 == *name)).collect();
         let is_bare = placed.len() == 1 && !body.iter().any(|token| token.text.starts_with("always"));
         let is_socket = is_bare || top.to_lowercase().contains("socket");
         placed.into_iter().filter(|_| is_socket).map(str::to_owned).collect()

@@ -54,7 +54,18 @@ impl Attempt {
             }
         };
         let Session { label, trace, fault, context, bins, excused, figures, .. } = session;
-        Self { end, reading: meter.finish(), took: start.elapsed(), label, trace, fault, context, bins, excused, figures }
+        Self {
+            end,
+            reading: meter.finish(),
+            took: start.elapsed(),
+            label,
+            trace,
+            fault,
+            context,
+            bins,
+            excused,
+            figures,
+        }
     }
 
     /// The chip time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.

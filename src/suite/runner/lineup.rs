@@ -94,7 +94,9 @@ impl Lineup {
         let ids = || lineups.iter().flat_map(Self::ids);
         let checked = |glob: &String| match matcher(glob) {
             Ok(matcher) if ids().any(|id| matcher.is_match(id)) => Ok(matcher),
-            Ok(_) => Err(Error::new(format!("{flag} `{glob}` matches no check: {}", hint(flag, glob, ids().collect())))),
+            Ok(_) => {
+                Err(Error::new(format!("{flag} `{glob}` matches no check: {}", hint(flag, glob, ids().collect()))))
+            }
             Err(cause) => Err(Error::new(format!("{flag} {cause}"))),
         };
         globs.iter().map(checked).collect()

@@ -236,8 +236,10 @@ impl Runner<'_> {
             let (count, time, shrunk) = &mut spent[done.job.subject];
             let records =
                 result.vcd.is_none() && !fault.failure.0.stopped && *count < MOST_RECORDINGS && *time < RECORDING_TIME;
-            let shrinks =
-                !fault.scenario.expects && shrunk.len() < MOST_SHRUNK && !shrunk.contains(&fault.failure.0.rule) && !self.options.record_all;
+            let shrinks = !fault.scenario.expects
+                && shrunk.len() < MOST_SHRUNK
+                && !shrunk.contains(&fault.failure.0.rule)
+                && !self.options.record_all;
             shrunk.extend(shrinks.then_some(fault.failure.0.rule));
             (*count, *time) = (*count + 1, *time + Time::ns(result.chip_time_ns));
             Some((at, records, shrinks))

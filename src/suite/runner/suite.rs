@@ -116,7 +116,8 @@ impl Suite {
             None => Subject::new(&reference, lineup),
         };
         let inputs = tests.files().iter().map(|path| files::identity(path)).collect();
-        let options = Options { quick: self.quick, terms: self.terms.clone(), inputs, ..Options::new(self.out.clone()) };
+        let options =
+            Options { quick: self.quick, terms: self.terms.clone(), inputs, ..Options::new(self.out.clone()) };
         let runs = super::run(&[subject], &options, &())?;
         Ok(Report::new(setup.run_by(&self.simulator), None, runs))
     }

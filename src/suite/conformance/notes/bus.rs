@@ -172,9 +172,9 @@ fn two_reads(session: &mut Session) -> Told {
         Some(0x9) => told(("same-address", "the same address again")),
         Some(0x6) => told(("next-address", "the next address")),
         other => {
- let nibble = other.unwrap_or(&0xf);
- Choice::new("other", format!("{nibble:x}, where the same address holds 9 and the next 6"))
-}
+            let nibble = other.unwrap_or(&0xf);
+            Choice::new("other", format!("{nibble:x}, where the same address holds 9 and the next 6"))
+        }
     })
 }
 
@@ -184,7 +184,10 @@ fn mixed(session: &mut Session) -> Told {
         host.frame(Id::Write.at(host.chip, 4).chain([a, [Pulse::Read; 4], b, c].concat()));
         host.show_ram();
     })?;
-    Ok(seen.either(("works", "it may: each nibble goes to the next address"), ("fails", "such a frame reads or writes other addresses")))
+    Ok(seen.either(
+        ("works", "it may: each nibble goes to the next address"),
+        ("fails", "such a frame reads or writes other addresses"),
+    ))
 }
 
 fn ram_at_power_on(session: &mut Session) -> Told {

@@ -97,7 +97,9 @@ fn spare_coms(session: &mut Session) -> Told {
     let levels: Vec<_> =
         Glass::new(&two_coms.last(A_WHILE), 2).states.iter().map(|state| state.pins.com(last)).collect();
     let unused = match levels.first() {
-        Some(level) if levels.iter().all(|other| other == level) => Choice::new(format!("rest-at-{level}"), format!("rest at {level}")),
+        Some(level) if levels.iter().all(|other| other == level) => {
+            Choice::new(format!("rest-at-{level}"), format!("rest at {level}"))
+        }
         _ if levels.iter().all(|level| !matches!(level, 0 | 12)) => told(("unselected", "are never selected")),
         _ => told(("selected", "are selected along with others")),
     };
@@ -122,7 +124,10 @@ fn clr_timer_code(session: &mut Session) -> Told {
     trial(session, |host| host.attempt(ClrTimer, |host| host.send([ClrTimer])))?;
     Ok(match session.habits()?.misprint {
         false => told(("0c-0d", "0C and 0D, as on the HT1621")),
-        true => told((Choice::MISPRINT, "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D")),
+        true => told((
+            Choice::MISPRINT,
+            "0A and 0B, after the misprint 0000 10XX in the GN1621 datasheet; the HT1621 has 0C and 0D",
+        )),
     })
 }
 
