@@ -11,6 +11,7 @@ mod bench;
 mod check;
 mod chip;
 mod cli;
+mod diagnose;
 mod error;
 mod export;
 mod files;

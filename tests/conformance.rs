@@ -140,7 +140,7 @@ fn a_note_says_what_the_device_does(#[case] chip: &str, #[case] quirk: &str, #[c
 fn the_report_leads_with_the_broken_rule(#[case] quirk: &str, #[case] rule: &str) {
     let report = Project::new().run(&format!("verify {} --quick", zoo_flags("hg1622b", quirk))).exits(1).stdout;
     let failures: Vec<_> = report.lines().filter_map(|line| line.strip_prefix("FAIL ")).collect();
-    assert!(failures.len() > 1 && failures[0].starts_with(&format!("{rule}.")), "{failures:#?}");
+    assert!(report.contains(" alike: ") && failures[0].starts_with(&format!("{rule}.")), "{failures:#?}");
 }
 
 /// Whatever is left of a design is still judged, and rightly.

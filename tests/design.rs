@@ -1,7 +1,7 @@
 //! A user's design: reading its sources, the cache, the socket, and every way in which it can go wrong.
 
 mod cells;
-mod evidence;
+pub mod evidence;
 mod icarus;
 mod pads;
 mod sources;

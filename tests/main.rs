@@ -4,6 +4,7 @@ mod bench;
 mod conformance;
 mod coverage;
 mod design;
+mod diagnose;
 mod export;
 mod files;
 mod init;

@@ -5,7 +5,7 @@ use super::predictor::Predictor;
 use super::{Conditions, allowance};
 use crate::chip::{Rule, Time};
 use crate::monitor::{Edge, Field, Role};
-use crate::pins::{Drive, Failure, Outputs, Vague, Watch};
+use crate::pins::{Drive, Failure, Outputs, Pin, Symptom, Vague, Watch};
 
 /// A bit that has been asked for.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ impl DataChecker {
             format!("D{bit} of address {address} to read {} {when} RD rises", u8::from(expected)),
             seen.map_or("x".to_owned(), |level| u8::from(level).to_string()),
         );
-        let time = now.min(read.until);
+        let (time, failure) = (now.min(read.until), failure.on(Pin::Data, u8::from(expected)));
         ledger.wrong_bit(rule, Path::Read, predictor.memory.index(address), bit, failure.at(time, Watch::DATA));
     }
 
@@ -84,7 +84,7 @@ impl DataChecker {
             None => (since, "the chip drive it", (!predictor.serial.selected).then_some(Rule::S1)),
         };
         let failure = Failure::mismatch("DATA released outside a read", format!("{seen} at {time}"));
-        let failure = failure.during("bus contention (S8)").at(time, Watch::DATA);
+        let failure = failure.during("bus contention (S8)").showing(Symptom::Contention).at(time, Watch::DATA);
         [Rule::S8].into_iter().chain(rule).for_each(|rule| ledger.breach(rule, failure.clone()));
     }
 

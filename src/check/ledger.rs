@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::bins::{Access, Bin, Slot};
 use crate::chip::{Chip, Rule};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
+
+const AGREE: &str = "reads and the display agree that the RAM is wrong";
 
 /// The breaches of one rule on one output.
 #[derive(Clone, Debug)]
@@ -40,6 +42,8 @@ struct Shown {
     /// The bits that have shown at all since the last write, and those that have shown right.
     seen: u8,
     right: u8,
+    /// By each path: the levels, and the bits that it has shown.
+    by_path: [(u8, u8); 2],
 }
 
 pub(crate) struct Ledger {
@@ -97,6 +101,27 @@ impl Ledger {
         self.shown.iter().map(|cell| (cell.seen == 0xf).then_some(cell.value)).collect()
     }
 
+    /// Whether a bit of the RAM was lit when the display last showed it, since it was last written.
+    pub fn is_lit(&self, address: usize, bit: usize) -> bool {
+        self.shown[address].by_path[Path::Glass as usize].0 >> bit & 1 == 1
+    }
+
+    /// Two faults, one in reads and one in the display, may agree on a bit by chance. They then differ on many others.
+    pub fn weigh_paths(&mut self) {
+        let differing = |&Shown { by_path: [read, glass], .. }: &Shown| (read.0 ^ glass.0) & read.1 & glass.1 != 0;
+        let are_two = self.shown.iter().filter(|cell| differing(cell)).count() > self.shown.len() / 8;
+        for breach in self.breaches.iter_mut().filter(|it| are_two && it.failure.symptom() == Symptom::WrongRam) {
+            let details = &mut breach.failure.0;
+            details.message = details.message.replace(AGREE, "reads and the display are wrong in different ways");
+            (breach.rule, details.clue.symptom) = if details.pins == Watch::LCD {
+                (Rule::L1, Symptom::WrongPixel)
+            } else {
+                (Rule::S6, Symptom::WrongRead)
+            };
+            breach.is_ambiguous = false;
+        }
+    }
+
     /// The output of an ambiguous breach, while another look at the RAM could tell which rule it is under.
     pub fn suspect(&self) -> Option<Watch> {
         self.suspect.map(|(index, ..)| self.breaches[index].failure.0.pins)
@@ -125,10 +150,10 @@ impl Ledger {
             // It may be the same fault by the other path.
             self.breaches[first].count += 1;
             return;
-        } else if self.breaches.is_empty() {
-            self.suspect = Some((0, path, address, bit));
+        } else if self.breaches.iter().all(|it| !it.failure.0.pins.intersects(Watch::DATA | Watch::LCD)) {
+            self.suspect = Some((self.breaches.len(), path, address, bit));
         }
-        self.add(rule, failure, Some(address));
+        self.add(rule, failure.showing(Symptom::WrongBit), Some(address));
     }
 
     /// A bit of the RAM shows as `level`. `right` is `None` if no rule says what it must be.
@@ -142,6 +167,8 @@ impl Ledger {
         let cell = &mut self.shown[address];
         cell.value = cell.value & !(1 << bit) | u8::from(level) << bit;
         cell.seen |= 1 << bit;
+        let (levels, seen) = &mut cell.by_path[path as usize];
+        (*levels, *seen) = (*levels & !(1 << bit) | u8::from(level) << bit, *seen | 1 << bit);
         if right == Some(true) && cell.right >> bit & 1 == 0 {
             cell.right |= 1 << bit;
             let mut bins = std::mem::take(&mut self.cells_at_stake[address]);
@@ -153,24 +180,25 @@ impl Ledger {
     /// The bit that showed wrong shows again.
     fn hear(&mut self, index: usize, first_path: Path, path: Path, right: bool, was_right: bool) {
         let breach = &mut self.breaches[index];
-        let (rule, evidence) = match (first_path, path, right) {
+        let (rule, symptom, evidence) = match (first_path, path, right) {
             (Path::Read, Path::Glass, true) => {
-                (breach.rule, "the display shows what was written, but a read does not give it")
+                (breach.rule, Symptom::WrongRead, "the display shows what was written, but a read does not give it")
             }
             (Path::Glass, Path::Read, true) => {
-                (breach.rule, "a read gives what was written, but the display does not show it")
+                (breach.rule, Symptom::WrongPixel, "a read gives what was written, but the display does not show it")
             }
-            (Path::Glass, Path::Glass, true) if !was_right => (Rule::L6, "the write shows late"),
+            (Path::Glass, Path::Glass, true) if !was_right => (Rule::L6, Symptom::LateWrite, "the write shows late"),
             (Path::Read, Path::Read, true) => {
-                self.suspect = None;
+                (self.suspect, breach.failure.0.clue.symptom) = (None, Symptom::WrongRead);
                 return breach.failure.0.message += " (a later read gives it right)";
             }
             (Path::Read, Path::Glass, false) | (Path::Glass, Path::Read, false) => {
-                (if was_right { Rule::S9 } else { Rule::S5 }, "reads and the display agree that the RAM is wrong")
+                (if was_right { Rule::S9 } else { Rule::S5 }, Symptom::WrongRam, AGREE)
             }
             _ => return,
         };
         (breach.rule, breach.is_ambiguous, self.suspect) = (rule, !right, None);
+        breach.failure.0.clue.symptom = symptom;
         breach.failure.0.message += &format!(" ({evidence})");
     }
 

@@ -21,6 +21,7 @@ mod predictor;
 mod tests;
 mod tone;
 mod view;
+mod wording;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -36,6 +37,7 @@ use predictor::Stage;
 pub(crate) use predictor::{MISPRINTED_CLR_TIMER, Meaning, Predictor};
 pub(crate) use tone::buzzer_levels;
 use view::Osci;
+pub(crate) use wording::allowance_rows;
 
 use crate::chip::{Chip, Command, Feature, Rule, Supply, Time};
 use crate::monitor::{Edge, Resolution, Role};
@@ -186,6 +188,11 @@ impl Scoreboard {
 
     pub fn ledger(&self) -> &Ledger {
         &self.rules.ledger
+    }
+
+    /// After a second look at the whole RAM, by reads and on the display.
+    pub fn weigh_paths(&mut self) {
+        self.rules.ledger.weigh_paths();
     }
 
     pub fn take_breaches(&mut self) -> Vec<Breach> {

@@ -8,7 +8,7 @@ use super::ledger::Ledger;
 use super::view::Tone;
 use super::{Conditions, allowance};
 use crate::chip::{Command, Rule, Time};
-use crate::pins::{Failure, Outputs, Vague, Watch};
+use crate::pins::{Failure, Outputs, Pin, Symptom, Vague, Watch};
 
 /// The base cycles in a period of a pitch.
 fn divisor(pitch: Command) -> f64 {
@@ -94,6 +94,7 @@ impl ToneChecker {
         if let Err((rule, time, failure)) = judged {
             // Nothing tells whether a missing tone was never switched on, or cannot sound at all.
             let is_missing = rule == switch && matches!(expected, Tone::Sounds(..));
+            let failure = clued(failure, expected, is_missing, before);
             for rule in [rule].into_iter().chain(is_missing.then_some(Rule::B1)) {
                 ledger.breach(rule, failure.clone().at(time, Watch::TONE));
             }
@@ -103,7 +104,9 @@ impl ToneChecker {
 
     fn opposite(&mut self, span: &Span, before: (bool, bool), levels: (bool, bool)) -> Judged {
         let limit = allowance::TONE_SKEW + span.pace.time(span.pace.resolution);
-        let fail = |from, seen: String| Err((Rule::B1, from, Failure::mismatch("BZ and /BZ opposite", seen)));
+        let fail = |from, seen: String| {
+            Err((Rule::B1, from, Failure::mismatch("BZ and /BZ opposite", seen).showing(Symptom::Overlap)))
+        };
         if levels.0 != levels.1 {
             return match self.alike.take() {
                 Some((from, bz)) if bz == levels.0 && from > span.start => {
@@ -163,6 +166,21 @@ impl ToneChecker {
             false => (Rule::B1, format!("BZ stand still for over {}", due - self.last_edge)),
         };
         Err((rule, due, Failure::mismatch(expected(span.pitch), seen)))
+    }
+}
+
+/// `before` are the levels that the pins last had.
+fn clued(failure: Failure, expected: Tone, is_missing: bool, before: (bool, bool)) -> Failure {
+    match expected {
+        Tone::Silent(_, due) => {
+            let (bz, bz_n) = due.unwrap_or(before);
+            failure.showing(Symptom::NoRest).on(Pin::Bz, u8::from(bz)).on(Pin::BzN, u8::from(bz_n))
+        }
+        _ if is_missing => failure.showing(Symptom::NoTone),
+        Tone::Sounds(pace, Some(pitch)) => {
+            failure.showing(Symptom::Pitch).lasting(pace.time(divisor(pitch)), pace.tolerance, None)
+        }
+        _ => failure.showing(Symptom::Pitch),
     }
 }
 

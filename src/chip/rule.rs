@@ -31,7 +31,6 @@ pub(crate) struct Wording {
     topic: Topic,
     title: String,
     pub must: Option<String>,
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the manual's tables show it"))]
     pub open: Option<String>,
     counts: Option<String>,
 }

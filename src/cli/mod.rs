@@ -2,6 +2,7 @@
 
 mod config;
 mod design;
+mod explain;
 mod export;
 mod init;
 mod judge;
@@ -34,6 +35,8 @@ struct Cli {
 enum Task {
     /// Judge your design, or the built-in chips
     Verify(verify::Args),
+    /// Print a rule with its source, its allowances and the usual mistakes
+    Explain(explain::Args),
     /// Write a socket and a segbench.toml for your design
     Init(init::Args),
     /// Run a script, and show its waveforms
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
 fn perform(task: Task) -> Result<Ending, Error> {
     match task {
         Task::Verify(args) => verify::perform(args),
+        Task::Explain(args) => explain::perform(args),
         Task::Init(args) => init::perform(args),
         Task::Run(args) => run::perform(args),
         Task::Snapshot(args) => snapshot::perform(args),

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::chip::{Chip, Time};
+use crate::diagnose::Shape;
 use crate::monitor::{Act, Edge, Role, Serial};
 use crate::pins::{Drive, Failure, Frame, Inputs, Pin, Pulse, Sample, Trace, Vague};
 use crate::report::Waveform;
@@ -71,7 +72,7 @@ impl Window {
     }
 
     /// `before` are the frames as they were at the failure.
-    fn picture(&self, before: &VecDeque<Seen>, failure: &Failure) -> Waveform {
+    fn picture(&self, before: &VecDeque<Seen>, failure: &Failure) -> (Waveform, Shape) {
         let mut trace = Trace::new(self.chip, self.samples[0]);
         self.samples.iter().for_each(|&sample| trace.push(sample));
         let is_gone = |frame: &&Seen| self.frames.front().is_some_and(|first| frame.0.start < first.0.start);
@@ -82,12 +83,12 @@ impl Window {
             let seen = frames().find(|it| it.0.start.as_ps() / 1000 == shown.start_ns);
             seen.into_iter().for_each(|(frame, unknown)| mark_unknown(&mut shown.text, frame, unknown));
         }
-        picture
+        (picture, Shape::of(failure, &trace))
     }
 }
 
-/// One for each of `failures`, with times since the first sample.
-pub(super) fn pictures(dump: &Dump, failures: &[Failure]) -> Vec<Waveform> {
+/// A picture and a shape for each of `failures`, with times since the first sample.
+pub(super) fn pictures(dump: &Dump, failures: &[Failure]) -> Vec<(Waveform, Shape)> {
     if failures.is_empty() {
         return Vec::new();
     }

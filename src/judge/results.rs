@@ -6,8 +6,9 @@ use super::source::Source;
 use crate::Error;
 use crate::check::Breach;
 use crate::chip::{Rule, Time};
+use crate::diagnose::Shape;
 use crate::pins::{Failure, Pads, Watch};
-use crate::report::{CheckResult, Status, Waveform, count};
+use crate::report::{CheckResult, Diagnosis, Status, Waveform, count};
 use crate::wave::Bus;
 
 /// How many of the frames that led to a breach its message lists.
@@ -92,11 +93,13 @@ fn failures(source: &Source, breaches: &[Breach]) -> Vec<(Rule, CheckResult)> {
     let dated = |breach: &&Breach| breach.explained().at(time_of(source, breach), breach.failure.0.pins);
     let failures: Vec<Failure> = firsts.iter().map(dated).collect();
     let pictures = evidence::pictures(source.dump, &failures);
-    let explain = |((breach, failure), picture): ((&&Breach, &Failure), Waveform)| {
+    let explain = |((breach, failure), (picture, shape)): ((&&Breach, &Failure), (Waveform, Shape))| {
         let (rule, time) = (breach.rule, failure.0.time.unwrap_or_default());
         let total = breaches.iter().filter(|other| other.rule == rule).map(|other| other.count).sum();
         let mut check = result(rule, "dump", Status::Fail, dated_text(bus, time, total, failure));
         check.explain(failure, rule);
+        // Each rule keeps a failure of its own, so no symptom is given.
+        check.diagnosis = shape.text.map(|text| Diagnosis { shape: Some(text), ..Diagnosis::default() });
         let history = picture.history(check.time_ns);
         for (index, frame) in history[history.len().saturating_sub(HISTORY)..].iter().enumerate() {
             let title = if index == 0 { "\nafter these frames:" } else { "" };

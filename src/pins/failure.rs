@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Watch;
+use super::{Clue, Watch};
 use crate::chip::{Pixels, Rule, Time};
 
 /// Why a scenario did not pass: the chip did something wrong, or its simulation stopped.
@@ -26,6 +26,7 @@ pub(crate) struct Details {
     pub trouble: bool,
     /// The rule that was broken, where that need not be the rule of the check that saw it.
     pub rule: Option<Rule>,
+    pub clue: Clue,
 }
 
 impl Failure {

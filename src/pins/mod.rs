@@ -1,5 +1,6 @@
 //! The pins: their levels, their samples over time, and the devices that have them.
 
+mod clue;
 mod device;
 mod failure;
 mod frame;
@@ -8,6 +9,7 @@ mod levels;
 mod pads;
 mod trace;
 
+pub(crate) use clue::{Clue, Length, Symptom};
 pub(crate) use device::{Device, Event, RC_TOLERANCE, Step, Target};
 pub use failure::Failure;
 pub use frame::Pulse;

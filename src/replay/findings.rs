@@ -15,6 +15,17 @@ pub(crate) struct Finding {
     kind: (&'static str, u8),
 }
 
+impl Finding {
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.rule, self.kind) == (other.rule, other.kind)
+    }
+
+    /// Whether it speaks of the chip in the capture, and not of the firmware or of a design.
+    pub fn is_of_recorded_chip(&self) -> bool {
+        self.kind.0 == "recorded"
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Findings(Vec<Finding>);
 

@@ -1,8 +1,10 @@
 //! A recording of a bus: decoded, and played on a design. `docs/replay.md` is the manual.
 
+mod answer;
 mod decode;
 mod findings;
 mod recorded;
+mod replacement;
 pub(crate) mod report;
 #[cfg(test)]
 mod tests;
@@ -11,8 +13,10 @@ mod trial;
 use std::ops::Deref;
 use std::path::Path;
 
+pub(crate) use answer::Answer;
 pub(crate) use decode::{Decoded, Picture};
 pub(crate) use findings::Finding;
+pub(crate) use replacement::Replacement;
 pub(crate) use trial::{NOTHING_COMPARED, PATIENCE, Trial};
 
 use crate::Error;

@@ -1,12 +1,12 @@
 //! The results, as the JSON report stores them. A field may be added, with a default; none may change.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Grids, Reproducer, Waveform};
-use super::{Coverage, Setup, Shard, count, printable};
+use super::{Cause, Coverage, Diagnosis, Setup, Shard, count, printable};
 use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::pins::Failure;
@@ -95,6 +95,14 @@ pub struct CheckResult {
     pub(crate) dump: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) waveform: Option<Waveform>,
+    /// The command that shows the waves in a viewer, with a marker at the failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) view: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) diagnosis: Option<Diagnosis>,
+    /// The id of the failure that leads its group, if that is another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fails_like: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) pixels: Option<Grids>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -195,15 +203,21 @@ impl Run {
         self.checks.iter().filter(move |check| check.status == status)
     }
 
-    /// The most basic first. If that one saw another rule broken, a check of that rule goes ahead of it.
+    pub(super) fn causes(&self) -> Vec<Cause<'_>> {
+        Cause::all(self.with(Status::Fail))
+    }
+
+    /// Cause by cause, each with the failure that tells the most first.
     pub(super) fn failures(&self) -> Vec<&CheckResult> {
-        let mut failures: Vec<_> = self.with(Status::Fail).collect();
-        let blamed = failures.first().map(|first| first.blamed_rule());
-        let is_direct = |check: &&CheckResult| check.seen_by.is_none() && check.breaks.is_none();
-        if let Some(at) = failures.iter().position(|check| Some(check.rule()) == blamed && is_direct(check)) {
-            failures[..=at].rotate_right(1);
-        }
-        failures
+        self.causes().iter().flat_map(|cause| [vec![cause.lead()], cause.others()].concat()).collect()
+    }
+
+    /// Has each failure point to the one that leads its group.
+    fn name_groups(&mut self) {
+        let follow =
+            |cause: &Cause| Vec::from_iter(cause.others().iter().map(|it| (it.id.clone(), cause.lead().id.clone())));
+        let mut leads: HashMap<_, _> = self.causes().iter().flat_map(follow).collect();
+        self.checks.iter_mut().for_each(|check| check.fails_like = leads.remove(&check.id));
     }
 
     /// A check that could not run has no verdict, and its lines and toggles are missing from the counts.
@@ -230,6 +244,7 @@ impl Run {
                     source: rule.source(chip),
                     seen_by: Some(witness.id.clone()),
                     rerun: witness.rerun.clone(),
+                    diagnosis: witness.diagnosis.clone(),
                     ..CheckResult::new(&format!("{rule}.seen_elsewhere"), rule.title(), Status::Fail, message)
                 };
                 self.checks.insert(at, stand_in);
@@ -294,6 +309,7 @@ impl Report {
     pub(crate) fn new(setup: Setup, shard: Option<Shard>, mut runs: Vec<Run>) -> Self {
         runs.iter_mut().for_each(Run::set_aside_unjudged);
         runs.iter_mut().for_each(Run::assign_blame);
+        runs.iter_mut().for_each(Run::name_groups);
         Self { format: FORMAT, setup, shard, runs }
     }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::chip::{Pixels, Time};
+use crate::diagnose::Marks;
 use crate::pins::{Failure, Pin, Sample, Trace, Watch};
 
 pub(super) const COLUMNS: usize = 960;
@@ -21,9 +22,19 @@ pub(crate) struct Reproducer {
     /// The command that plays it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<String>,
+    /// It was not shrunk.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub whole: bool,
 }
 
 impl Reproducer {
+    /// Its text, less the lines that name the chip and the judge.
+    pub fn traffic(&self) -> &str {
+        let is_header = |line: &&str| line.starts_with("chip ") || line.starts_with("judge ");
+        let header: usize = self.text.split_inclusive('\n').take_while(is_header).map(str::len).sum();
+        Some(&self.text[header..]).filter(|rest| !rest.is_empty()).unwrap_or("# no traffic: it fails from power-on\n")
+    }
+
     /// With no more of its text than a report has room for.
     pub fn abridged(self) -> Self {
         let lines = self.text.lines().count();
@@ -69,13 +80,38 @@ pub(crate) struct Waveform {
     pub frames: Vec<FrameText>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Lane {
     pub pin: String,
     /// The highest level: 1, or 12 for COM and SEG.
     pub top: u8,
     /// For each of equal columns, the level at its end as a hex digit, or [`BUSY`].
     pub levels: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub at_fault: bool,
+    /// The levels that were due on it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub due: Vec<Due>,
+    /// When an edge was due on it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub window: Option<Window>,
+}
+
+/// From one column to another.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Due {
+    pub from: usize,
+    pub to: usize,
+    pub level: u8,
+}
+
+/// In columns, with the one that it is counted from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Window {
+    pub since: usize,
+    pub from: usize,
+    pub to: usize,
+    pub text: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -88,11 +124,18 @@ pub(crate) struct FrameText {
 impl Waveform {
     pub fn around(trace: &Trace, failure: &Failure) -> Self {
         let time = failure.0.time.unwrap_or(trace.end()).clamp(trace.start(), trace.end());
-        let (pins, changes) = pins_to_show(trace, failure);
-        let (from, to) = span(trace, time, &pins, changes);
+        let marks = Marks::of(failure, trace);
+        let (pins, changes) = pins_to_show(trace, failure, &marks);
+        let (mut from, mut to) = span(trace, time, &pins, changes);
+        if let Some(window) = &marks.window {
+            let last = window.came.unwrap_or(time).max(window.to);
+            let margin = (last - window.since) / 8;
+            (from, to) =
+                (from.min(window.since - margin).max(trace.start()), (last + margin).max(time).min(trace.end()));
+        }
         let view = trace.between(from, to);
         let cs = (!pins.contains(&Pin::Cs)).then_some(Pin::Cs);
-        let lanes = cs.into_iter().chain(pins).map(|pin| lane(&view, pin)).collect();
+        let lanes = cs.into_iter().chain(pins).map(|pin| marked(lane(&view, pin), pin, &marks, (from, to))).collect();
 
         let begun = trace.frames.partition_point(|frame| frame.start <= time);
         let first = trace.frames.partition_point(|frame| frame.end < from).min(begun.saturating_sub(HISTORY));
@@ -117,7 +160,7 @@ fn ns(time: Time) -> u64 {
 }
 
 /// The pins, and how many of their changes fit a picture.
-fn pins_to_show(trace: &Trace, Failure(details): &Failure) -> (Vec<Pin>, usize) {
+fn pins_to_show(trace: &Trace, Failure(details): &Failure, marks: &Marks) -> (Vec<Pin>, usize) {
     let (mut pins, mut changes) = (Vec::new(), 0);
     let mut show = |wanted: bool, group: &[Pin], count: usize| {
         if wanted {
@@ -130,10 +173,9 @@ fn pins_to_show(trace: &Trace, Failure(details): &Failure) -> (Vec<Pin>, usize) 
     show(details.pins.contains(Watch::IRQ), &[Pin::Irq], 8);
     show(details.pins.contains(Watch::TONE), &[Pin::Bz, Pin::BzN], 24);
     show(details.pins.contains(Watch::RC_EN), &[Pin::RcEn], 8);
-    let wrong = details.pixels.as_ref().and_then(|(expected, seen)| {
-        Pixels::places(trace.chip).find(|&(com, seg)| expected.is_lit(com, seg) != seen.is_lit(com, seg))
-    });
-    let segs = wrong.map_or(0..2, |(_, seg)| seg as u8..seg as u8 + 1).map(Pin::Seg);
+    let mut segs: Vec<_> = marks.pins.iter().map(|pin| pin.0).filter(|pin| matches!(pin, Pin::Seg(_))).collect();
+    // One SEG shows the polarity where the COMs are at fault.
+    segs.extend(segs.is_empty().then_some(Pin::Seg(0)));
     let glass: Vec<_> = (0..trace.chip.coms() as u8).map(Pin::Com).chain(segs).collect();
     show(details.pins.contains(Watch::LCD), &glass, 4 * trace.chip.coms());
     (pins, changes)
@@ -180,5 +222,20 @@ fn lane(view: &Trace, pin: Pin) -> Lane {
         }
     };
     let top = if matches!(pin, Pin::Com(_) | Pin::Seg(_)) { 12 } else { 1 };
-    Lane { pin: pin.to_string(), top, levels: (1..=COLUMNS).map(column).collect() }
+    Lane { pin: pin.to_string(), top, levels: (1..=COLUMNS).map(column).collect(), ..Lane::default() }
+}
+
+fn marked(lane: Lane, pin: Pin, marks: &Marks, (from, to): (Time, Time)) -> Lane {
+    let column = |time: Time| ((time.clamp(from, to) - from).ratio(to - from) * COLUMNS as f64).round() as usize;
+    let fault = marks.pins.iter().find(|it| it.0 == pin);
+    let spans = marks.spans.iter().filter(|span| span.0 <= to && span.1 >= from);
+    let due = |level| spans.map(|span| Due { from: column(span.0), to: column(span.1), level }).collect();
+    let window = marks.window.as_ref().filter(|window| window.pin == pin).map(|it| Window {
+        since: column(it.since),
+        from: column(it.from),
+        to: column(it.to),
+        text: format!("due after {} to {}", it.from - it.since, it.to - it.since),
+    });
+    let at_fault = fault.is_some() || window.is_some();
+    Lane { at_fault, due: fault.and_then(|it| it.1).map_or(Vec::new(), due), window, ..lane }
 }

@@ -7,7 +7,7 @@ use askama::Template;
 
 use super::coverage::Code;
 use super::svg::{Panel, Plot};
-use super::{CheckResult, Report, Run, Status, Summary, printable};
+use super::{Cause, CheckResult, Report, Run, Status, Summary, printable};
 use crate::chip::{Rule, Time};
 use crate::{Error, files};
 
@@ -29,7 +29,9 @@ struct ChipView<'a> {
     totals: [(Status, usize); 5],
     /// The class of its tile.
     tone: &'static str,
+    /// Cause by cause, each with its lead first.
     failures: Vec<FailureView<'a>>,
+    causes: usize,
     /// Failing rules first.
     rules: Vec<RuleView<'a>>,
 }
@@ -43,10 +45,15 @@ struct RuleView<'a> {
 
 struct FailureView<'a> {
     check: &'a CheckResult,
+    /// It leads a group, and so many others follow it.
+    leads: Option<usize>,
+    /// It is the last of several in a group.
+    ends_group: bool,
+    shape: Option<String>,
     /// The first line of the message, and the rest, which is laid out in columns.
     headline: String,
     remainder: String,
-    facts: Vec<(&'static str, String)>,
+    facts: Vec<(String, String)>,
     plot: Option<Plot>,
     history: Vec<(Time, &'a str)>,
     panels: Vec<Panel>,
@@ -87,11 +94,26 @@ impl<'a> ChipView<'a> {
         let totals = WORST_FIRST.map(|status| (status, run.with(status).count()));
         let mut telling = [Status::Fail, Status::NoVerdict, Status::Pass].into_iter();
         let tone = telling.find(|&status| run.with(status).next().is_some()).unwrap_or(Status::Skip).class();
-        Self { run, totals, tone, failures: run.failures().into_iter().map(FailureView::new).collect(), rules }
+        let causes = run.causes();
+        Self {
+            run,
+            totals,
+            tone,
+            failures: causes.iter().flat_map(FailureView::group).collect(),
+            causes: causes.len(),
+            rules,
+        }
     }
 }
 
 impl<'a> FailureView<'a> {
+    fn group(cause: &Cause<'a>) -> Vec<Self> {
+        let mut others: Vec<_> = cause.others().into_iter().map(Self::new).collect();
+        others.last_mut().into_iter().for_each(|last| last.ends_group = true);
+        let lead = Self { leads: Some(others.len()), shape: cause.shape(), ..Self::new(cause.lead()) };
+        [lead].into_iter().chain(others).collect()
+    }
+
     fn new(check: &'a CheckResult) -> Self {
         let message = printable(&check.message);
         let (headline, remainder) = message.split_once('\n').unwrap_or((&message, ""));
@@ -100,17 +122,26 @@ impl<'a> FailureView<'a> {
             ("Expected", check.expected.clone()),
             ("Seen", check.seen.clone()),
             ("At", check.time_ns.map(|ns| format!("{} after power-on", Time::ns(ns)))),
+            ("To blame", check.blame()),
             ("Breach of", broken),
             ("Source", Some(check.source.clone())),
             ("Pins", check.vcd.clone()),
-            ("Inner signals", check.dump.clone()),
+            ("Pins and inner signals", check.dump.clone()),
+            ("View", check.view.clone()),
         ];
+        let mut facts: Vec<_> =
+            facts.into_iter().filter_map(|(label, value)| Some((label.to_owned(), value?))).collect();
+        let source = facts.iter().position(|fact| fact.0 == "Source").unwrap_or_default();
+        facts.splice(source..source, check.sentences().into_iter().map(|(rule, text)| (format!("Rule {rule}"), text)));
         let history = check.waveform.iter().flat_map(|waveform| waveform.history(check.time_ns));
         Self {
             check,
             headline: headline.to_owned(),
             remainder: remainder.to_owned(),
-            facts: facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect(),
+            facts,
+            leads: None,
+            ends_group: false,
+            shape: check.shape(),
             plot: check.waveform.as_ref().map(|waveform| Plot::new(waveform, check.time_ns)),
             history: history.map(|frame| (Time::ns(frame.start_ns), frame.text.as_str())).collect(),
             panels: check.pixels.as_ref().map(Panel::pair).unwrap_or_default(),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::{CheckResult, Report, Status, Summary, printable, terminal};
+use super::{CheckResult, Report, Status, Summary, failures, printable};
 use crate::{Error, files};
 
 impl Report {
@@ -48,7 +48,7 @@ fn case(check: &CheckResult, chip: &str) -> TestCase {
     } else if check.failed() {
         let title = printable(&format!("{} ({})", check.name, check.source));
         status.set_type(printable(check.blamed_rule()));
-        status.set_description(format!("{title}\n{}", terminal::details(check, chip, 0)));
+        status.set_description(format!("{title}\n{}", failures::details(check, check.shape(), chip, 0)));
     }
     let mut case = TestCase::new(printable(&check.id), status);
     case.set_classname(printable(&format!("{chip}.{}", check.rule())));

@@ -3,6 +3,8 @@
 mod coverage;
 mod data;
 mod evidence;
+mod failures;
+mod groups;
 mod html;
 mod json;
 mod junit;
@@ -16,6 +18,8 @@ pub(crate) use coverage::{Coverage, Group, Point};
 pub use data::{CheckResult, Report, Status};
 pub(crate) use data::{Run, Summary};
 pub(crate) use evidence::{Reproducer, Waveform};
+pub(crate) use failures::MOST_CAUSES;
+pub(crate) use groups::{Cause, Diagnosis};
 pub(crate) use json::{read_json, write_json};
 pub(crate) use setup::{Exported, Setup};
 pub(crate) use shard::Shard;

@@ -5,15 +5,10 @@ use std::fmt::{self, Write};
 
 use console::Style;
 
-use super::evidence::Grids;
-use super::{CheckResult, Report, Run, Status, Summary, count, printable};
-use crate::chip::{Chip, Pixels, Rule};
+use super::{CheckResult, Report, Status, Summary, count, printable};
 
-/// How many further failures of a chip get a line each.
-const BRIEF_FAILURES: usize = 12;
-const BRIEF_WIDTH: usize = 120;
-/// How many of the design's last lines are shown with a failure.
-const OUTPUT_LINES: usize = 8;
+/// How many reasons for having no verdict are shown.
+const MOST_REASONS: usize = 12;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Look {
@@ -23,7 +18,7 @@ pub(crate) struct Look {
 }
 
 impl Look {
-    pub(super) fn paint(self, status: Status, text: impl fmt::Display) -> impl fmt::Display {
+    pub(crate) fn paint(self, status: Status, text: impl fmt::Display) -> impl fmt::Display {
         let style = match status {
             Status::Pass => Style::new().green().bold(),
             Status::Fail => Style::new().red().bold(),
@@ -34,7 +29,7 @@ impl Look {
         style.force_styling(self.colour).apply_to(text)
     }
 
-    fn label(self, status: Status) -> impl fmt::Display {
+    pub(super) fn label(self, status: Status) -> impl fmt::Display {
         self.paint(status, status.word().to_uppercase())
     }
 }
@@ -117,45 +112,13 @@ impl Report {
         for check in self.checks().filter(|check| check.status == Status::NoVerdict) {
             reasons.entry((check.cause(), &check.message)).or_default().push(&check.id);
         }
-        let shown = reasons.iter().take(if look.verbose { usize::MAX } else { BRIEF_FAILURES });
+        let shown = reasons.iter().take(if look.verbose { usize::MAX } else { MOST_REASONS });
         let entries = shown.map(|((cause, message), ids)| {
             let others = if ids.len() > 1 { format!(" and {} more", ids.len() - 1) } else { String::new() };
             let text = printable(&format!("{}{others}  {cause}\n{}", ids[0], indent(message)));
             format!("{} {text}", look.label(Status::NoVerdict))
         });
         entries.collect()
-    }
-
-    /// The most basic failure in full, then the others in brief.
-    fn failures_of(&self, run: &Run, look: Look) -> String {
-        let failures = run.failures();
-        let (full, rest) = failures.split_at(if look.verbose { failures.len() } else { failures.len().min(1) });
-        let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
-        let in_full = |check: &&CheckResult| {
-            let title = printable(&format!("{}{chip}  {} ({})", check.id, check.name, check.source));
-            format!("{} {title}\n{}", look.label(Status::Fail), indent(&details(check, &run.chip, OUTPUT_LINES)))
-        };
-        let mut text = full.iter().map(in_full).collect::<Vec<_>>().join("\n");
-        if !rest.is_empty() {
-            let _ = writeln!(text, "\n{} failed, perhaps from the same fault:", count(rest.len(), "more check"));
-        }
-        for check in rest.iter().take(BRIEF_FAILURES) {
-            let line = printable(&format!("{}{chip}  {}", check.id, check.headline()));
-            let _ = writeln!(text, "{} {}", look.label(Status::Fail), console::truncate_str(&line, BRIEF_WIDTH, "…"));
-        }
-        if let Some(unlisted) = rest.get(BRIEF_FAILURES..).filter(|unlisted| !unlisted.is_empty()) {
-            let mut rules: Vec<_> =
-                unlisted.iter().map(|check| (Rule::of(check.blamed_rule()), check.blamed_rule())).collect();
-            rules.sort_unstable();
-            rules.dedup();
-            let rules = printable(&rules.iter().map(|rule| rule.1).collect::<Vec<_>>().join(" "));
-            let _ = writeln!(text, "and {} more, under {rules}; --verbose shows them all", unlisted.len());
-        }
-        if !run.warnings.is_empty() {
-            let warnings = indent(&printable(&run.warnings.join("\n")));
-            let _ = write!(text, "\nVerilator's warnings{chip} may point to the cause:\n{warnings}");
-        }
-        text
     }
 
     fn table(&self, look: Look) -> String {
@@ -173,41 +136,7 @@ impl Report {
     }
 }
 
-/// All that is known of a failure, with the last `output_lines` of what the design printed.
-pub(super) fn details(check: &CheckResult, chip: &str, output_lines: usize) -> String {
-    let mut text = format!("{}\n", check.message.trim_end());
-    if let (Some(rule), Ok(chip)) = (check.breaks.as_deref().and_then(Rule::of), chip.parse()) {
-        let _ = writeln!(text, "seen as a breach of {rule}: {} ({})", rule.title(), rule.source(chip));
-    }
-    if let (Some(grids), Ok(chip), false) = (&check.pixels, chip.parse(), check.message.contains("\nCOM0 ")) {
-        text += &wrong_pixels(chip, grids);
-    }
-    text += &output(check, output_lines);
-    if let Some(script) = &check.script {
-        let _ = write!(text, "it shrinks to {}:\n{}", script.path, indent(&script.text));
-    }
-    let run = check.script.as_ref().and_then(|script| script.run.clone());
-    let files = [("pins", &check.vcd), ("inner signals", &check.dump)];
-    for (label, value) in files.into_iter().chain([("play the script", &run), ("rerun with waves", &check.rerun)]) {
-        if let Some(value) = value {
-            let _ = writeln!(text, "{label}: {value}");
-        }
-    }
-    printable(&text)
-}
-
-fn wrong_pixels(chip: Chip, grids: &Grids) -> String {
-    let pairs = grids.pairs();
-    let mark = |com: usize, seg: usize| match pairs.get(com).and_then(|row| row.get(seg)) {
-        Some((true, true)) => '#',
-        Some((false, true)) => 'X',
-        Some((true, false)) => 'o',
-        _ => '.',
-    };
-    Pixels::grid(chip, mark) + "(X: lit, but should be dark; o: dark, but should be lit)\n"
-}
-
-fn output(check: &CheckResult, most: usize) -> String {
+pub(super) fn output(check: &CheckResult, most: usize) -> String {
     let lines: Vec<_> = check.output.lines().collect();
     let shown = &lines[lines.len().saturating_sub(most)..];
     let title = match shown.len() {
@@ -218,7 +147,7 @@ fn output(check: &CheckResult, most: usize) -> String {
     title.to_owned() + &shown.iter().map(|line| format!("| {line}\n")).collect::<String>()
 }
 
-fn indent(text: &str) -> String {
+pub(super) fn indent(text: &str) -> String {
     text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n").collect()
 }
 

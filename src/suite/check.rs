@@ -6,7 +6,7 @@ use super::conformance::Host;
 use super::habits::{Habits, Memo};
 use super::session::{Proxy, Session};
 use crate::chip::{Feature, Rule, Time};
-use crate::pins::{Failure, Pads, Target};
+use crate::pins::{Failure, Pads, Target, Watch};
 use crate::report::Status;
 
 /// How a check ended, short of failing. Each says what was measured, or why not.
@@ -92,6 +92,19 @@ impl Check {
             *power_ups = count;
         }
         self
+    }
+
+    /// The outputs that it is about: for a directed scenario, those of the parts that it needs.
+    pub fn outputs(&self) -> Watch {
+        let output = |feature: &Feature| match feature {
+            Feature::Read => Watch::DATA,
+            Feature::Irq => Watch::IRQ,
+            Feature::Tone => Watch::TONE,
+            Feature::Lcd => Watch::LCD,
+            _ => Watch::empty(),
+        };
+        let needed: Watch = self.needs.iter().copied().flatten().map(output).collect();
+        if needed.is_empty() || matches!(self.body, Body::Free(_)) { Watch::all() } else { needed | Watch::RC_EN }
     }
 
     /// Why it cannot run on `target`, if so.

@@ -11,6 +11,7 @@ use crate::bench::Bench;
 use crate::check::bins::Bin;
 use crate::check::{Breach, Scoreboard};
 use crate::chip::{Feature, Rule, Time};
+use crate::diagnose;
 use crate::pins::{Failure, Step, Target, Trace, Watch};
 use crate::script::{Action, Judge};
 
@@ -29,6 +30,19 @@ pub(crate) struct Fault {
     pub failure: Failure,
 }
 
+impl Fault {
+    /// The output that it showed on, or else all.
+    pub fn outputs(&self) -> Watch {
+        Some(self.failure.0.pins).filter(|pins| !pins.is_empty()).unwrap_or(Watch::all())
+    }
+
+    /// Whether the two have one symptom. How much is known of a wrong bit of the RAM depends on the traffic around it.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|it| it.failure.symptom());
+        own == theirs || own.is_of_ram() && theirs.is_of_ram()
+    }
+}
+
 /// Takes the label and the steps of each scenario in place of a device, and says what came of them.
 pub(crate) type Proxy<'a> = &'a dyn Fn(&str, Vec<Step>) -> Result<(Scoreboard, Trace), Failure>;
 
@@ -44,6 +58,8 @@ pub(crate) struct Session<'a> {
     pub record: bool,
     /// Only whether a scenario fails is of interest, and not why.
     pub is_brief: bool,
+    /// The outputs that the check is about. A scenario plays on past a breach on any other, which would hide its own.
+    pub outputs: Watch,
     /// The device that was opened last, and so the one on which the check failed.
     pub label: Option<String>,
     pub trace: Option<Trace>,
@@ -58,7 +74,8 @@ pub(crate) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(target: &'a dyn Target, probed: (&'a dyn Target, &'a Memo), rule: Rule, id: &'a str) -> Self {
         let (record, is_brief, label, trace, fault, bins, context, devices) = Default::default();
-        Self { target, probed, rule, id, record, is_brief, label, trace, fault, bins, context, proxy: None, devices }
+        let (outputs, proxy) = (Watch::all(), None);
+        Self { target, probed, rule, id, record, is_brief, outputs, label, trace, fault, bins, context, proxy, devices }
     }
 
     pub fn habits(&self) -> Result<Habits, Failure> {
@@ -131,12 +148,16 @@ impl<'a> Session<'a> {
             let cut = Scenario { actions, sections: Vec::new(), ..*scenario };
             self.fault =
                 Some(Fault { label: label.to_owned(), judge: Judge::Rules, scenario: cut, failure: failure.clone() });
-            self.trace = self.record.then(|| bench.trace());
             let section = scenario.section(index);
             // The check knows what is special about its traffic, where the pins do not tell. That of a note is not judged.
             let own = section.and_then(|section| section.rule).or((!compare).then_some(self.rule));
             let looks_again = breach.is_some_and(|breach| breach.is_ambiguous) && !self.is_brief;
             let failure = if looks_again { self.look_again(&mut bench, failure, own, habits) } else { failure };
+            if self.record && !failure.0.stopped {
+                // Whatever goes wrong now, the first failure stands.
+                let _ = bench.wait(diagnose::epilogue(&failure));
+            }
+            self.trace = self.record.then(|| bench.trace());
             match section.filter(|section| !section.text.is_empty() && !failure.0.trouble) {
                 Some(section) => failure.during(&section.text),
                 None => failure,
@@ -187,9 +208,8 @@ impl<'a> Session<'a> {
             bench.board().compare_with_reference(now);
         }
         bench.defer(in_batches)?;
-        let is_clean = |bench: &mut Bench| {
-            bench.board().ledger().breaches.iter().all(|it| scenario.plays_on && it.rule != self.rule)
-        };
+        let is_aside = |it: &Breach| it.rule != self.rule && (scenario.plays_on || !self.is_about(it));
+        let is_clean = |bench: &mut Bench| bench.board().ledger().breaches.iter().all(is_aside);
         for action in &scenario.actions {
             let start = bench.now();
             played.push((action.clone(), Time::MAX));
@@ -211,27 +231,35 @@ impl<'a> Session<'a> {
         bench.defer(false)
     }
 
-    /// Of the breaches that showed together, one of the check's own rule tells the most.
+    fn is_about(&self, breach: &Breach) -> bool {
+        self.outputs.contains(breach.failure.0.pins)
+    }
+
+    /// One of the check's own rule tells the most, and then one on its own outputs.
     fn first_breach(&self, bench: &mut Bench) -> Option<Breach> {
         let breaches = &bench.board().ledger().breaches;
         let own = breaches.iter().find(|breach| breach.rule == self.rule);
-        own.or_else(|| breaches.iter().min_by_key(|breach| breach.failure.0.time)).cloned()
+        own.or_else(|| breaches.iter().min_by_key(|it| (!self.is_about(it), it.failure.0.time))).cloned()
     }
 
     /// A wrong bit of the RAM may have been stored wrong or shown wrong. If a second look cannot tell, it is put down to `own`.
     fn look_again(&self, bench: &mut Bench, failure: Failure, own: Option<Rule>, habits: Habits) -> Failure {
-        if bench.board().ledger().breaches[0].explained() != failure {
-            return failure;
-        }
+        let breaches = &bench.board().ledger().breaches;
+        let first = breaches.iter().position(|it| it.failure.0.pins.intersects(Watch::DATA | Watch::LCD));
+        let Some(first) = first.filter(|&first| breaches[first].explained() == failure) else { return failure };
+        let is_open = bench.board().ledger().suspect().is_some();
         let looks = Host::build(self.target, habits, |host| {
             host.second_look(bench.board().ledger().suspect() == Some(Watch::LCD) || !bench.has(Feature::Read));
         });
         // Whatever goes wrong now, the first failure stands.
         let _ = looks.actions.iter().try_for_each(|action| match bench.board().ledger().suspect() {
-            Some(_) => action.play(bench).map(drop),
-            None => Ok(()),
+            None if !is_open || !matches!(action, Action::Read { .. }) => Ok(()),
+            _ => action.play(bench).map(drop),
         });
-        let breach = &bench.board().ledger().breaches[0];
+        if is_open {
+            bench.board().weigh_paths();
+        }
+        let breach = &bench.board().ledger().breaches[first];
         let is_to_blame = |own: &Rule| own.is_about_traffic() || (*own, breach.rule) == (Rule::L6, Rule::L1);
         let mut failure = breach.explained();
         failure.0.rule = own.filter(|own| breach.is_ambiguous && is_to_blame(own)).or(failure.0.rule);

@@ -17,6 +17,7 @@ mod wiring;
 
 pub(crate) use bus::{Bus, Hints};
 pub(crate) use chip_pins::{Dump, PinHints};
+pub(crate) use dump::Focus;
 pub(crate) use text::{Lane, chart, millis};
 
 /// Told the stage, how much of it is done, and of how much; the last is 0 where that is not known.

@@ -158,6 +158,58 @@ fn listed_captures_are_checks_of_verify() {
     };
     assert_eq!(statuses("ok_address_stops", 0), ["S5.replay_wild note", "S5.replay_a_b pass"]);
     assert_eq!(statuses("l1_inverted", 1), ["S5.replay_wild fail", "S5.replay_a_b fail"]);
-    project.run("replay 'a b.vcd'").exits(0).says("zoo against the model").says("PASS");
+    project.run("replay 'a b.vcd'").exits(0).says("zoo against the model").says("SAME: ");
     project.write("wild.vcd", "").run("verify").exits(2).says("wild.vcd: the file is empty");
+}
+
+#[test]
+fn a_blank_display_is_no_pass_even_where_the_rules_allow_it() {
+    let asleep = Bus::started().write(0, "ff").wait(30 * MS).commands(&[0x00]).wait(90 * MS).commands(&[0x01]);
+    for (capture, quirk, answer) in [
+        (asleep.clone().wait(30 * MS), "ok_rc_fast", "SAME: "),
+        (asleep.clone().wait(30 * MS), "ok_sys_dis_forgets", "DIFFERS: "),
+        // The display is back by the end.
+        (asleep.wait(200 * MS).commands(&[0x03]).wait(30 * MS), "ok_sys_dis_forgets", "DIFFERS: "),
+    ] {
+        let project = Project::new();
+        let ran =
+            project.write("a.vcd", capture.vcd()).run(&format!("replay a.vcd {}", zoo(quirk))).exits(0).says(answer);
+        assert_eq!(ran.stdout.contains("open (P6); its display is blank where the model's is not"), answer != "SAME: ");
+        let page = project.read("segbench-out/a.replay.html");
+        let marks =
+            page.split_once("The difference").unwrap().1.split_once("</svg>").unwrap().0.matches("h.8v").count();
+        assert_eq!(marks, if answer == "SAME: " { 0 } else { 8 });
+    }
+}
+
+#[test]
+fn several_captures_and_chips_give_tables() {
+    let project = Project::new();
+    let plain = |half| {
+        Bus { half, setup: half / 2, ..Bus::new() }.commands(&[0x01, 0x03]).write(0, &"5a".repeat(32)).wait(30 * MS)
+    };
+    project
+        .write("slow.vcd", plain(4000).vcd())
+        .write("b/slow.vcd", plain(4000).vcd())
+        .write("<i> #1", plain(500).vcd());
+    let answers = |captures: &str| {
+        let ran = project.run(&format!("replay {captures} --chip sg1622,hg1622b,gn1621 --json t.json")).exits(0);
+        ran.says("Which part can replace which");
+        let json = project.json("t.json");
+        let of_sg1622 = json["replacements"].as_array().unwrap().iter().filter(|it| it["original"] == "sg1622");
+        of_sg1622.map(|it| format!("{} {}", it["by"], it["answer"]).replace('"', "")).collect::<Vec<_>>()
+    };
+    assert_eq!(answers("slow.vcd b/slow.vcd"), ["hg1622b same", "gn1621 breaks"]);
+    assert!(project.path("segbench-out/slow-2.hg1622b.replay.html").exists());
+    // This one is within the timing limits of sg1622 alone.
+    assert_eq!(answers("slow.vcd --capture '<i> #1'"), ["hg1622b differs", "gn1621 breaks"]);
+    let page = project.read("segbench-out/replay.html");
+    assert!(page.contains("./%3Ci%3E%20%231.sg1622.replay.html") && !page.contains("<i>"));
+
+    project.write("lawful.vcd", lawful().vcd()).write("dark.vcd", Bus::started().wait(30 * MS).vcd());
+    project
+        .run(&format!("replay dark.vcd lawful.vcd {} --json t.json", zoo("l1_segs_swapped")))
+        .exits(1)
+        .says("breaks L1");
+    assert_eq!(project.json("t.json")["replays"][0]["comparison"]["answer"], "same");
 }

@@ -3,7 +3,7 @@
 use super::Breach;
 use crate::check::Conditions;
 use crate::chip::{Chip, Mode, Rule};
-use crate::pins::{FLOATING, Failure, Outputs, UNKNOWN, Vague};
+use crate::pins::{FLOATING, Failure, Outputs, Pin, Symptom, UNKNOWN, Vague};
 
 /// The selected COM, and its level: 12 in polarity +, and 0 in polarity −.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,17 +68,17 @@ pub(super) fn wrong_coms(chip: Chip, pins: &Outputs, mode: Mode) -> Breach {
             let waiting = phase.step(mode, 1);
             let com = (0..mode.coms()).find(|&com| com != phase.com && pins.com(com) != waiting).unwrap_or(0);
             let expected = format!("COM{com} at {waiting} while COM{} is at {}", phase.com, phase.level);
-            Failure::mismatch(expected, name(pins, pins.com(com)))
+            Failure::mismatch(expected, name(pins, pins.com(com))).on(Pin::Com(com as u8), waiting)
         }
         None if coms().all(|level| level == pins.seg(0) && level == pins.seg(1)) && rule == Rule::L2 => {
-            Failure::mismatch("the display to scan", "it blank")
+            Failure::mismatch("the display to scan", "it blank").showing(Symptom::NoScan)
         }
         None => {
             let levels: Vec<_> = coms().map(|level| name(pins, level)).collect();
             Failure::mismatch("exactly one COM at 0 or 12", format!("the COMs at {}", levels.join(" ")))
         }
     };
-    (rule, failure.during(mode))
+    (rule, failure.showing(Symptom::Levels).during(mode))
 }
 
 /// The pins that can be seen.

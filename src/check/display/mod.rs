@@ -16,7 +16,7 @@ use super::memory::Memory;
 use super::view::Display;
 use super::{Conditions, allowance};
 use crate::chip::{Rule, Time};
-use crate::pins::{Failure, Outputs, Watch};
+use crate::pins::{Failure, Outputs, Symptom, Watch};
 
 type Breach = (Rule, Failure);
 
@@ -117,6 +117,7 @@ impl Run {
                     Ok(common) => common,
                     Err(seen) => {
                         let failure = Failure::mismatch("no voltage on any pixel", seen).at(since, Watch::LCD);
+                        let failure = failure.showing(Symptom::NotBlank);
                         let (from, breach) = uneven.get_or_insert((since, (rule, failure)));
                         return if now - *from > allowance::GLITCH { Err(breach.clone()) } else { Ok(()) };
                     }

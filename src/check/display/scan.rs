@@ -12,7 +12,7 @@ use crate::check::allowance;
 use crate::check::clock::{BASE, Pace};
 use crate::check::ledger::Path;
 use crate::chip::{Mode, Pixels, Rule, Time};
-use crate::pins::{Failure, Outputs, Pads, Watch};
+use crate::pins::{Failure, Outputs, Pads, Pin, Symptom, Watch};
 
 /// A time in which COM and SEG hold still.
 #[derive(Clone)]
@@ -258,10 +258,10 @@ impl Scanner {
                     (state.stray.trailing_zeros() as usize, [0, 2].map(|it| phase.step(self.mode, it)));
                 let (expected, level) =
                     (format!("SEG{seg} at {lit} (lit) or {dark} (dark) {slot}"), state.pins.seg(seg));
-                (
-                    levels::rule_of(&state.pins, level),
-                    Failure::mismatch(expected, levels::name(&state.pins, level)).during(self.mode),
-                )
+                let (address, bit) = Pixels::cell(context.conditions.chip, phase.com, seg);
+                let due = if context.memory.cells[address].value >> bit & 1 == 1 { lit } else { dark };
+                let failure = Failure::mismatch(expected, levels::name(&state.pins, level)).during(self.mode);
+                (levels::rule_of(&state.pins, level), failure.showing(Symptom::Levels).on(Pin::Seg(seg as u8), due))
             }
         }
     }
@@ -285,10 +285,11 @@ impl Scanner {
             format!("it {}{how}; wrong pixels on that COM: {}", name(is_lit), state.wrong.count_ones()),
         );
         let failure = failure.at(time, Watch::LCD).with_pixels(expected, seen);
+        let failure = failure.on(Pin::Seg(seg as u8), phase.step(self.mode, if is_lit { 2 } else { 0 }));
         let after_write = context.memory.last_write.is_some_and(|last| last > self.showing_since(time));
         let rule = if after_write { Rule::L6 } else { Rule::L1 };
         match flashes {
-            true => context.ledger.breach(if after_write { rule } else { Rule::L2 }, failure),
+            true => context.ledger.breach(if after_write { rule } else { Rule::L2 }, failure.showing(Symptom::Flicker)),
             false => context.ledger.wrong_bit(rule, Path::Glass, address, bit, failure),
         }
     }

@@ -3,7 +3,7 @@
 use super::Context;
 use super::levels::{self, Wiring};
 use crate::chip::{Mode, Pixels, Time};
-use crate::pins::{Failure, Outputs, UNKNOWN, Vague};
+use crate::pins::{Failure, Outputs, Pin, UNKNOWN, Vague};
 
 /// A short shows as `x`. So does RAM that was never written, and a SEG counts only if all its pixels were known `by` then.
 pub(super) fn find(pins: &Outputs, mode: Mode, by: Time, context: &Context) -> Option<Failure> {
@@ -19,5 +19,6 @@ pub(super) fn find(pins: &Outputs, mode: Mode, by: Time, context: &Context) -> O
     let segs = Wiring::of(context.conditions).segs().filter(|&seg| (0..mode.coms()).all(|com| is_known(com, seg)));
     let (kind, index, level) = coms.chain(segs.map(|seg| ("SEG", seg, pins.seg(seg)))).find(|pin| pin.2 == UNKNOWN)?;
     let seen = format!("{}: two levels at once, or an unknown one", levels::name(pins, level));
-    Some(Failure::mismatch(format!("{kind}{index} on at most one level"), seen))
+    let pin = if kind == "COM" { Pin::Com(index as u8) } else { Pin::Seg(index as u8) };
+    Some(Failure::mismatch(format!("{pin} on at most one level"), seen).on(pin, None))
 }

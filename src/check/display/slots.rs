@@ -7,7 +7,7 @@ use crate::check::bins::Slot;
 use crate::check::clock::{BASE, Beat, Interval, Miss, Pace, Period};
 use crate::check::{Conditions, allowance};
 use crate::chip::{Command, Mode, Rule, Time};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// L4, where a datasheet gives no rate: 30 to 200 Hz, in base cycles.
 const ANY_SCAN: Interval = Interval { lo: BASE / 200.0, hi: BASE / 30.0 };
@@ -202,7 +202,11 @@ impl Slots {
                 (format!("a scan to take {}, as before", pace.time(period.learnt.middle())), seen)
             }
         };
-        Err((pace.rate_rule(Rule::L4), Failure::mismatch(expected, pace.time(seen)).during(mode)))
+        let mut failure = Failure::mismatch(expected, pace.time(seen)).showing(Symptom::ScanRate).during(mode);
+        if let Some(&(_, now)) = self.recent.back().filter(|_| self.is_given) {
+            failure = failure.lasting(pace.time(nominal.lo), pace.tolerance, Some(now - pace.time(seen)));
+        }
+        Err((pace.rate_rule(Rule::L4), failure))
     }
 
     fn count_scan(&self, is_type_b: bool, scan: Time, context: &mut Context) {
@@ -245,7 +249,8 @@ impl Slots {
             true => (Rule::L2, "the scan to go on".to_owned()),
             false => (self.pace.rate_rule(Rule::L4), self.expected()),
         };
-        Err((rule, Failure::mismatch(expected, seen).at(due, Watch::LCD)))
+        let symptom = if known.is_finite() { Symptom::Other } else { Symptom::ScanRate };
+        Err((rule, Failure::mismatch(expected, seen).showing(symptom).at(due, Watch::LCD)))
     }
 }
 

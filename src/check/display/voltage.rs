@@ -5,7 +5,7 @@ use super::scan::State;
 use super::{Breach, Context};
 use crate::check::allowance;
 use crate::chip::{Chip, Mode, Pixels, Rule, Time};
-use crate::pins::{Failure, Glass, Outputs, Vague, Watch};
+use crate::pins::{Failure, Glass, Outputs, Pin, Vague, Watch};
 
 /// `pins`, with each that is `x` or `z` at its level in `last`: the glass is a capacitor.
 pub(super) fn held(chip: Chip, pins: &Outputs, last: &Outputs) -> Outputs {
@@ -48,13 +48,15 @@ pub(super) fn judge(
     let coms: Vec<_> = (0..mode.coms()).map(|com| mean(&|pins| pins.com(com).into())).collect();
     let blur = blur.ratio(end - start);
     let (is_rough, shades) = (states.iter().any(|(state, _)| state.rough), Glass::shades(mode.bias(), mode.coms()));
-    let fail = |rule, expected: String, seen: String| {
-        Err((rule, Failure::mismatch(expected, seen).during(mode).at(end, Watch::LCD)))
-    };
     let mut judged = false;
     for seg in Wiring::of(context.conditions).segs().filter(is_still) {
         let level = mean(&|pins| pins.seg(seg).into());
         for (com, dc) in coms.iter().map(|com| (com - level) / 12.0).enumerate() {
+            let fail = |rule, expected: String, seen: String| {
+                let failure =
+                    Failure::mismatch(expected, seen).on(Pin::Com(com as u8), None).on(Pin::Seg(seg as u8), None);
+                Err((rule, failure.during(mode).at(end, Watch::LCD)))
+            };
             if dc.abs() > allowance::DC + blur {
                 let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
                 return fail(Rule::L3, expected, format!("{:+.1} % of VLCD", dc * 100.0));

@@ -14,7 +14,7 @@ use super::modes::Setting;
 use super::predictor::Stage;
 use super::view::View;
 use crate::chip::{Chip, Command, Rate, Rule, Time};
-use crate::pins::{Failure, Outputs, Vague, Watch};
+use crate::pins::{Failure, Outputs, Symptom, Vague, Watch};
 
 /// A level of IRQ counts as judged once it has been due for this long.
 const TELLING: Time = Time::ms(2);
@@ -171,7 +171,8 @@ impl IrqChecker {
             if must_be_released && span.low {
                 let why =
                     if view.irq == Some(false) { "under IRQ DIS" } else { "with time base and watchdog disabled" };
-                return Err((rule, span.since, Failure::mismatch(format!("IRQ to stay released {why}"), "it low")));
+                let failure = Failure::mismatch(format!("IRQ to stay released {why}"), "it low");
+                return Err((rule, span.since, failure.showing(Symptom::IrqLow)));
             }
         } else if must_be_released && span.low {
             return Err(self.watchdog.too_early(span, view));

@@ -8,7 +8,7 @@ use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Beat, Clock, Interval, Miss, Pace, Period, Stamp};
 use crate::check::ledger::Ledger;
 use crate::chip::{Command, Rate, Rule};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// The pulses at one rate on one clock, in cycles.
 #[derive(Clone, Copy)]
@@ -121,7 +121,11 @@ impl TimeBase {
             self.shapes.insert(Self::key(pace, rate), shape);
         }
         let judged = edge.and_then(|()| self.deadline(span, start, &shape, pace, rate));
-        judged.map_err(|(rule, time, failure)| (rule, time, failure.during(format!("time base at {rate}"))))
+        judged.map_err(|(rule, time, failure)| {
+            let symptom = if matches!(rule, Rule::T2 | Rule::P5) { Symptom::TimeBase } else { Symptom::Other };
+            let failure = failure.showing(symptom).lasting(pace.time(cycles(rate)), pace.tolerance, None);
+            (rule, time, failure.during(format!("time base at {rate}")))
+        })
     }
 
     fn fall(&mut self, span: &Span, shape: &mut Shape, pace: Pace, rate: Rate, ledger: &mut Ledger) -> Judged {

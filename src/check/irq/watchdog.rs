@@ -7,7 +7,7 @@ use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
 use crate::check::ledger::Ledger;
 use crate::check::view::View;
 use crate::chip::{Command, Rate, Rule, Time};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// Periods of the time base to a time-out.
 const TIME_OUT: f64 = 4.0;
@@ -155,6 +155,15 @@ impl Watchdog {
         format!("IRQ low after {}{time_out}", if most.is_finite() { &from } else { "" })
     }
 
+    fn missed(&self, pace: Pace, rate: Rate, seen: String) -> Failure {
+        let failure = Failure::mismatch(self.expected(pace, rate), seen).during(format!("watchdog at {rate}"));
+        let (failure, whole) = (failure.showing(Symptom::TimeOut), pace.time(TIME_OUT * cycles(rate)));
+        match self.head.lo == 0.0 && self.head.hi < 0.125 {
+            true => failure.lasting(whole, pace.tolerance.max(allowance::TIME_OUT), Some(self.cleared)),
+            false => failure,
+        }
+    }
+
     /// IRQ is low, and no time-out can have come.
     pub fn too_early(&self, span: &Span, view: &View) -> (Rule, Time, Failure) {
         let after = span.since - self.cleared;
@@ -165,10 +174,7 @@ impl Watchdog {
             (_, Clock::Stands(rule)) => {
                 (rule, Failure::mismatch("the watchdog to stand still with no clock", "IRQ fall"))
             }
-            (Some((pace, rate)), _) => {
-                let failure = Failure::mismatch(self.expected(pace, rate), after);
-                (pace.rate_rule(Rule::T3), failure.during(format!("watchdog at {rate}")))
-            }
+            (Some((pace, rate)), _) => (pace.rate_rule(Rule::T3), self.missed(pace, rate, after.to_string())),
             (None, _) => (Rule::T3, Failure::mismatch("IRQ released", format!("it low {after} after a clear"))),
         };
         (rule, span.since, failure)
@@ -206,8 +212,7 @@ impl Watchdog {
             return Ok(());
         }
         let time = span.before_end(&pace, (count.lo - TIME_OUT) * cycles(rate));
-        let failure =
-            Failure::mismatch(self.expected(pace, rate), format!("it still released after {}", time - self.cleared));
-        Err((pace.rate_rule(Rule::T3), time, failure.during(format!("watchdog at {rate}"))))
+        let seen = format!("it still released after {}", time - self.cleared);
+        Err((pace.rate_rule(Rule::T3), time, self.missed(pace, rate, seen)))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use crate::check::allowance::*;
-use crate::chip::{Rule, Time};
+use crate::check::allowance_rows;
+use crate::chip::Rule;
 
 fn rules(letter: char) -> String {
     let row = |rule: &Rule| {
@@ -15,44 +15,9 @@ fn rules(letter: char) -> String {
 }
 
 fn allowances() -> String {
-    let time = |time: Time| match time.as_ps() / 1_000_000 {
-        us if us % 1000 == 0 => format!("{} ms", us / 1000),
-        us => format!("{us} µs"),
-    };
-    let percent = |share: f64| format!("{} %", (share * 1e4).round() / 1e2);
-    let [power_on, command, blank, start, let_go, glitch, tone_skew] =
-        [POWER_ON, COMMAND, BLANK, START, LET_GO, GLITCH, TONE_SKEW].map(time);
-    let pull_up = time(PULL_UP);
-    let [rms, dc, time_out, rc, real_rc, steady, drift, range] =
-        [RMS, DC, TIME_OUT, RC, REAL_RC, STEADY, DRIFT, OSCI_RANGE].map(percent);
-    let share = 1.0 / CLEAR_SHARE;
-    format!(
-        "| After | Allowed |
-|---|---|
-| Power-on | Nothing is judged for {power_on}, or until the first frame if that is sooner. |
-| A command's eighth bit | Until {command} after its ninth, IRQ and the buzzer may show the old state or the new. A blank display may take {blank}. |
-| SYS EN, a new source, or a change at OSCI | The clock may take {start} to start or to stop. |
-| LCD ON, SYS EN, or a change of mode or source | L2 to L4 rest for {SCANS} scans of the chip's slowest mode. They also rest while the source has no clock. Blanking may cut the last slot. |
-| A write | Its SEG may change in mid-slot, and that column's DC and RMS are not judged across the change. The last nibble may be stored as late as the next edge on the bus. |
-| A read | The chip may drive DATA from the last address bit. It has {let_go} to let go, or less if the host needs the line sooner. |
-| A clear | What follows may vary by 1/{share} of a period and {CLEAR_CYCLES} base cycles. A time-out may be {time_out} off, and {command} late. |
-| A change of rate or source | The time base's phase and the watchdog's count are open until the next clear. A time-out that is set stays. |
-| A change of slot or polarity | COM and SEG are open for {glitch} on each side, as long as each pixel's RMS stays within {rms}. Pins that go straight to their new levels within {LCD_SKEW} base cycles of each other cost no RMS. |
-| The host leaves a pin open | Its pull-up may take {pull_up} to raise it. |
-| TEST | Nothing is judged until NORMAL, and after that each setting and nibble is open until it is sent again. |
-| An unlisted code | Any difference is a note, until power-on. |
-
-| Quantity | Tolerance |
-|---|---|
-| A rate on RC | {rc}, or {real_rc} for a real chip; `--rc-tolerance` sets it |
-| A rate on OSCI | {steady}, while OSCI is within {range} of its nominal rate |
-| A rate that has been measured once | {steady} from then on, or {drift} for the RC of a real chip |
-| Each measured span | {RC_JITTER} base cycle on RC, and {OSCI_JITTER} on OSCI |
-| Between two slots | {SLOT_SPREAD} base cycles |
-| DC on a pixel | {dc} of VLCD |
-| BZ and /BZ alike as they change over | {tone_skew} |
-"
-    )
+    let [after, tolerances] = allowance_rows()
+        .map(|rows| rows.iter().map(|row| format!("| {} | {} |\n", row.case, row.allowed)).collect::<String>());
+    format!("| After | Allowed |\n|---|---|\n{after}\n| Quantity | Tolerance |\n|---|---|\n{tolerances}")
 }
 
 #[test]

@@ -3,15 +3,17 @@
 mod listed;
 mod load;
 mod progress;
+mod several;
 
 use std::path::{Path, PathBuf};
 
 pub(super) use listed::{checks, hints_for};
 use load::load;
 pub(super) use progress::Bar;
+use several::{Item, Plan};
 
 use super::config::{self, Answer};
-use super::design::{DesignArgs, Selection};
+use super::design::{DesignArgs, Selection, no_chip};
 use super::streams::{Stream, destination};
 use super::{Ending, targets};
 use crate::chip::Supply;
@@ -28,8 +30,11 @@ use crate::{Design, Error};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// VCD, FST, a sigrok session (.sr), or the CSV of Saleae Logic or PulseView
+    /// VCD, FST, a sigrok session (.sr), or the CSV of Saleae Logic or PulseView; more may follow, for a table
     capture: PathBuf,
+    /// A further capture, whatever its name ends in; may be repeated
+    #[arg(long = "capture", value_name = "FILE", help_heading = "Capture")]
+    more: Vec<PathBuf>,
     #[command(flatten)]
     bus: BusArgs,
     /// Whether the board has a crystal or a clock at OSCI
@@ -50,7 +55,7 @@ pub(super) struct Args {
     waves: bool,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Capture")]
 pub(super) struct BusArgs {
     /// The channel of CS, by name or by number [default: found by name, or by behaviour]
@@ -106,51 +111,128 @@ impl BusArgs {
     }
 }
 
-pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
+    let (more, sources) = args.design.sources.files.drain(..).partition(|path| is_named_as_capture(path));
+    args.design.sources.files = sources;
+    let paths = [vec![args.capture.clone()], more, args.more.clone()].concat();
     let (selection, configured) = config::resolve_with_out(&args.design);
     let asked_for = args.outputs.out.as_ref().or(configured.as_ref());
     let folder = asked_for.map_or(Path::new(OUT), PathBuf::as_path);
-    let stem = args.capture.file_stem().unwrap_or_default().to_string_lossy();
-    let page = folder.join(format!("{stem}.replay.html"));
+    let chips = selection.as_ref().map_or(&args.design.chips, |selection| &selection.chips);
+    let plan = Plan::new(&paths, chips, folder);
     let json = destination(args.outputs.json.as_deref());
-    let reports = json.iter().map(|path| (path, Mark::Json)).chain([(&page, Mark::Html)]);
-    for (path, mark) in reports.filter(|(path, _)| identity(path) != identity(&args.capture)) {
+    let reports = json.iter().map(|path| (path, Mark::Json)).chain(plan.pages().map(|page| (page, Mark::Html)));
+    for (path, mark) in reports.filter(|(path, _)| paths.iter().all(|capture| identity(path) != identity(capture))) {
         files::withdraw(path, mark);
     }
     let selection = selection?;
-    let chip = selection.chip()?;
-    let hints = args.bus.over(hints_for(&args.capture, &selection.config));
-    let hints = Hints { osci: args.osci.map(|answer| answer.0).or(hints.osci), ..hints };
-    let named = [json.as_deref().map(|path| ("--json", path)), asked_for.map(|_| ("--out", &*page))];
-    let inputs = [targets::inputs(&args.design, &selection)?, vec![args.capture.clone()]].concat();
-    targets::check(&Vec::from_iter(named.into_iter().flatten()), &inputs)?;
-    asked_for.map_or(Ok(()), |_| files::ours_or_absent(&page, Mark::Html))?;
+    selection.chips.first().ok_or_else(no_chip)?;
+    let inputs = [targets::inputs(&args.design, &selection)?, paths].concat();
+    let pages = || plan.pages().filter(|_| asked_for.is_some());
+    let named = json.as_deref().map(|path| ("--json", path)).into_iter().chain(pages().map(|page| ("--out", &**page)));
+    targets::check(&Vec::from_iter(named), &inputs)?;
+    pages().try_for_each(|page| files::ours_or_absent(page, Mark::Html))?;
 
-    let capture = load(&args.capture, chip, &hints)?;
-    capture.decoded.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", capture.name)));
-    let subject = Subject::new(&selection, chip, args.rtl, args.waves.then(|| folder.join("inner")));
-    let patience = args.patience.unwrap_or(PATIENCE);
-    let tried = subject.as_ref().map(|subject| subject.play(&capture, &stem, patience)).transpose()?;
-
-    let trial = subject.as_ref().zip(tried.as_ref()).map(|(subject, (trial, _))| (&*subject.name, trial));
-    let replay = Replay { capture: &capture, trial };
     let stream = Stream::beside(&json);
-    stream.print(replay.text(Look { colour: stream.has_colour(), verbose: args.outputs.verbose }));
-    if let Some((_, Some(dump))) = &tried {
-        stream.print(format_args!("inner signals: {}\n", dump.display()));
-    }
-    let written = json.iter().try_for_each(|path| replay.write_json(path));
-    // Captures often lie in folders that cannot be written, and nobody has asked for the page.
-    match targets::check(&[("--out", &page)], &inputs).and_then(|()| replay.write_html(&page)) {
-        Ok(()) => stream.print(format_args!("\nreport: {}\n", page.display())),
-        Err(error) if asked_for.is_none() => warn(format_args!("no HTML page: {error}")),
-        Err(error) => return Err(error),
-    }
-    written?;
+    let look = Look { colour: stream.has_colour(), verbose: args.outputs.verbose };
+    let task = Task {
+        args: &args,
+        selection: &selection,
+        folder,
+        is_asked_for: asked_for.is_some(),
+        inputs,
+        json,
+        stream,
+        look,
+    };
+    let failed = match &plan.index {
+        Some(index) => task.several(&plan, index)?,
+        None => task.one(&plan.replays[0][0])?,
+    };
+    Ok(if failed { Ending::Failed } else { Ending::Passed })
+}
 
-    let status = trial.map_or(Status::Pass, |(_, trial)| trial.status());
-    let is_clean = status == Status::Pass && capture.decoded.findings.is_empty();
-    Ok(if status == Status::Fail || (args.outputs.strict && !is_clean) { Ending::Failed } else { Ending::Passed })
+/// Among the design's files, such a one is a further capture.
+fn is_named_as_capture(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ["vcd", "fst", "sr", "csv"].iter().any(|it| ending.eq_ignore_ascii_case(it)))
+}
+
+/// A run whose command line has been accepted.
+struct Task<'a> {
+    args: &'a Args,
+    selection: &'a Selection,
+    folder: &'a Path,
+    /// The user has named the folder.
+    is_asked_for: bool,
+    inputs: Vec<PathBuf>,
+    json: Option<PathBuf>,
+    stream: Stream,
+    look: Look,
+}
+
+/// A capture that has been decoded, and played on the design if there is one.
+struct Played {
+    capture: Capture,
+    /// The design's name, how it did, and where its waves are.
+    tried: Option<(String, Trial, Option<PathBuf>)>,
+}
+
+impl Played {
+    fn replay(&self) -> Replay<'_> {
+        Replay { capture: &self.capture, trial: self.tried.as_ref().map(|(name, trial, _)| (&**name, trial)) }
+    }
+
+    fn fails(&self, strict: bool) -> bool {
+        let status = self.tried.as_ref().map_or(Status::Pass, |tried| tried.1.status());
+        status == Status::Fail || strict && (status != Status::Pass || !self.capture.decoded.findings.is_empty())
+    }
+}
+
+impl Task<'_> {
+    fn patience(&self) -> Time {
+        self.args.patience.unwrap_or(PATIENCE)
+    }
+
+    fn play(&self, item: &Item, warns: bool) -> Result<Played, Error> {
+        let (args, chip) = (self.args, item.chip.ok_or_else(no_chip)?);
+        let hints = args.bus.clone().over(hints_for(&item.path, &self.selection.config));
+        let hints = Hints { osci: args.osci.map(|answer| answer.0).or(hints.osci), ..hints };
+        let capture = load(&item.path, chip, &hints)?;
+        for warning in capture.decoded.warnings.iter().filter(|_| warns) {
+            warn(format_args!("{}: {warning}", capture.name));
+        }
+        let subject = Subject::new(self.selection, chip, args.rtl, args.waves.then(|| self.folder.join("inner")));
+        let play =
+            |it: Subject| it.play(&capture, &item.label, self.patience()).map(|(trial, dump)| (it.name, trial, dump));
+        let tried = subject.map(play).transpose()?;
+        Ok(Played { capture, tried })
+    }
+
+    /// Returns whether the page was written. Captures often lie in folders that cannot be, where nobody has asked for one.
+    fn write_page(&self, page: &Path, write: impl FnOnce(&Path) -> Result<(), Error>) -> Result<bool, Error> {
+        match targets::check(&[("--out", page)], &self.inputs).and_then(|()| write(page)) {
+            Err(error) if !self.is_asked_for => {
+                warn(format_args!("no HTML page: {error}"));
+                Ok(false)
+            }
+            written => written.map(|()| true),
+        }
+    }
+
+    /// Returns whether the run fails.
+    fn one(&self, item: &Item) -> Result<bool, Error> {
+        let played = self.play(item, true)?;
+        let replay = played.replay();
+        self.stream.print(replay.text(self.look));
+        if let Some((.., Some(dump))) = &played.tried {
+            self.stream.print(format_args!("inner signals: {}\n", dump.display()));
+        }
+        let written = self.json.iter().try_for_each(|path| replay.write_json(path));
+        if self.write_page(&item.page, |page| replay.write_html(page))? {
+            self.stream.print(format_args!("\nreport: {}\n", item.page.display()));
+        }
+        written.map(|()| played.fails(self.args.outputs.strict))
+    }
 }
 
 /// What a capture is played on.

@@ -103,7 +103,7 @@ fn save(trace: &Trace, [vcd, fst, view]: &[PathBuf; 3]) -> Result<(), Error> {
     trace.write_fst(fst)?;
     // GTKWave saves over a view under its own heading, and then it is the user's.
     if files::ours_or_absent(view, Mark::View).is_ok() {
-        files::write(view, trace.gtkwave_view())?;
+        files::write(view, trace.gtkwave_view(None))?;
     }
     print(format_args!("waves: {} and {}\n", vcd.display(), fst.display()));
     let words = [fst, view].map(|path| super::design::quote(&path.to_string_lossy()));

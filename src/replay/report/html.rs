@@ -22,7 +22,7 @@ struct Page<'a> {
     tone: &'static str,
     findings: Vec<Row>,
     differences: Vec<Row>,
-    /// The model's glass and the design's, where they differ.
+    /// The model's glass, the design's, and their difference.
     pair: Vec<Glass>,
     film: Vec<Glass>,
     ram: String,
@@ -78,10 +78,13 @@ impl Replay<'_> {
         let previous = [None].into_iter().chain(decoded.pictures.iter().map(Some));
         let page = Page {
             replay: self,
-            tone: trial.map_or("note", |trial| if trial.failures.is_empty() { "pass" } else { "fail" }),
+            tone: trial.map_or("note", |trial| trial.answer().tone()),
             findings: decoded.findings.iter().map(|found| self.row("skip", found)).collect(),
             differences: differences.map(|(status, found)| self.row(status.word(), found)).collect(),
-            pair: trial.and_then(|trial| trial.pixels.as_ref()).map(pair).unwrap_or_default(),
+            pair: trial
+                .and_then(|trial| trial.pixels.as_ref().or(trial.last_pixels.as_ref()))
+                .map(pair)
+                .unwrap_or_default(),
             film: decoded
                 .pictures
                 .iter()
@@ -123,9 +126,19 @@ impl Replay<'_> {
 }
 
 fn pair((model, design): &(Pixels, Pixels)) -> Vec<Glass> {
-    let glass = |caption: &str, pixels: &Pixels| {
-        let differs = |com, seg| pixels.is_lit(com, seg) != model.is_lit(com, seg);
-        Glass { caption: caption.into(), ..Glass::new(model.chip(), |com, seg| Some(pixels.is_lit(com, seg)), differs) }
+    let chip = model.chip();
+    let glass = |caption: &str, pixels: &Pixels| Glass {
+        caption: caption.into(),
+        ..Glass::new(chip, |com, seg| Some(pixels.is_lit(com, seg)), |_, _| false)
     };
-    vec![glass("The model", model), glass("The design, with differences marked", design)]
+    let differs = |com, seg| design.is_lit(com, seg) != model.is_lit(com, seg);
+    let difference = Glass {
+        caption: "The difference".into(),
+        remark: match model == design {
+            true => "none, at the end of the capture".into(),
+            false => "filled where only the design lights it".into(),
+        },
+        ..Glass::new(chip, |com, seg| Some(differs(com, seg) && design.is_lit(com, seg)), differs)
+    };
+    vec![glass("The model", model), glass("The design", design), difference]
 }

@@ -75,6 +75,7 @@ impl Replay<'_> {
         json!({
             "design": subject,
             "status": trial.status().word(),
+            "answer": trial.answer().word(),
             "failures": self.findings(&trial.failures),
             "notes": self.findings(&trial.notes),
             "ram": digits(&trial.design_ram),

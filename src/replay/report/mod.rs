@@ -2,9 +2,13 @@
 
 mod html;
 mod json;
+mod table;
 mod terminal;
 
-use crate::replay::{Capture, Finding, Picture, Trial};
+pub(crate) use table::{Entry, Table};
+
+use crate::chip::Pixels;
+use crate::replay::{Answer, Capture, Finding, Picture, Trial};
 use crate::report::{Status, count};
 
 pub(crate) struct Replay<'a> {
@@ -50,6 +54,31 @@ impl Replay<'_> {
         })
     }
 
+    /// The answer in a sentence, with what a reader might not expect of it.
+    fn conclusion(&self, trial: &Trial) -> String {
+        let is_blank = |pixels: &Pixels| Pixels::places(pixels.chip()).all(|(com, seg)| !pixels.is_lit(com, seg));
+        let display = match (&trial.pixels, self.last_picture().blank) {
+            (Some((model, design)), _) if is_blank(design) && !is_blank(model) => {
+                "; its display is blank where the model's is not".to_owned()
+            }
+            (Some((model, design)), _) => {
+                let differs = |&(com, seg): &(usize, usize)| model.is_lit(com, seg) != design.is_lit(com, seg);
+                format!(
+                    "; its display differs in {}",
+                    count(Pixels::places(model.chip()).filter(differs).count(), "pixel")
+                )
+            }
+            (None, Some(why)) if trial.last_pixels.is_some() => format!("; at the end both displays are blank ({why})"),
+            (None, _) => String::new(),
+        };
+        let rules = trial.rules();
+        match trial.answer() {
+            Answer::Same => format!("the design does the same as the model{display}"),
+            Answer::Differs => format!("the design differs where the rules are open ({rules}){display}"),
+            Answer::Breaks => format!("the design breaks a rule ({rules}){display}"),
+        }
+    }
+
     /// What the capture's own chip was compared in, if it has one.
     fn recorded(&self) -> Option<String> {
         let parts = &self.capture.decoded.recorded;
@@ -62,14 +91,6 @@ impl Replay<'_> {
 }
 
 impl Trial {
-    pub(crate) fn status(&self) -> Status {
-        match (self.failures.is_empty(), self.notes.is_empty()) {
-            (false, _) => Status::Fail,
-            (_, false) => Status::Note,
-            _ => Status::Pass,
-        }
-    }
-
     /// What was compared.
     pub(crate) fn extent(&self) -> String {
         let nibbles = self.design_ram.iter().flatten().count();

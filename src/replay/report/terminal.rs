@@ -66,10 +66,7 @@ impl Replay<'_> {
     }
 
     fn trial(&self, f: &mut fmt::Formatter<'_>, trial: &Trial, colour: bool) -> fmt::Result {
-        let word = |status: Status| {
-            let style = if status == Status::Fail { Style::new().red() } else { Style::new().green() };
-            style.bold().force_styling(colour).apply_to(status.word().to_uppercase())
-        };
+        let word = |status: Status| Look { colour, verbose: false }.paint(status, status.word().to_uppercase());
         for (status, found) in trial.differences() {
             writeln!(f, "  {} {}", word(status), self.finding(found))?;
         }
@@ -79,8 +76,8 @@ impl Replay<'_> {
         if !trial.printed.is_empty() {
             indented(f, &format!("\nthe design printed\n{}", printable(&trial.printed)))?;
         }
-        let verdict = if trial.failures.is_empty() { Status::Pass } else { Status::Fail };
-        writeln!(f, "{}: {}", word(verdict), trial.extent())
+        let answer = Look { colour, verbose: false }.paint(trial.status(), trial.answer().word().to_uppercase());
+        writeln!(f, "  {}\n{answer}: {}", trial.extent(), self.conclusion(trial))
     }
 }
 

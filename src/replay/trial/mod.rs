@@ -37,6 +37,8 @@ pub(crate) struct Trial {
     pub notes: Vec<Finding>,
     /// The model's glass and the design's, at the first failure or difference that has them.
     pub pixels: Option<(Pixels, Pixels)>,
+    /// The two at the end of the capture, if they were alike throughout.
+    pub last_pixels: Option<(Pixels, Pixels)>,
     /// At the end, as read back or as displayed, where the capture wrote.
     pub model_ram: Vec<Option<u8>>,
     pub design_ram: Vec<Option<u8>>,

@@ -4,7 +4,7 @@ use super::Trial;
 use super::play::Play;
 use crate::check::Breach;
 use crate::chip::{Command, Feature, Pixels, Rule};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 use crate::replay::findings::Findings;
 
 impl Play<'_> {
@@ -59,22 +59,40 @@ impl Play<'_> {
         self.bench.conclude()
     }
 
-    /// A display that is wrongly blank, or wrongly lit, has no wrong pixel to show for it.
+    /// The two displays at the end. One that is wrongly blank, or wrongly lit, has no wrong pixel to show for it.
     fn draw_glass(&mut self) -> Result<(), Failure> {
-        let board = self.bench.board();
-        let mut found = board.ledger().breaches.iter().chain(board.differences()).map(|breach| &breach.failure.0);
-        if !found.any(|failure| failure.pins == Watch::LCD && failure.pixels.is_none()) {
+        let (chip, has_lcd, board) = (self.capture.chip, self.bench.has(Feature::Lcd), self.bench.board());
+        let modes = board.predictor.modes;
+        let has_clock = modes.source.value == Command::Rc || self.pins.osci_hz > 0;
+        let ram = Pixels::from_ram(chip, &Vec::from_iter(board.predictor.memory.cells.iter().map(|cell| cell.value)));
+        let scans = |com| modes.lit().value && com < modes.mode.value.coms();
+        let model = Pixels::from_fn(chip, |com, seg| scans(com) && ram.is_lit(com, seg));
+        let found = board.ledger().breaches.iter().chain(board.differences()).map(|breach| &breach.failure.0);
+        let found: Vec<_> = found.filter(|failure| failure.pins == Watch::LCD).collect();
+        if found.is_empty() && has_lcd && has_clock {
+            let is_lit = |(address, bit)| board.observed().is_lit(address, bit);
+            let design = Pixels::from_fn(chip, |com, seg| scans(com) && is_lit(Pixels::cell(chip, com, seg)));
+            self.trial.last_pixels = Some((model.clone(), design));
+        }
+        if found.iter().all(|failure| failure.pixels.is_some()) {
             return Ok(());
         }
-        let (chip, modes) = (self.capture.chip, board.predictor.modes);
-        let ram = Pixels::from_ram(chip, &Vec::from_iter(board.predictor.memory.cells.iter().map(|cell| cell.value)));
-        let shown = |com, seg| modes.lit().value && com < modes.mode.value.coms() && ram.is_lit(com, seg);
         self.trial.pixels = match self.bench.pixels() {
             Err(failure) if failure.0.stopped => return Err(failure),
-            seen => seen.ok().map(|seen| (Pixels::from_fn(chip, shown), seen)).filter(|(model, seen)| model != seen),
+            seen => seen.ok().map(|seen| (model, seen)).filter(|(model, seen)| model != seen),
         };
         self.rejoin();
         Ok(())
+    }
+
+    /// The model's display while the design's was blank, if that was so at some time. It may have come back since.
+    fn while_blank(&self, breach: &Breach) -> Option<(Pixels, Pixels)> {
+        let (chip, time) =
+            (self.capture.chip, breach.failure.0.time.filter(|_| breach.failure.symptom() == Symptom::NoScan)?);
+        let picture =
+            self.capture.decoded.pictures.iter().find(|it| it.end >= self.captured(time) && it.blank.is_none())?;
+        let model = Pixels::from_fn(chip, |com, seg| com < picture.coms && picture.bit(chip, com, seg) == Some(true));
+        Some((model, Pixels::from_ram(chip, &[])))
     }
 
     fn look(&mut self) -> Result<(), Failure> {
@@ -91,6 +109,7 @@ impl Play<'_> {
         let has_judged = Rule::ALL.iter().any(|&rule| rule != Rule::S8 && board.observed().count_of(rule) > 0);
         let (breaches, differences) = (board.ledger().breaches.clone(), board.differences().to_vec());
         let pixels = breaches.iter().chain(&differences).find_map(|breach| breach.failure.0.pixels.clone());
+        let blank = breaches.iter().chain(&differences).find_map(|breach| self.while_blank(breach));
         for breach in &breaches {
             let Breach { rule, failure, .. } = breach;
             let (played, misreads) = (failure.0.time.unwrap_or(chip_time), &self.capture.decoded.misreads);
@@ -120,7 +139,7 @@ impl Play<'_> {
         Trial {
             failures: failures.in_order(),
             notes: notes.in_order(),
-            pixels: pixels.or(self.trial.pixels),
+            pixels: pixels.or(self.trial.pixels).or(blank),
             pictures: self.idle.pictures,
             irq_spans: self.idle.irq_spans,
             chip_time,

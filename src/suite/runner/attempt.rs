@@ -9,7 +9,7 @@ use crate::check::bins::Bin;
 use crate::chip::Time;
 use crate::model::Model;
 use crate::pins::{Failure, Target, Trace};
-use crate::report::{CheckResult, Status};
+use crate::report::{CheckResult, Diagnosis, Status};
 use crate::suite::session::Fault;
 use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
 
@@ -90,9 +90,11 @@ impl Attempt {
         result.internal_error = matches!(self.end, End::Panicked(_)) || self.failure().is_some_and(|it| it.0.trouble);
         if let Some(failure) = self.failure() {
             result.explain(failure, check.rule);
+            result.diagnosis = (!failure.0.trouble).then(|| Diagnosis::of(failure));
         }
         if let End::Judged(Ok(Verdict::Untold(cause))) = &self.end {
             result.breaks = cause.0.rule.map(|rule| rule.to_string());
+            result.diagnosis = Some(Diagnosis::of(cause));
         }
         Some(result)
     }

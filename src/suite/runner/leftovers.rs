@@ -10,13 +10,14 @@ use crate::chip::Chip;
 use crate::files::{self, Mark, identity};
 
 /// The ending of each kind of file in a chip's folder.
-const PINS_AND_SCRIPTS: [(&str, Option<Mark>); 4] = [
+const PINS_AND_SCRIPTS: [(&str, Option<Mark>); 5] = [
     (".model.vcd", Some(Mark::Vcd)),
     (".rtl.vcd", Some(Mark::Vcd)),
     (".vcd", Some(Mark::Vcd)),
+    (".gtkw", Some(Mark::View)),
     (".seg", Some(Mark::Script)),
 ];
-/// Verilator writes these, so they have no mark of ours.
+/// The simulator writes these, so they may have no mark of ours.
 const DUMPS: [(&str, Option<Mark>); 2] = [(".fst", None), (".vcd", None)];
 
 /// Removes those of `jobs`, which run on `chip`. The files of other checks, and so of other shards, stay.

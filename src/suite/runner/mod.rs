@@ -1,6 +1,7 @@
 //! Runs checks on all cores, and gathers their results.
 
 mod attempt;
+mod evidence;
 mod leftovers;
 mod lineup;
 mod meter;
@@ -30,21 +31,13 @@ use super::session::Fault;
 use super::{Habits, Memo, Outcome, Session};
 use crate::chip::Time;
 use crate::files::{self, Mark};
-use crate::pins::{Failure, Target, Trace};
+use crate::pins::Target;
 pub(crate) use crate::report::Shard;
-use crate::report::{CheckResult, Run, Waveform};
+use crate::report::{CheckResult, Run};
 use crate::{Error, Simulator};
 
 /// The default folder for reports and waveforms.
 pub(crate) const OUT: &str = "segbench-out";
-/// Of a chip's failures, at most this many run again for a waveform.
-const MOST_RECORDINGS: usize = 10;
-/// No further one starts once they have taken this much chip time.
-const RECORDING_TIME: Time = Time::secs(3);
-/// The chip time for shrinking a random scenario; and a directed one, if it is the first to fail under its rule.
-const SHRINKING_TIME: [Time; 2] = [Time::secs(20), Time::secs(3)];
-/// Of a chip's directed failures, at most this many are shrunk.
-const MOST_SHRUNK: usize = 2;
 
 /// A target and its checks.
 pub(crate) struct Subject<'a> {
@@ -124,8 +117,10 @@ struct Done<'a> {
     job: &'a Job<'a>,
     /// `None` if it was left out.
     result: Option<CheckResult>,
-    /// The scenario of a directed check that failed, which has yet to be shrunk, saved and recorded.
+    /// The scenario that failed, which has yet to be recorded, shrunk and saved.
     fault: Option<Fault>,
+    /// Which of the check's scenarios that is, if it has many.
+    context: Option<String>,
 }
 
 /// One run for each subject, with the results in the order of its checks.
@@ -148,7 +143,7 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     let done = on_all_cores(&queue, options.threads, |job| runner.judge(job, progress));
     let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
     done.sort_by_key(|done| (done.job.subject, done.job.index));
-    runner.reproduce(&mut done)?;
+    done.chunk_by_mut(|a, b| a.job.subject == b.job.subject).try_for_each(|done| runner.reproduce(done))?;
 
     let new_run =
         |it: &Subject| Run { coverage: it.gauge.read(), ..Run::new(it.target.chip(), it.lineup.entries.len()) };
@@ -196,62 +191,21 @@ impl Runner<'_> {
     }
 
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
-        let Some(cost) = job.cost else { return Ok(Done { job, result: None, fault: None }) };
+        let Some(cost) = job.cost else { return Ok(Done { job, result: None, fault: None, context: None }) };
         let (subject, is_random) = (&self.subjects[job.subject], matches!(job.kind, Kind::Random(_)));
         let mut attempt = self.with_second_opinion(job, || {
             self.attempt(job, |session| {
-                session.record = self.options.record_all && !is_random;
+                (session.record, session.outputs) = (self.options.record_all && !is_random, job.check.outputs());
                 job.check.run_in(session)
             })
         });
         subject.gauge.add(&attempt.bins);
         let fails = attempt.failure().is_some_and(|failure| !failure.0.trouble);
-        let (mut fault, mut script) = (attempt.fault.take().filter(|_| fails), None);
-        // A random failure is told as its shrunk scenario gives it.
-        if let Some(fault) = fault.take_if(|_| is_random).map(|fault| self.shrink(job, fault, SHRINKING_TIME[0]))
-            && let Some(again) = self.record(job, &fault, attempt.context.clone())
-        {
-            (attempt.end, attempt.trace, attempt.reading.output) = (again.end, again.trace, again.reading.output);
-            script = self.save(job, &fault)?;
-        }
-        let mut result =
-            attempt.result(job.check, job.index, subject.target).map(|result| CheckResult { script, ..result });
-        if let (Some(result), Some(trace)) = (&mut result, &attempt.trace) {
-            self.attach(result, trace, attempt.failure())?;
-        }
+        let fault = attempt.fault.take().filter(|_| fails);
+        let mut result = attempt.result(job.check, job.index, subject.target);
+        result.iter_mut().try_for_each(|result| self.attach(job, result, &attempt))?;
         progress.finished(subject.target.chip().name(), result.as_ref(), cost);
-        Ok(Done { job, result, fault })
-    }
-
-    /// Saves each directed failure as a script. The most basic also run again for a waveform, and the first are shrunk.
-    fn reproduce(&self, done: &mut [Done]) -> Result<(), Error> {
-        let mut spent = vec![(0, Time::ZERO, Vec::new()); self.subjects.len()];
-        let plan = |(at, done): (usize, &Done)| {
-            let (result, fault) = (done.result.as_ref()?, done.fault.as_ref()?);
-            let (count, time, shrunk) = &mut spent[done.job.subject];
-            let records =
-                result.vcd.is_none() && !fault.failure.0.stopped && *count < MOST_RECORDINGS && *time < RECORDING_TIME;
-            let shrinks =
-                shrunk.len() < MOST_SHRUNK && !shrunk.contains(&fault.failure.0.rule) && !self.options.record_all;
-            shrunk.extend(shrinks.then_some(fault.failure.0.rule));
-            (*count, *time) = (*count + 1, *time + Time::ns(result.chip_time_ns));
-            Some((at, records, shrinks))
-        };
-        let chosen: Vec<_> = done.iter().enumerate().filter_map(plan).collect();
-        let results = on_all_cores(&chosen, self.options.threads, |&(at, records, shrinks)| {
-            let Done { job, result: Some(result), fault: Some(fault) } = &done[at] else { return Ok(None) };
-            let mut result = result.clone();
-            if let Some(again) = records.then(|| self.record(job, fault, None)).flatten() {
-                again.trace.iter().try_for_each(|trace| self.attach(&mut result, trace, again.failure()))?;
-            }
-            let fault = if shrinks { self.shrink(job, fault.clone(), SHRINKING_TIME[1]) } else { fault.clone() };
-            result.script = self.save(job, &fault)?.map(|script| script.abridged());
-            Ok(Some(result))
-        });
-        for ((at, ..), result) in chosen.into_iter().zip(results) {
-            done[at].result = result?;
-        }
-        Ok(())
+        Ok(Done { job, result, fault, context: attempt.context })
     }
 
     fn may_write(&self, path: &Path, mark: Mark) -> Result<(), Error> {
@@ -262,14 +216,5 @@ impl Runner<'_> {
             )));
         }
         files::ours_or_absent(path, mark)
-    }
-
-    fn attach(&self, result: &mut CheckResult, trace: &Trace, failure: Option<&Failure>) -> Result<(), Error> {
-        let path = self.options.out.join(trace.chip.name()).join(format!("{}.vcd", result.id));
-        self.may_write(&path, Mark::Vcd)?;
-        trace.write_vcd(&path)?;
-        result.vcd = Some(path.display().to_string());
-        result.waveform = failure.map(|failure| Waveform::around(trace, failure));
-        Ok(())
     }
 }

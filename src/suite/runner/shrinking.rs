@@ -2,7 +2,6 @@
 
 use super::attempt::{Attempt, End};
 use super::{Job, Runner};
-use crate::Error;
 use crate::chip::Time;
 use crate::files::{self, Mark};
 use crate::report::Reproducer;
@@ -10,6 +9,7 @@ use crate::script::Action;
 use crate::suite::scenario::Scenario;
 use crate::suite::session::Fault;
 use crate::suite::{Verdict, shrink};
+use crate::{Error, diagnose};
 
 impl Runner<'_> {
     /// The shortest that was found to fail under the same rule, within about `budget` of chip time.
@@ -18,31 +18,41 @@ impl Runner<'_> {
         if self.subjects[job.subject].is_recorded || fault.failure.0.stopped && self.hangs[job.subject].count() > 0 {
             return fault;
         }
-        let (chip, kind) =
-            (self.subjects[job.subject].target.chip(), |fault: &Fault| (fault.failure.0.rule, fault.failure.0.stopped));
-        let (first, mut spent) = (fault.clone(), Time::ZERO);
+        let (chip, first, mut spent) = (self.subjects[job.subject].target.chip(), fault.clone(), Time::ZERO);
+        let kind = |fault: &Fault| (fault.failure.0.rule, fault.failure.0.stopped, fault.failure.0.pins);
         let mut fails_within = |actions: &[Action]| {
-            let scenario = Scenario { actions: actions.to_vec(), sections: Vec::new(), ..first.scenario };
-            let attempt = (spent < budget).then(|| {
-                self.attempt(job, |session| {
-                    session.is_brief = true;
-                    session
-                        .play_before(first.judge, &first.label, &scenario, None)
-                        .map(|()| Verdict::Pass(String::new()))
-                })
-            })?;
+            let attempt = (spent < budget).then(|| self.vary(job, &first, actions))?;
             spent += attempt.reading.chip_time;
-            let again = attempt.fault.filter(|again| kind(again) == kind(&first))?;
+            let again = attempt.fault.filter(|again| kind(again) == kind(&first) && again.is_like(&first))?;
             Some(again.scenario.actions)
         };
         fault.scenario.actions = shrink::shrink(chip, first.scenario.actions.clone(), &mut fails_within);
         fault
     }
 
+    /// The one command to blame in a scenario that has been shrunk.
+    pub(super) fn blame(&self, job: &Job, fault: &Fault) -> Option<String> {
+        let subject = Some(&self.subjects[job.subject]).filter(|it| !it.is_recorded)?;
+        diagnose::blame(subject.target.chip(), &fault.scenario.actions, &fault.failure, |actions| {
+            // A scenario ends at its failure, and a shorter one might only end too soon.
+            let again = self.vary(job, fault, &[actions, &[Action::Wait(Time::ms(20))]].concat());
+            again.failure().is_none_or(|it| !it.0.stopped && it.0.pins != fault.failure.0.pins)
+        })
+    }
+
+    /// Plays other actions in place of those that failed.
+    fn vary(&self, job: &Job, fault: &Fault, actions: &[Action]) -> Attempt {
+        let scenario = Scenario { actions: actions.to_vec(), sections: Vec::new(), ..fault.scenario };
+        self.attempt(job, |session| {
+            (session.is_brief, session.outputs) = (true, fault.outputs());
+            session.play_before(fault.judge, &fault.label, &scenario, None).map(|()| Verdict::Pass(String::new()))
+        })
+    }
+
     /// Plays a failed scenario once more, with every pin recorded. A design that reads the clock or a file may not fail twice.
     pub(super) fn record(&self, job: &Job, fault: &Fault, context: Option<String>) -> Option<Attempt> {
         let attempt = self.attempt(job, |session| {
-            (session.record, session.context) = (true, context);
+            (session.record, session.context, session.outputs) = (true, context, fault.outputs());
             let played = session.play_before(fault.judge, &fault.label, &fault.scenario, Some(&self.options.out));
             played.map(|()| Verdict::Pass(String::new())).map_err(|failure| session.in_context(failure))
         });
@@ -50,7 +60,7 @@ impl Runner<'_> {
     }
 
     /// Saves it under its label, which gives the design the same state at power-on again.
-    pub(super) fn save(&self, job: &Job, fault: &Fault) -> Result<Option<Reproducer>, Error> {
+    pub(super) fn save(&self, job: &Job, fault: &Fault, whole: bool) -> Result<Option<Reproducer>, Error> {
         if fault.scenario.starts_selected {
             return Ok(None);
         }
@@ -59,6 +69,6 @@ impl Runner<'_> {
         let text = fault.scenario.script(chip, fault.judge).to_string();
         self.may_write(&path, Mark::Script)?;
         files::write(&path, &text)?;
-        Ok(Some(Reproducer { path: path.display().to_string(), text, run: None }))
+        Ok(Some(Reproducer { path: path.display().to_string(), text, run: None, whole }))
     }
 }

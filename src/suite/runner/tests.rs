@@ -4,7 +4,7 @@ use super::*;
 use crate::bench::Bench;
 use crate::chip::{Chip, Command, Rule};
 use crate::model::Model;
-use crate::pins::Device;
+use crate::pins::{Device, Failure};
 use crate::report::{Report, Setup, Status, Summary};
 use crate::suite::{Check, Outcome, Verdict};
 

@@ -1,11 +1,14 @@
 //! A trace as a file for a waveform viewer. Both formats hold the same signals.
 
 mod fst;
+mod inner;
 mod vcd;
 mod view;
 
 use std::io;
 use std::path::Path;
+
+pub(crate) use view::Focus;
 
 use crate::chip::{Chip, Time};
 use crate::pins::{Drive, FLOATING, Open, Pin, Sample, Trace, UNKNOWN, Vague};

@@ -81,7 +81,7 @@ fn channels(reader: &mut FstReader<BufReader<File>>) -> Result<Vec<Channel>, Str
 }
 
 /// The library panics on some damaged files. That gives `None`, and prints nothing.
-fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
+pub(in crate::wave) fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static QUIET: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

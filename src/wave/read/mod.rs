@@ -15,6 +15,7 @@ mod vcd;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 
+pub(super) use fst::contained;
 use lines::Lines;
 
 use super::Progress;
