@@ -10,7 +10,7 @@ use crate::check::bins::Bin;
 use crate::chip::Time;
 use crate::model::Model;
 use crate::pins::{Failure, Target, Trace};
-use crate::report::{CheckResult, Measurement, Status};
+use crate::report::{CheckResult, Diagnosis, Measurement, Status};
 use crate::suite::session::Fault;
 use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
 
@@ -106,9 +106,11 @@ impl Attempt {
             if check.own_rule().is_none() {
                 result.breaks = failure.0.rule.map(|rule| rule.to_string());
             }
+            result.diagnosis = (!failure.0.trouble).then(|| Diagnosis::of(failure));
         }
         if let End::Judged(Ok(Verdict::Untold(cause))) = &self.end {
             result.breaks = cause.0.rule.map(|rule| rule.to_string());
+            result.diagnosis = Some(Diagnosis::of(cause));
         }
         if let End::Judged(Ok(verdict)) = &self.end {
             check.tell_choice(&mut result, verdict, target.chip(), target.without());
