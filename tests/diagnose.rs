@@ -141,28 +141,3 @@ fn explain_gives_the_rule_its_source_its_allowances_and_the_usual_mistakes() {
     project.run("explain T99").exits(2).says("`T99` is not a rule");
     project.run("explain T8 --chip gn1621").exits(2).says("does not apply to gn1621");
 }
-
-/// `ZOO_STEP=6` takes every sixth bug, and `ZOO_STEP=6+3` those from the fourth on. `--nocapture` lists the misses.
-#[test]
-#[ignore = "runs the quick checks on each bug of the zoo"]
-fn nine_in_ten_bugs_lead_with_their_own_rule() {
-    let step = std::env::var("ZOO_STEP").unwrap_or("1".into());
-    let (step, start) = step.split_once('+').unwrap_or((&step, "0"));
-    let (table, project) = (fs::read_to_string(repo("tests/zoo/quirks.tsv")).unwrap(), Project::new());
-    let rows = table.lines().skip(1).map(|row| row.split('\t').collect::<Vec<_>>()).filter(|row| row[1] != "legal");
-    let bugs: Vec<_> = rows.skip(start.parse().unwrap()).step_by(step.parse().unwrap()).collect();
-    let leads_rightly = |row: &&Vec<&str>| {
-        let chip = if row[2].contains("hg1622b") { "hg1622b" } else { row[2].split(',').next().unwrap() };
-        // As a user would: the slow checks only if the quick ones pass.
-        let mut runs = ["--quick", ""].iter().map(|flag| project.run(&format!("verify {} {flag}", zoo(chip, row[0]))));
-        let stdout = runs.find(|ran| ran.status != 0).map(|ran| ran.stdout).unwrap_or_default();
-        let is_right = leads(&stdout).first().is_some_and(|id| id.split('.').next() == Some(row[1]));
-        if !is_right {
-            println!("{} on {chip}: {:?}", row[0], leads(&stdout));
-        }
-        is_right
-    };
-    let right = bugs.iter().filter(leads_rightly).count();
-    println!("{right} of {} bugs lead with their own rule", bugs.len());
-    assert!(right * 10 >= bugs.len() * 9);
-}

@@ -13,7 +13,7 @@ use crate::chip::{Feature, Rule, Time};
 use crate::judge::Source;
 use crate::monitor::{Edge, Role};
 use crate::pins::{Drive, Failure, Inputs, Sample, Trace, Watch};
-use crate::report::{CheckResult, Status, count};
+use crate::report::{CheckResult, count};
 use crate::suite::{Check, Verdict};
 
 /// A piece may be this much shorter than its scenario, as the player's clock may be fast.

@@ -46,7 +46,7 @@ impl Mark {
             Self::Junit => text.starts_with("<?xml") && text.contains(r#"<testsuites name="segbench""#),
             Self::Html => text.contains(r#"<meta name="generator" content="segbench">"#),
             Self::Lcov => text.starts_with("TN:segbench\n"),
-            Self::Matrix => text.starts_with("chip,section,rule,requirement,check,purpose,"),
+            Self::Matrix => text.starts_with("\u{feff}chip,section,rule,requirement,check,purpose,"),
             Self::Vcd => text.starts_with("$version segbench "),
             Self::Fst => {
                 start.starts_with(&[0]) && start.get(FST_WRITER..).is_some_and(|it| it.starts_with(b"segbench "))

@@ -40,13 +40,15 @@ pub(super) fn of(source: &Source, pass: &Pass) -> Result<Vec<CheckResult>, Error
     let questions = choices::notes(chip);
     for (rule, name, Choice { value, text }) in notes(source, pass) {
         let note = result(rule, name, Status::Note, text);
-        let reference = match questions.iter().find(|check| check.id == note.topic()) {
+        let question = questions.iter().find(|check| check.id == note.topic());
+        let relied_on = question.is_some_and(|check| check.is_relied_on);
+        let reference = match question {
             Some(check) => check.reference_choice(chip, &[]),
             None if name == Choice::DIFFERS => Choice::SAME.to_owned(),
             // It tells of the traffic, and not of the chip.
             None => Choice::UNKNOWN.to_owned(),
         };
-        checks.push((rule, CheckResult { choice: Some(value), reference: Some(reference), ..note }));
+        checks.push((rule, CheckResult { choice: Some(value), reference: Some(reference), relied_on, ..note }));
     }
     checks.sort_by_key(|check| check.0);
     let place = |(index, (rule, check)): (usize, (Rule, _))| CheckResult { index, source: rule.source(chip), ..check };

@@ -7,6 +7,7 @@ use super::terminal::{indent, output};
 use super::{Cause, CheckResult, Look, Report, Run, Status, count, printable};
 use crate::chip::{Chip, Pixels, Rule, Time};
 use crate::diagnose;
+use crate::pins::Symptom;
 
 /// How many causes of a chip are shown in full.
 pub(crate) const MOST_CAUSES: usize = 10;
@@ -18,7 +19,8 @@ const OUTPUT_LINES: usize = 8;
 
 impl Report {
     pub(super) fn failures_of(&self, run: &Run, look: Look) -> String {
-        let causes = run.causes();
+        let mut causes = run.causes();
+        causes.retain(|cause| !cause.lead().misses_pin());
         let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
         let in_full = |check: &CheckResult, shape: Option<String>| {
             let title = printable(&format!("{}{chip}  {} ({})", check.id, check.name, check.source));
@@ -38,7 +40,7 @@ impl Report {
             let _ = write!(text, "\nVerilator's warnings{chip} may point to the cause:\n{warnings}");
         }
         if causes.len() > 1 {
-            let failed = count(run.with(Status::Fail).count(), "failure");
+            let failed = count(causes.iter().map(|cause| cause.others().len() + 1).sum(), "failure");
             let rest = if causes.len() > shown { "; --verbose shows them all in full" } else { "" };
             let _ = write!(
                 text,
@@ -85,8 +87,8 @@ impl CheckResult {
     pub(super) fn sentences(&self) -> Vec<(Rule, String)> {
         let own =
             Rule::of(&self.id).filter(|rule| self.breaks.is_some() && rule.is_about_traffic() && *rule != Rule::S5);
-        let has_stopped = self.diagnosis.as_ref().is_some_and(|it| it.symptom == crate::pins::Symptom::Stopped);
-        let rules = own.into_iter().chain(Rule::of(self.blamed_rule())).filter(|_| !has_stopped);
+        let is_breach = self.symptom() != Symptom::Stopped && !self.misses_pin();
+        let rules = own.into_iter().chain(Rule::of(self.blamed_rule())).filter(|_| is_breach);
         rules.map(|rule| (rule, diagnose::sentence(rule))).collect()
     }
 }

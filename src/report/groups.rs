@@ -44,7 +44,7 @@ impl CheckResult {
         (diagnosis.shape, diagnosis.ratio) = (shape.text, shape.ratio.map(|ratio| (ratio * 1e4).round() / 1e4));
     }
 
-    fn symptom(&self) -> Symptom {
+    pub(super) fn symptom(&self) -> Symptom {
         self.diagnosis.as_ref().map_or(Symptom::Other, |it| it.symptom)
     }
 
@@ -65,6 +65,7 @@ impl CheckResult {
     fn is_like(&self, other: &Self) -> bool {
         let reason = |it: &Self| it.headline().rsplit(": ").next().unwrap_or_default().replace(char::is_numeric, "");
         match self.symptom() {
+            _ if self.misses_pin() || other.misses_pin() => false,
             symptom if symptom != other.symptom() => false,
             Symptom::Stopped => reason(self) == reason(other),
             Symptom::WrongBit => self.shown_by() == other.shown_by(),
@@ -127,8 +128,8 @@ impl<'a> Cause<'a> {
         self.core().find_map(|check| check.diagnosis.as_ref()?.ratio)
     }
 
-    fn rank(&self) -> usize {
-        self.checks.iter().map(|check| check.index).min().unwrap_or_default()
+    fn rank(&self) -> (bool, usize) {
+        (self.checks[0].misses_pin(), self.checks.iter().map(|check| check.index).min().unwrap_or_default())
     }
 
     fn follows_from(&self, other: &Self, of_clock: Option<f64>) -> bool {

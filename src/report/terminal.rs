@@ -36,18 +36,18 @@ impl Look {
 
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
-        let sections = [
+        let first = [
             self.origin(),
             self.choices_text(look),
             self.listing(look),
             self.waivers_text(look),
             self.skips(look),
             self.coverage_text(look.verbose),
-        ]
-        .into_iter();
+            self.missed_pins_text(look),
+        ];
         let failures = self.runs.iter().map(|run| self.failures_of(run, look));
         let last = [self.unjudged(look), self.table(look)];
-        let sections: Vec<_> = sections.chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
+        let sections: Vec<_> = first.into_iter().chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
         let (word, sentence) = self.verdict();
         let status = match self.summary() {
             Summary::Passed => Status::Pass,

@@ -45,6 +45,17 @@ pub(crate) enum Body {
     Free(Arc<dyn Fn(&mut Session) -> Outcome + Send + Sync>),
 }
 
+/// The output that shows a part, if one does.
+pub(super) fn output_of(feature: &Feature) -> Watch {
+    match feature {
+        Feature::Read => Watch::DATA,
+        Feature::Irq => Watch::IRQ,
+        Feature::Tone => Watch::TONE,
+        Feature::Lcd => Watch::LCD,
+        _ => Watch::empty(),
+    }
+}
+
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Role {
     Must,
@@ -118,14 +129,7 @@ impl Check {
 
     /// The outputs that it is about: for a directed scenario, those of the parts that it needs.
     pub fn outputs(&self) -> Watch {
-        let output = |feature: &Feature| match feature {
-            Feature::Read => Watch::DATA,
-            Feature::Irq => Watch::IRQ,
-            Feature::Tone => Watch::TONE,
-            Feature::Lcd => Watch::LCD,
-            _ => Watch::empty(),
-        };
-        let needed: Watch = self.needs.iter().copied().flatten().map(output).collect();
+        let needed: Watch = self.needs.iter().copied().flatten().map(output_of).collect();
         if needed.is_empty() || matches!(self.body, Body::Free(_)) { Watch::all() } else { needed | Watch::RC_EN }
     }
 

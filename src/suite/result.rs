@@ -1,9 +1,10 @@
 //! From how a check ended to its entry in a report.
 
+use super::check::output_of;
 use super::{Check, Role, Verdict};
 use crate::check::Choice;
 use crate::chip::{Chip, Feature};
-use crate::pins::{Failure, Watch};
+use crate::pins::Failure;
 use crate::report::{CheckResult, Status, Waived};
 
 impl Check {
@@ -49,16 +50,7 @@ impl Check {
 
     /// A breach on the output by which this note tells its choice. Nothing there can be told from the breach.
     fn spoiler<'a>(&self, breaches: &'a [Failure], without: &[Feature]) -> Option<&'a Failure> {
-        let on = |feature: &Feature| {
-            let pins = match feature {
-                Feature::Read => Watch::DATA,
-                Feature::Lcd => Watch::LCD,
-                Feature::Irq => Watch::IRQ,
-                Feature::Tone => Watch::TONE,
-                _ => Watch::empty(),
-            };
-            breaches.iter().find(|breach| breach.0.pins.intersects(pins))
-        };
+        let on = |feature| breaches.iter().find(|breach| breach.0.pins.intersects(output_of(feature)));
         self.needs.iter().find_map(|group| {
             let mut present = group.iter().filter(|feature| !without.contains(feature)).map(on);
             // A note that asks whether anything changes watches every output. Any other uses the first that there is.

@@ -30,11 +30,16 @@ pub(crate) struct Test {
 pub(crate) struct Tests(Vec<(String, Source)>);
 
 impl Tests {
+    /// That of the check which the script at `path` becomes.
+    pub fn id(path: &Path) -> String {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        format!("user.{}", stem.replace(|c: char| !c.is_alphanumeric() && !"-.".contains(c), "_"))
+    }
+
     pub fn load(paths: &[PathBuf]) -> Result<Self, Error> {
         let (mut tests, mut owners) = (Vec::new(), HashMap::<String, &Path>::new());
         for path in paths {
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            let id = format!("user.{}", stem.replace(|c: char| !c.is_alphanumeric() && !"-.".contains(c), "_"));
+            let id = Self::id(path);
             match owners.insert(id.to_lowercase(), path) {
                 None => tests.push((id, Source::load(path)?)),
                 Some(other) if files::identity(other) == files::identity(path) => {}

@@ -9,8 +9,9 @@ use super::{Ending, print};
 use crate::chip::Chip;
 use crate::files::{self, Mark};
 use crate::pins::{Target, Trace};
-use crate::script::{Source, Transcript};
+use crate::script::{Judge, Source, Transcript};
 use crate::sim::Reference;
+use crate::suite::Tests;
 use crate::suite::runner::OUT;
 use crate::{Design, Error};
 
@@ -55,8 +56,12 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let design = design.or_else(|| selection.built_in(chip, args.inner));
     let design = design.map(|design| if args.inner { design.trace(out.join("inner")) } else { design });
     let (simulator, reference) = (design.map(|design| design.build()).transpose()?, Reference(chip));
+    // A failed check is saved under its id, and a script of `tests` has an id of its own.
+    let mut waived = [&*stem, &Tests::id(&args.script)].map(|id| selection.config.terms.waived_in(id)).concat();
+    waived.retain(|_| source.script.judge == Some(Judge::Rules));
+    waived.sort_unstable();
+    waived.dedup();
     // A failed random test is saved under its label, so it starts from the same state again.
-    let waived = selection.config.terms.waived_in(&stem);
     let play = |target: &dyn Target| judge::play(&source, target, &stem, Some(&out), &waived);
     let fails = |played: &Result<Transcript, _>| {
         played.as_ref().is_ok_and(|it| it.trouble().is_none() && it.complaint().is_some())
@@ -71,6 +76,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     if let Some(cause) = transcript.trouble() {
         return Err(Error::trouble(cause));
     }
+    waived.iter().for_each(|rule| print(format_args!("\n{rule} is waived, so its breaches do not fail the script\n")));
     let complaint = transcript.complaint();
     print(format_args!("\n{}", complaint.as_deref().unwrap_or("PASS\n")));
     if let Some(trace) = &transcript.trace {

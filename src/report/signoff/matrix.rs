@@ -139,6 +139,8 @@ impl Report {
     /// Writes the matrix from the datasheet's sections to the results, as CSV.
     pub fn write_matrix(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         files::write_with(path.as_ref(), |out| {
+            // Without a byte-order mark, Excel does not read UTF-8.
+            out.write_all("\u{feff}".as_bytes())?;
             let mut table = csv::Writer::from_writer(out);
             table.write_record(COLUMNS)?;
             for run in &self.runs {

@@ -42,6 +42,11 @@ impl CheckResult {
         pair.is_some_and(|(choice, reference)| !Choice::agree(choice, reference))
     }
 
+    /// Whether it has failed by its choice alone, and breaks no must rule.
+    pub(super) fn misses_pin(&self) -> bool {
+        self.failed() && self.pinned.is_some()
+    }
+
     pub(super) fn troubles_firmware(&self) -> bool {
         self.relied_on && self.differs()
     }
@@ -74,11 +79,9 @@ impl Report {
         groups.into_iter().map(|(check, chips)| Told { check, chips: named(chips) }).collect()
     }
 
-    /// The choices that are not the reference's, with those first on which real firmware relies.
-    pub(super) fn differing(&self) -> Vec<Told<'_>> {
-        let mut told = self.told(CheckResult::differs);
-        told.sort_by_key(|it| !it.check.relied_on);
-        told
+    /// The choices that are not the reference's: those on which real firmware relies, and the others.
+    pub(super) fn differing(&self) -> (Vec<Told<'_>>, Vec<Told<'_>>) {
+        self.told(CheckResult::differs).into_iter().partition(|it| it.check.relied_on)
     }
 
     pub(super) fn waivers(&self) -> Vec<WaiverView<'_>> {

@@ -1,8 +1,10 @@
 //! Choices and waivers, for the terminal.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::Told;
+use crate::report::terms::ANY;
 use crate::report::{CheckResult, Look, Report, Status, count, printable};
 
 impl Report {
@@ -26,7 +28,7 @@ impl Report {
         let troubles = self.told(|check| is_note(check) && check.troubles_firmware());
         if !troubles.is_empty() {
             let number = count(troubles.len(), "choice");
-            let _ = writeln!(text, "Real firmware relies on {number} that this design makes otherwise:");
+            let _ = writeln!(text, "In {number}, the design differs from what real firmware relies on:");
             text.extend(troubles.iter().map(line).chain(["\n".to_owned()]));
         }
         let others = self.told(|check| is_note(check) && !check.troubles_firmware());
@@ -40,6 +42,26 @@ impl Report {
             let _ = writeln!(text, "{} {} as pinned", look.paint(Status::Pass, "PASS"), count(pinned, "choice"));
         }
         if text.is_empty() { text } else { text.trim_end().to_owned() + "\n" }
+    }
+
+    /// A line for each, and the pins that would accept them.
+    pub(in crate::report) fn missed_pins_text(&self, look: Look) -> String {
+        let mut missed = self.told(CheckResult::misses_pin);
+        missed.sort_by_key(|it| !it.check.relied_on);
+        let line = |Told { check, chips }: &Told| {
+            let text = format!("{}{chips}  {}\n  {}", check.id, check.name, check.headline());
+            format!("{} {}\n", look.label(Status::Fail), printable(&text))
+        };
+        // One pin cannot accept two chips that choose differently.
+        let is_shared = |check: &CheckResult| self.checks().all(|it| it.id != check.id || it.choice == check.choice);
+        let pin = |Told { check, .. }: &Told| {
+            let choice = if is_shared(check) { check.choice().unwrap_or_default() } else { ANY };
+            (!check.is_untold()).then(|| printable(&format!("  \"{}\" = \"{choice}\"\n", check.id)))
+        };
+        let pins: BTreeSet<_> = missed.iter().filter_map(pin).collect();
+        let cure =
+            (!pins.is_empty()).then(|| "to accept a choice, put its line under [expect] in segbench.toml:\n".into());
+        missed.iter().map(line).chain(cure).chain(pins).collect()
     }
 
     pub(in crate::report) fn waivers_text(&self, look: Look) -> String {

@@ -15,7 +15,7 @@ use crate::chip::Rule;
 
 /// What a pin may say in place of a choice.
 const REFERENCE: &str = "reference";
-const ANY: &str = "any";
+pub(super) const ANY: &str = "any";
 
 /// The terms on which a design passes, beside the must rules: pinned choices, waivers and a least coverage.
 ///

@@ -70,8 +70,8 @@ impl Runner<'_> {
         if leads && !is_random || !leads && self.options.record_all {
             self.picture(done, result)?;
         }
-        // Each try would replace the dump of the design's inner signals.
-        if !leads || self.options.record_all && !is_random {
+        // A user's script stays as it is. Under `--waves`, each try would replace the dump of the design's inner signals.
+        if !leads || fault.scenario.expects || self.options.record_all && !is_random {
             result.script = self.save(job, fault, true)?.map(|script| script.abridged());
             return Ok(());
         }

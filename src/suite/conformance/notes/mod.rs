@@ -24,7 +24,7 @@ fn note(rule: Rule, id: &str, name: &str, tell: impl Fn(&mut Session) -> Told + 
     Check { role: Role::Note, ..check }
 }
 
-/// A note on a habit of real drivers, which works on the reference.
+/// A note at which real firmware relies on the reference's choice.
 fn habit(rule: Rule, id: &str, name: &str, tell: fn(&mut Session) -> Told) -> Check {
     Check { is_relied_on: true, ..note(rule, id, name, tell) }
 }

@@ -16,7 +16,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         note(L5, "level", "the level of the pins after LCD OFF", blank_level).needs(LCD),
         note(L7, "spare", "what ab = 11 selects, and what unused COMs do", spare_coms).needs(LCD),
         note(T2, "duty", "the duty and the phase of the pulses", duty).needs(IRQ),
-        note(T6, "code", "which codes are CLR TIMER", clr_timer_code).needs(IRQ),
+        habit(T6, "code", "which codes are CLR TIMER", clr_timer_code).needs(IRQ),
         note(T4, "afterwards", "what WDT DIS, and IRQ EN with no clear, do after a time-out", afterwards).needs(IRQ),
         note(T7, "disables", "what disabling one does to the other", disables).needs(IRQ),
         note(T8, "both", "what IRQ does with both enabled", both).needs(IRQ),
@@ -25,7 +25,7 @@ pub(super) fn checks(chip: Chip) -> Vec<Check> {
         note(B4, "commands", "whether the tone commands of the sister chips act", sister_commands).needs(TONE),
         note(P2, "modes", "the defaults that the datasheet leaves out", defaults).needs(parts),
         note(P4, "open", "what SYS DIS does on EXT, and whether EXT needs SYS EN", on_ext).needs(OSCI).needs(parts),
-        note(P6, "outlasts", "whether LCD ON and TONE ON outlast SYS DIS", outlasts)
+        habit(P6, "outlasts", "whether LCD ON and TONE ON outlast SYS DIS", outlasts)
             .needs(&[Feature::Lcd, Feature::Tone]),
     ];
     if chip.has(Xtal) {
