@@ -15,5 +15,6 @@ mod random;
 mod replay;
 mod report;
 mod script;
+mod signoff;
 mod support;
 mod verify;
