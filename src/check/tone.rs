@@ -39,6 +39,17 @@ pub(super) struct ToneChecker {
     /// For each source and pitch.
     periods: BTreeMap<(Command, Command), Period>,
     counted: bool,
+    stir: Option<Stir>,
+}
+
+/// The pins are wrong before any command has switched the tone. A tone on them breaks P1, and wrong levels at rest break
+/// the rule that gives those levels. It takes a period to tell which.
+#[derive(Clone)]
+struct Stir {
+    failure: Failure,
+    until: Time,
+    levels: (bool, bool),
+    moves: usize,
 }
 
 impl ToneChecker {
@@ -65,6 +76,10 @@ impl ToneChecker {
         };
         self.run = Some((expected, start, levels));
         let switch = if conditions.chip.spec().pitch_starts_tone { Rule::B3 } else { Rule::B2 };
+        let is_default = matches!(expected, Tone::Silent(Rule::P1, _));
+        if let Some(stir) = self.stir.as_mut().filter(|_| is_default) {
+            stir.moves += usize::from(std::mem::replace(&mut stir.levels, levels) != levels);
+        }
         let judged = match expected {
             Tone::Open => Ok(()),
             Tone::Silent(rule, _) if pins.vague.contains(Vague::TONE) => {
@@ -95,11 +110,18 @@ impl ToneChecker {
         if let Err((rule, time, failure)) = judged {
             // Nothing tells whether a missing tone was never switched on, or cannot sound at all.
             let is_missing = rule == switch && matches!(expected, Tone::Sounds(..));
-            let failure = clued(failure, expected, is_missing, before);
-            for rule in [rule].into_iter().chain(is_missing.then_some(Rule::B1)) {
-                ledger.breach(rule, failure.clone().at(time, Watch::TONE));
+            let failure = clued(failure, expected, is_missing, [before, levels]).at(time, Watch::TONE);
+            if is_default && !pins.vague.contains(Vague::TONE) {
+                let (until, moves) = (time + allowance::COMMAND, usize::from(levels != before));
+                self.stir.get_or_insert(Stir { failure, until, levels, moves });
+            } else {
+                let rules = [rule].into_iter().chain(is_missing.then_some(Rule::B1));
+                rules.for_each(|rule| ledger.breach(rule, failure.clone()));
             }
             self.run = None;
+        }
+        if let Some(stir) = self.stir.take_if(|stir| stir.moves > 1 || now > stir.until || !is_default) {
+            ledger.breach(if stir.moves > 1 { Rule::P1 } else { switch }, stir.failure);
         }
     }
 
@@ -172,15 +194,18 @@ impl ToneChecker {
 }
 
 /// `before` are the levels that the pins last had.
-fn clued(failure: Failure, expected: Tone, is_missing: bool, before: (bool, bool)) -> Failure {
+fn clued(failure: Failure, expected: Tone, is_missing: bool, [before, levels]: [(bool, bool); 2]) -> Failure {
     match expected {
         Tone::Silent(_, due) => {
-            let (bz, bz_n) = due.unwrap_or(before);
-            failure.showing(Symptom::NoRest).on(Pin::Bz, u8::from(bz)).on(Pin::BzN, u8::from(bz_n))
+            let due = due.unwrap_or(before);
+            let pins = [(Pin::Bz, due.0, levels.0), (Pin::BzN, due.1, levels.1)].into_iter();
+            let at_fault = pins.filter(|pin| pin.1 != pin.2 || due == levels);
+            at_fault.fold(failure.showing(Symptom::NoRest), |failure, (pin, due, _)| failure.on(pin, u8::from(due)))
         }
         _ if is_missing => failure.showing(Symptom::NoTone),
         Tone::Sounds(pace, Some(pitch)) => {
-            failure.showing(Symptom::Pitch).lasting(pace.time(divisor(pitch)), pace.tolerance, None)
+            let failure = failure.showing(Symptom::Pitch).clocked_by(pace.source);
+            failure.lasting(pace.time(divisor(pitch)), pace.tolerance, None)
         }
         _ => failure.showing(Symptom::Pitch),
     }

@@ -8,6 +8,8 @@ use crate::script::{Action, Code};
 
 /// Each costs a simulation.
 const MOST_TRIES: usize = 6;
+/// In a scenario that has not shrunk to so few actions, the last command need not be the one that failed to act.
+const SHORT: usize = 16;
 
 /// `passes` plays other actions in place of `actions`, and says whether the failure has gone.
 pub(crate) fn blame(
@@ -59,6 +61,7 @@ pub(crate) fn blame(
     }
     let proven = trials.into_iter().take(MOST_TRIES).find(|(_, changed)| passes(changed)).map(|trial| trial.0);
     proven.or_else(|| {
+        let actions = Some(actions).filter(|all| all.len() <= SHORT)?;
         let command = commands(chip, actions).filter(|&command| asks_for(command, failure)).last()?;
         Some(format!("`{command}`, which does not have the effect on {output} that it must"))
     })

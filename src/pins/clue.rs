@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Failure, Pin};
-use crate::chip::Time;
+use crate::chip::{Command, Time};
 
 /// How a fault shows at the pins. One fault tends to give one symptom, under whichever rule it is seen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,6 +45,11 @@ impl Symptom {
         matches!(self, Self::WrongBit | Self::WrongRead | Self::WrongPixel | Self::WrongRam)
     }
 
+    /// Whether an output that should rest does not.
+    pub fn is_of_rest(self) -> bool {
+        matches!(self, Self::NotBlank | Self::IrqLow | Self::NoRest)
+    }
+
     /// Whether a divider of the base clock gives what was wrong.
     pub fn is_of_rate(self) -> bool {
         matches!(self, Self::ScanRate | Self::TimeBase | Self::TimeOut | Self::Pitch)
@@ -57,6 +62,8 @@ pub(crate) struct Clue {
     /// The pins at fault, each with the level that it should have had, if there is one.
     pub pins: Vec<(Pin, Option<u8>)>,
     pub length: Option<Length>,
+    /// It is a wrong rate, and the chip was not on its own oscillator.
+    pub on_osci: bool,
 }
 
 /// A period or a time-out, as the rule gives it.
@@ -86,6 +93,12 @@ impl Failure {
     /// Gives the length that was due, with its tolerance as a fraction.
     pub(crate) fn lasting(mut self, nominal: Time, tolerance: f64, since: Option<Time>) -> Self {
         self.0.clue.length = Some(Length { nominal, tolerance: nominal.scaled(tolerance), since });
+        self
+    }
+
+    /// Names the source on which a rate was wrong.
+    pub(crate) fn clocked_by(mut self, source: Command) -> Self {
+        self.0.clue.on_osci = source != Command::Rc;
         self
     }
 

@@ -3,7 +3,7 @@
 
 use super::{Answer, Capture, Finding};
 use crate::Error;
-use crate::chip::{Chip, Time};
+use crate::chip::{Chip, Feature, Time};
 use crate::model::Model;
 use crate::pins::{Device, Failure, Target};
 
@@ -21,6 +21,8 @@ pub(crate) struct Replacement {
 struct StandIn {
     socket: Chip,
     part: Model,
+    /// A trial ends with a read of its own, which is no matter to firmware that never reads.
+    without: &'static [Feature],
 }
 
 impl Target for StandIn {
@@ -30,6 +32,10 @@ impl Target for StandIn {
 
     fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
         self.part.open(label)
+    }
+
+    fn without(&self) -> &[Feature] {
+        self.without
     }
 }
 
@@ -45,7 +51,8 @@ impl Replacement {
                 Some(format!("it drives {} pixels, and the glass has {}", size(by), size(original))),
             );
         }
-        let stand_in = StandIn { socket: original, part: Model(by) };
+        let without = if capture.decoded.reads { &[][..] } else { &[Feature::Read] };
+        let stand_in = StandIn { socket: original, part: Model(by), without };
         let trial = capture.try_on(&stand_in, "replacement", patience, &|_, _, _| ()).map_err(Error::trouble)?;
         // How a recorded chip differs from both is no matter between the two.
         let ground = trial.grounds().iter().find(|found| !found.is_of_recorded_chip());

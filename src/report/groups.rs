@@ -9,6 +9,8 @@ use crate::pins::{Failure, Symptom, Watch};
 
 /// Two rates that are off by factors this near have one cause.
 const SAME_RATIO: f64 = 0.02;
+/// Likewise for one on RC and one on OSCI, since a lawful RC oscillator may be off too.
+const SAME_ON_BOTH: f64 = 0.06;
 
 /// What is known of a failure's cause.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,6 +19,9 @@ pub(crate) struct Diagnosis {
     pub symptom: Symptom,
     /// The output that shows it.
     pub output: String,
+    /// It is a wrong rate on XTAL or EXT, whose cause may be another than that of one on RC.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub on_osci: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shape: Option<String>,
     /// A wrong period or time-out, over its nominal length.
@@ -30,7 +35,8 @@ impl Diagnosis {
     pub fn of(failure: &Failure) -> Self {
         let names = [(Watch::DATA, "data"), (Watch::IRQ, "irq"), (Watch::TONE, "tone"), (Watch::LCD, "lcd")];
         let output = names.iter().find(|name| name.0 == failure.0.pins).map_or("", |name| name.1);
-        Self { symptom: failure.symptom(), output: output.to_owned(), ..Self::default() }
+        let (symptom, on_osci) = (failure.symptom(), failure.symptom().is_of_rate() && failure.0.clue.on_osci);
+        Self { symptom, output: output.to_owned(), on_osci, ..Self::default() }
     }
 }
 
@@ -52,6 +58,10 @@ impl CheckResult {
         self.diagnosis.as_ref().map_or("", |it| &it.output)
     }
 
+    fn is_on_osci(&self) -> bool {
+        self.diagnosis.as_ref().is_some_and(|it| it.on_osci)
+    }
+
     /// It is a directed check, and saw its own rule broken.
     fn is_direct(&self) -> bool {
         self.seen_by.is_none() && self.breaks.is_none() && !self.is_random()
@@ -70,7 +80,8 @@ impl CheckResult {
             Symptom::Stopped => reason(self) == reason(other),
             Symptom::WrongBit => self.shown_by() == other.shown_by(),
             Symptom::Contention | Symptom::NoTone => true,
-            symptom if symptom.is_of_ram() || symptom.is_of_rate() => true,
+            symptom if symptom.is_of_rate() => self.is_on_osci() == other.is_on_osci(),
+            symptom if symptom.is_of_ram() => true,
             _ => {
                 Rule::of(self.blamed_rule()).is_some()
                     && (self.blamed_rule(), self.shown_by()) == (other.blamed_rule(), other.shown_by())
@@ -99,7 +110,7 @@ impl<'a> Cause<'a> {
         }
         let rates = [Symptom::TimeBase, Symptom::Pitch, Symptom::ScanRate]
             .map(|symptom| causes.iter().find(|it| it.symptom() == symptom).and_then(Self::ratio));
-        let of_clock = rates[0].filter(|_| rates.iter().all(|&ratio| is_same(ratio, rates[0])));
+        let of_clock = rates[0].filter(|_| rates.iter().all(|&ratio| is_same(ratio, rates[0], SAME_RATIO)));
         while let Some((effect, cause)) = (0..causes.len())
             .flat_map(|effect| (0..causes.len()).map(move |cause| (effect, cause)))
             .find(|&(effect, cause)| effect != cause && causes[effect].follows_from(&causes[cause], of_clock))
@@ -128,6 +139,11 @@ impl<'a> Cause<'a> {
         self.core().find_map(|check| check.diagnosis.as_ref()?.ratio)
     }
 
+    /// Until then it has no ratio.
+    fn was_recorded(&self) -> bool {
+        self.core().any(|check| check.waveform.is_some())
+    }
+
     fn rank(&self) -> (bool, usize) {
         (self.checks[0].misses_pin(), self.checks.iter().map(|check| check.index).min().unwrap_or_default())
     }
@@ -139,13 +155,14 @@ impl<'a> Cause<'a> {
         match (self.symptom(), other.symptom()) {
             (WrongBit, WrongRam) => true,
             (WrongBit, WrongRead | WrongPixel | LateWrite) => own.shown_by() == theirs.shown_by(),
-            (TimeOut, TimeBase) => is_same(self.ratio(), other.ratio()),
+            (TimeOut, TimeBase) => is_same(self.ratio(), other.ratio(), SAME_RATIO),
+            // Only a ratio of its own sets a failure on OSCI apart.
+            (symptom, same) if symptom == same && own.is_on_osci() && !theirs.is_on_osci() => {
+                self.was_recorded() && (self.ratio().is_none() || is_same(self.ratio(), other.ratio(), SAME_ON_BOTH))
+            }
             (Pitch | ScanRate, TimeBase) => of_clock.is_some(),
             // An output that cannot rest when told to cannot do so at power-on or under SYS DIS either.
-            (symptom @ (NotBlank | IrqLow | NoRest), same) => {
-                symptom == same && is_of_state(own) && !is_of_state(theirs)
-            }
-            _ => false,
+            (symptom, same) => symptom == same && symptom.is_of_rest() && is_of_state(own) && !is_of_state(theirs),
         }
     }
 
@@ -183,6 +200,6 @@ impl<'a> Cause<'a> {
     }
 }
 
-fn is_same(a: Option<f64>, b: Option<f64>) -> bool {
-    a.zip(b).is_some_and(|(a, b)| (a / b - 1.0).abs() <= SAME_RATIO)
+fn is_same(a: Option<f64>, b: Option<f64>, within: f64) -> bool {
+    a.zip(b).is_some_and(|(a, b)| (a / b - 1.0).abs() <= within)
 }

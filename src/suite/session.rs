@@ -318,8 +318,10 @@ impl<'a> Session<'a> {
         bench.defer(false)
     }
 
-    fn is_about(&self, breach: &Breach) -> bool {
-        self.outputs.contains(breach.failure.0.pins)
+    /// An output that cannot rest is wrong from power-on, and would end each scenario that has other outputs to show.
+    fn is_about(&self, Breach { failure, .. }: &Breach) -> bool {
+        let has_others = !(self.outputs - failure.0.pins - Watch::RC_EN).is_empty();
+        self.outputs.contains(failure.0.pins) && !(has_others && failure.symptom().is_of_rest())
     }
 
     /// One of the check's own rule tells the most, unless contention on DATA had garbled the traffic before it; and then

@@ -201,6 +201,10 @@ fn several_captures_and_chips_give_tables() {
     };
     assert_eq!(answers("slow.vcd b/slow.vcd"), ["hg1622b same", "gn1621 breaks"]);
     assert!(project.path("segbench-out/slow-2.hg1622b.replay.html").exists());
+    // The two put out a read bit at different edges, which this firmware never sees.
+    let json = project.json("t.json");
+    let is_back = |it: &&serde_json::Value| it["original"] == "hg1622b" && it["by"] == "sg1622";
+    assert_eq!(json["replacements"].as_array().unwrap().iter().find(is_back).unwrap()["answer"], "same");
     // This one is within the timing limits of sg1622 alone.
     assert_eq!(answers("slow.vcd --capture '<i> #1'"), ["hg1622b differs", "gn1621 breaks"]);
     let page = project.read("segbench-out/replay.html");

@@ -20,7 +20,7 @@ fn two_runs_differ_in_verdicts_choices_and_measurements() {
         project.run(&format!("diff a.json b.json --json d.json {flags}"))
     };
     project.run("verify --only T[23].f128 --only L3.waveform --json a.json --seed 5").exits(0);
-    diff("ok_blank_at_0", "").exits(0).says("AGREE").says("2 verdicts");
+    diff("ok_blank_at_0", "").exits(0).says("AGREE").says("2 measurements");
     diff("t3_five_periods", "").exits(1).says("T3.f128  pass -> fail");
     assert_eq!(changes(&project), [vec!["T3.f128"], vec![], vec![]]);
     diff("ok_type_b", "").exits(1).says("L3.waveform  type-a,upward -> type-b,upward");
@@ -37,7 +37,7 @@ fn a_clone_is_held_to_a_recorded_original() {
     project.run("judge segbench-out/busy.vcd --chip gn1621 --json original.json").exits(0);
     project.write("segbench.toml", zoo(""));
     let diff = |quirk: &str| {
-        let only = "--only T2.f128 --only L3.waveform --only L1.map --only S5.single";
+        let only = "--only T2.f128 --only T2.duty --only L3.waveform --only L1.map --only S5.single";
         project.run(&format!("verify {only} --plusarg quirk={quirk} --json clone.json"));
         project.run("diff original.json clone.json --json d.json")
     };

@@ -25,7 +25,8 @@ fn the_setup_says_what_was_judged_and_how() {
     Ran::of(project.command().args(run.split_whitespace()).env("SOURCE_DATE_EPOCH", "1700000000")).exits(0);
 
     let page = project.read("segbench-out/evidence.html");
-    let facts = ["2023-11-14", "top, in the socket socket", "Icarus Verilog", "-D FAST=2 -G N=3 --plusarg mode=a", "77, with"];
+    let facts =
+        ["2023-11-14", "top, in the socket socket", "Icarus Verilog", "-D FAST=2 -G N=3 --plusarg mode=a", "77, with"];
     for fact in facts.into_iter().chain(["± 12 %", env!("CARGO_PKG_VERSION")]) {
         assert!(page.contains(fact), "no `{fact}` in {page}");
     }
@@ -41,7 +42,8 @@ fn the_setup_says_what_was_judged_and_how() {
 #[test]
 fn the_matrix_has_every_rule_and_check_with_what_was_not_judged() {
     let project = Project::new();
-    let run = "verify --plusarg quirk=t3_five_periods --only T[23].f128 --only T2.f1 --only B1.pitch --quick --without tone";
+    let run =
+        "verify --plusarg quirk=t3_five_periods --only T[23].f128 --only T2.f1 --only B1.pitch --quick --without tone";
     project.write("segbench.toml", zoo("")).run(run).exits(1);
     let rows = matrix(&project);
     let row = |key: &str, value: &str| rows.iter().find(|row| row[key] == value).unwrap();
@@ -54,13 +56,19 @@ fn the_matrix_has_every_rule_and_check_with_what_was_not_judged() {
     assert!(period["section"].contains("§4.3") && period["status"] == "pass", "{period:?}");
     // 1/128 s, and 5 % on each side of it.
     assert!(period["measurement"].starts_with("period of F128 on RC: 7.81"), "{period:?}");
-    assert!(period["limit"].starts_with("period of F128 on RC: 7.4") && period["limit"].contains(" to 8.2"), "{period:?}");
+    assert!(
+        period["limit"].starts_with("period of F128 on RC: 7.4") && period["limit"].contains(" to 8.2"),
+        "{period:?}"
+    );
     assert_eq!(row("check", "T3.f128")["status"], "fail");
     let page = project.read("segbench-out/evidence.html");
     let gaps = page.split_once("<h2>Not judged</h2>").unwrap().1.split_once("</section>").unwrap().0;
-    for (key, what, why) in
-        [("check", "T2.f1", "--quick"), ("check", "B1.pitch", "tone"), ("rule", "E1", "pads"), ("rule", "L1", "selected")]
-    {
+    for (key, what, why) in [
+        ("check", "T2.f1", "--quick"),
+        ("check", "B1.pitch", "tone"),
+        ("rule", "E1", "pads"),
+        ("rule", "L1", "selected"),
+    ] {
         let row = row(key, what);
         assert!(row["status"] == "not judged" && row["measurement"].contains(why) && gaps.contains(what), "{row:?}");
     }
@@ -88,11 +96,10 @@ fn users_text_stays_text() {
 #[test]
 fn a_users_own_matrix_is_kept_and_a_stored_report_gives_one() {
     let project = Project::new();
-    let merge = format!("merge '{}'", repo("tests/fixtures/report-format-1.json").display());
-    project.write("segbench-out/matrix.csv", "mine").run(&merge).exits(2).says("matrix.csv");
-    assert_eq!(project.read("segbench-out/matrix.csv"), "mine");
-    fs::remove_file(project.path("segbench-out/matrix.csv")).unwrap();
-    project.run(&merge).exits(1);
+    let merge = format!("merge --out . '{}'", repo("tests/fixtures/report-format-1.json").display());
+    project.write("matrix.csv", "mine").run(&merge).exits(2).says("matrix.csv");
+    assert_eq!(project.read("matrix.csv"), "mine");
+    project.run(&merge.replace("--out . ", "")).exits(1);
     assert!(matrix(&project).iter().any(|row| row["status"] == "fail"));
     // That report has no date, and today's would be false.
     assert!(!project.read("segbench-out/evidence.html").contains("(UTC)"));

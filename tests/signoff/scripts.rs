@@ -20,7 +20,8 @@ fn a_script_is_a_check_under_its_expectations_and_every_must_rule() {
     let json = project.json(REPORT);
     assert!(json["setup"]["tests"].as_array().unwrap().iter().any(|it| it["path"] == "tests/lib/start.seg"));
     assert!(["r.xml", "segbench-out/matrix.csv"].iter().all(|file| project.read(file).contains("user.dog")));
-    let missed = json["runs"][0]["coverage"]["functional"].as_array().unwrap().iter().map(|it| it["missed"].to_string());
+    let missed =
+        json["runs"][0]["coverage"]["functional"].as_array().unwrap().iter().map(|it| it["missed"].to_string());
     let missed: String = missed.collect();
     assert!(missed.contains("write 18\"") && !missed.contains("write 19\""), "{missed}");
 
@@ -47,10 +48,11 @@ fn a_script_that_cannot_run_stops_verify_before_any_check() {
 #[test]
 fn repeats_nest_and_a_power_cycle_gives_a_fresh_chip() {
     let project = Project::new();
-    let script = "chip gn1621\nrepeat 2\n  read 3: 0\n  repeat 3 times\n    include set.seg\n  end\n  power cycle\nend\n";
+    let script =
+        "chip gn1621\nrepeat 2\n  read 3: 0\n  repeat 3 times\n    include set.seg\n  end\n  power cycle\nend\n";
     project.write("a.seg", script).write("set.seg", "write 3: 7\nread 3: 7\n");
     let ran = project.run("run a.seg").exits(0);
-    let lines = |text: &str| ran.stdout.lines().filter(|line| line.contains(" ms ") && line.contains(text)).count();
+    let lines = |text: &str| ran.stdout.lines().filter(|line| line.contains(text)).count();
     assert_eq!([lines("read 3: 0"), lines("write 3: 7"), lines("power cycle")], [2, 6, 2], "{}", ran.stdout);
 
     project.write("segbench.toml", "chip = 'gn1621'\ntests = 'a.seg'").run("verify --only user.a").exits(0);

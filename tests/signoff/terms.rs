@@ -27,7 +27,9 @@ fn each_choice_has_a_stable_value_and_the_reference_is_strict() {
             table.entry(pin).or_default().push(run["chip"].as_str().unwrap().to_owned());
         }
     }
-    insta::assert_snapshot!(String::from_iter(table.iter().map(|(pin, chips)| format!("{pin}  # {}\n", chips.join(" ")))));
+    insta::assert_snapshot!(String::from_iter(
+        table.iter().map(|(pin, chips)| format!("{pin}  # {}\n", chips.join(" ")))
+    ));
 }
 
 #[test]
@@ -57,7 +59,8 @@ fn a_choice_fails_only_where_it_is_pinned_to_another() {
 fn the_summary_leads_with_what_strands_firmware_and_folds_the_rest() {
     let project = Project::new();
     let skip = "--skip S[1-9].* --skip S10.* --skip S14.* --skip [LTB]*.* --skip P[1345].* --random 0";
-    let ran = project.write("segbench.toml", zoo("")).run(&format!("verify --plusarg quirk=ok_cut_nibble_padded {skip}"));
+    let ran =
+        project.write("segbench.toml", zoo("")).run(&format!("verify --plusarg quirk=ok_cut_nibble_padded {skip}"));
     let ran = ran.exits(0).says("1 choice unlike the reference's (S12.cut_nibble)").says("; 1 differing choice that");
     let notes: Vec<_> = ran.stdout.lines().filter(|line| line.starts_with("NOTE ")).collect();
     assert!(notes.len() == 2 && notes[0].starts_with("NOTE S12.driver_padding "), "{notes:#?}");
@@ -104,6 +107,14 @@ fn a_waived_breach_hides_no_other_rule(#[case] id: &str, #[case] rule: &str) {
 }
 
 #[test]
+fn a_waiver_of_the_levels_at_rest_does_not_cover_a_tone_from_power_on() {
+    let project = Project::new();
+    project.write("segbench.toml", zoo(NO_BUZZER));
+    project.run("verify --only P1.* --plusarg quirk=b2_idle_opposite").exits(0).says("WAIVED B2");
+    project.run("verify --only P1.* --plusarg quirk=p1_tone_on").exits(1).says("FAIL P1.");
+}
+
+#[test]
 fn a_waiver_holds_only_for_its_rule_and_in_its_checks() {
     let project = Project::new();
     let run = |waiver: &str, quirk: &str| {
@@ -120,11 +131,13 @@ fn a_waiver_holds_only_for_its_rule_and_in_its_checks() {
 #[test]
 fn a_waiver_that_a_full_run_did_not_need_fails_it() {
     let project = Project::new();
-    let settings = zoo("without = ['irq', 'tone', 'lcd', 'osci']\nrandom = 0\n[[waivers]]\nrule = 'S7'\nreason = 'old'");
-    project.write("segbench.toml", settings).run("verify").exits(1).says("the waiver of S7 (\"old\") was not needed");
+    project.write("segbench.toml", "chip = 'gn1621'\n[[waivers]]\nrule = 'S7'\nchecks = 'S7.*'\nreason = 'old'");
+    // These are out of the waiver's reach.
+    let verify = "verify --skip [PLTB]* --skip S[1-689]*";
+    project.run(verify).exits(1).says("the waiver of S7 in S7.* (\"old\") was not needed");
     assert_eq!(with_status(&project, "fail"), ["waiver.S7"]);
-    for part in ["--only S7.*", "--skip S[0-46-9]*.*", "--shard 1/2", "--shard 2/2"] {
-        project.run(&format!("verify {part}")).exits(0).says("WAIVER S7");
+    for part in ["--only S7.*", "--skip S7.lockstep*", "--shard 1/2", "--shard 2/2"] {
+        project.run(&format!("{verify} {part}")).exits(0).says("WAIVER S7");
     }
     project.run("merge segbench-out/report-1-of-2.json segbench-out/report-2-of-2.json").exits(1);
     assert_eq!(with_status(&project, "fail"), ["waiver.S7"]);
@@ -152,7 +165,10 @@ fn coverage_under_the_minimum_fails() {
     project.run(&format!("{run} --min-coverage 0.9")).exits(2).says("`0.9` is not a percentage");
     // The stored one is for a run that was not narrowed. Checks that are skipped count against it.
     project.write("segbench.toml", "min_coverage = '90%'").run(run).exits(0);
-    project.run("verify --chip gn1621 --skip [PLTB]* --skip S[1-46-9]* --random 0").exits(1).says("coverage.functional");
+    project
+        .run("verify --chip gn1621 --skip [PLTB]* --skip S[1-46-9]* --random 0")
+        .exits(1)
+        .says("coverage.functional");
 }
 
 #[rstest]
@@ -190,10 +206,11 @@ fn a_suite_takes_terms() {
     let project = Project::new();
     let design = Design::new(Chip::Gn1621, "zoo").file_list(repo("tests/zoo/zoo.f"));
     let simulator = design.plusarg("quirk=t3_five_periods").build().unwrap();
-    let run = |terms| Suite::new(&simulator).only("T3.f128").only("L3.waveform").out(project.path("")).terms(terms).run();
+    let run =
+        |terms| Suite::new(&simulator).only("T3.f128").only("L3.waveform").out(project.path("")).terms(terms).run();
     let report = run(Terms::new().expect("L3.*", "type-b,upward").waive("T3", "a slow watchdog")).unwrap();
     let results: Vec<_> = report.checks().map(|it| (it.status(), it.choice(), it.reference())).collect();
-    assert_eq!(results, [(Status::Fail, Some("type-a,upward"), Some("type-a,upward")), (Status::Waived, None, None)]);
+    assert_eq!(results, [(Status::Waived, None, None), (Status::Fail, Some("type-a,upward"), Some("type-a,upward"))]);
     report.write_json(project.path("r.json")).unwrap();
     assert!(checks(&project.json("r.json")).any(|check| check["waived"][0]["reason"] == "a slow watchdog"));
     assert!(run(Terms::new().waive("T3", " ")).is_err_and(|error| error.to_string().contains("has no reason")));

@@ -205,7 +205,8 @@ impl Slots {
                 (format!("a scan to take {}, as before", pace.time(period.learnt.middle())), seen)
             }
         };
-        let mut failure = Failure::mismatch(expected, pace.time(seen)).showing(Symptom::ScanRate).during(mode);
+        let failure = Failure::mismatch(expected, pace.time(seen)).during(mode);
+        let mut failure = failure.showing(Symptom::ScanRate).clocked_by(pace.source);
         if let Some(&(_, now)) = self.recent.back().filter(|_| self.is_given) {
             failure = failure.lasting(pace.time(nominal.lo), pace.tolerance, Some(now - pace.time(seen)));
         }
@@ -250,7 +251,7 @@ impl Slots {
             false => (self.pace.rate_rule(Rule::L4), self.expected()),
         };
         let symptom = if known.is_finite() { Symptom::Other } else { Symptom::ScanRate };
-        Err((rule, Failure::mismatch(expected, seen).showing(symptom).at(due, Watch::LCD)))
+        Err((rule, Failure::mismatch(expected, seen).showing(symptom).clocked_by(self.pace.source).at(due, Watch::LCD)))
     }
 }
 

@@ -126,7 +126,7 @@ impl TimeBase {
         judged.map_err(|(rule, time, failure)| {
             let symptom = if matches!(rule, Rule::T2 | Rule::P5) { Symptom::TimeBase } else { Symptom::Other };
             let failure = failure.showing(symptom).lasting(pace.time(cycles(rate)), pace.tolerance, None);
-            (rule, time, failure.during(format!("time base at {rate}")))
+            (rule, time, failure.clocked_by(pace.source).during(format!("time base at {rate}")))
         })
     }
 
@@ -207,7 +207,9 @@ impl TimeBase {
         }
         let period = shape.period.learnt.overlap(shape.period.allowed).map_or(cycles(rate), Interval::middle);
         let percent = |length: f64| (length / period * 100.0).round();
-        let delay = shape.delay.map(|delay| percent(delay.middle()) % 100.0);
+        // A clear that came while the clock was starting tells little of the phase.
+        let delay = shape.delay.filter(|delay| delay.hi - delay.lo < period / 8.0);
+        let delay = delay.map(|delay| percent(delay.middle()) % 100.0);
         ledger.choose(Rule::T2, "duty", Choice::duty(percent(seen), delay));
         Ok(())
     }

@@ -159,7 +159,8 @@ impl Watchdog {
 
     fn missed(&self, pace: Pace, rate: Rate, seen: String) -> Failure {
         let failure = Failure::mismatch(self.expected(pace, rate), seen).during(format!("watchdog at {rate}"));
-        let (failure, whole) = (failure.showing(Symptom::TimeOut), pace.time(TIME_OUT * cycles(rate)));
+        let (failure, whole) =
+            (failure.showing(Symptom::TimeOut).clocked_by(pace.source), pace.time(TIME_OUT * cycles(rate)));
         match self.head.lo == 0.0 && self.head.hi < 0.125 {
             true => failure.lasting(whole, pace.tolerance.max(allowance::TIME_OUT), Some(self.cleared)),
             false => failure,

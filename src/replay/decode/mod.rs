@@ -44,6 +44,8 @@ pub(crate) struct Decoded {
     pub recorded: Vec<String>,
     pub recorded_differs: bool,
     pub(super) liberties: Liberties,
+    /// The firmware reads at all.
+    pub(super) reads: bool,
     /// DATA carries a chip's answers.
     pub(super) answers: bool,
     /// The rules that the recorded chip breaks in its reads.
@@ -167,6 +169,7 @@ impl Decoder<'_> {
                 self.close(now);
             }
         }
+        self.out.reads |= matches!(act, Act::Read { .. });
         self.is_stale |= matches!(act, Act::Command { .. } | Act::Store { .. });
         if matches!(act, Act::Command { .. } | Act::Close { .. }) && std::mem::take(&mut self.is_stale) {
             self.take_picture(now);

@@ -6,7 +6,7 @@ use std::path::Path;
 use askama::Template;
 
 use super::matrix::{Requirement, word};
-use crate::chip::Hertz;
+use crate::chip::{Hertz, Rule};
 use crate::report::coverage::{Code, Share};
 use crate::report::{Report, Status, count, printable};
 use crate::{Error, files};
@@ -109,6 +109,11 @@ impl Report {
         ];
         rows.into_iter().filter_map(|(label, value)| Some((label, printable(&value?)))).collect()
     }
+}
+
+/// The rules alone, by their numbers.
+fn overview(matrix: &[Requirement]) -> impl Iterator<Item = &Requirement> {
+    Rule::ALL.iter().filter_map(|&rule| matrix.iter().find(|it| Rule::of(&it.rule) == Some(rule)))
 }
 
 fn sections(matrix: &[Requirement]) -> impl Iterator<Item = &[Requirement]> {
