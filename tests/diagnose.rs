@@ -12,7 +12,7 @@ use crate::support::{Project, repo};
 const SIX_BUGS: [(&str, &str, &str, &str); 6] = [
     ("lcd_serial", "read_bit ? bits_read[1:0]", "read_bit ? ~bits_read[1:0]", "the bits of each nibble are reversed"),
     ("lcd_scan", "lit[s] ?", "lit[s == 13 ? 14 : s == 14 ? 13 : s] ?", "SEG13 and SEG14 are swapped"),
-    ("lcd_timer", "periods == 3", "periods == 2", "three periods for four"),
+    ("lcd_timer", "periods == 3", "periods == 2", "looks like: three periods for four\n"),
     // This one shows from power-on, in every scenario.
     ("lcd_tone", "IDLES_HIGH && !system_on", "1'b1", "saw BZ low and /BZ high"),
     ("lcd_base_clock", "osci_count == 0 ||", "osci_count[1:0] == 0 ||", "the rate is doubled"),
@@ -50,7 +50,7 @@ fn six_bugs_of_different_parts_all_show_in_the_first_run() {
     }
     let run = "verify --chip gn1621 --top clone_socket -f clone.f --clock 12MHz --quick";
     let ran = project.write("clone.f", list).run(run).exits(1);
-    assert!((6..=10).contains(&leads(&ran.stdout).len()) && !ran.stdout.contains("--verbose"), "{}", ran.stdout);
+    assert!((6..=10).contains(&leads(&ran.stdout).len()) && !ran.stdout.contains("them all in full"), "{}", ran.stdout);
     SIX_BUGS.iter().fold(ran, |ran, bug| ran.says(bug.3));
 }
 

@@ -160,7 +160,10 @@ impl<'a> Cause<'a> {
             (symptom, same) if symptom == same && own.is_on_osci() && !theirs.is_on_osci() => {
                 self.was_recorded() && (self.ratio().is_none() || is_same(self.ratio(), other.ratio(), SAME_ON_BOTH))
             }
-            (Pitch | ScanRate, TimeBase) => of_clock.is_some(),
+            (Pitch | ScanRate, TimeBase) => {
+                let are_on_osci = own.is_on_osci() && theirs.is_on_osci();
+                of_clock.is_some() || are_on_osci && is_same(self.ratio(), other.ratio(), SAME_RATIO)
+            }
             // An output that cannot rest when told to cannot do so at power-on or under SYS DIS either.
             (symptom, same) => symptom == same && symptom.is_of_rest() && is_of_state(own) && !is_of_state(theirs),
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::conformance::Host;
 use super::habits::{Habits, Memo};
-use super::session::{Proxy, Session};
+use super::session::{Aim, Proxy, Session};
 use crate::check::Choice;
 use crate::chip::{Feature, Rule, Time};
 use crate::pins::{Failure, Pads, Target, Watch};
@@ -127,10 +127,11 @@ impl Check {
         self
     }
 
-    /// The outputs that it is about: for a directed scenario, those of the parts that it needs.
-    pub fn outputs(&self) -> Watch {
+    /// A directed scenario is about the outputs of the parts that it needs.
+    pub fn aim(&self) -> Aim {
         let needed: Watch = self.needs.iter().copied().flatten().map(output_of).collect();
-        if needed.is_empty() || matches!(self.body, Body::Free(_)) { Watch::all() } else { needed | Watch::RC_EN }
+        let outputs = if needed.is_empty() || matches!(self.body, Body::Free(_)) { Watch::all() } else { needed };
+        Aim { outputs: outputs | Watch::RC_EN, at_rest: outputs.iter().count() == 1 }
     }
 
     /// Why it cannot run on `target`, if so.

@@ -31,10 +31,19 @@ pub(crate) struct Fault {
     pub failure: Failure,
 }
 
+/// What a scenario is about. It plays on past any other breach of another rule, which would hide its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    pub outputs: Watch,
+    /// Their levels at rest too. Wrong ones show from power-on.
+    pub at_rest: bool,
+}
+
 impl Fault {
-    /// The output that it showed on, or else all.
-    pub fn outputs(&self) -> Watch {
-        Some(self.failure.0.pins).filter(|pins| !pins.is_empty()).unwrap_or(Watch::all())
+    /// To see it again: the output that it showed on, or else all.
+    pub fn aim(&self) -> Aim {
+        let outputs = Some(self.failure.0.pins).filter(|pins| !pins.is_empty()).unwrap_or(Watch::all());
+        Aim { outputs, at_rest: self.failure.symptom().is_of_rest() }
     }
 
     /// Whether the two have one symptom. How much is known of a wrong bit of the RAM depends on the traffic around it.
@@ -59,8 +68,7 @@ pub(crate) struct Session<'a> {
     pub record: bool,
     /// Only whether a scenario fails is of interest, and not why.
     pub is_brief: bool,
-    /// The outputs that the check is about. A scenario plays on past a breach on any other, which would hide its own.
-    pub outputs: Watch,
+    pub aim: Aim,
     /// The device that was opened last, and so the one on which the check failed.
     pub label: Option<String>,
     pub trace: Option<Trace>,
@@ -87,7 +95,7 @@ impl<'a> Session<'a> {
             id,
             record,
             is_brief,
-            outputs: Watch::all(),
+            aim: Aim { outputs: Watch::all(), at_rest: true },
             label,
             trace,
             fault,
@@ -318,10 +326,8 @@ impl<'a> Session<'a> {
         bench.defer(false)
     }
 
-    /// An output that cannot rest is wrong from power-on, and would end each scenario that has other outputs to show.
     fn is_about(&self, Breach { failure, .. }: &Breach) -> bool {
-        let has_others = !(self.outputs - failure.0.pins - Watch::RC_EN).is_empty();
-        self.outputs.contains(failure.0.pins) && !(has_others && failure.symptom().is_of_rest())
+        self.aim.outputs.contains(failure.0.pins) && (self.aim.at_rest || !failure.symptom().is_of_rest())
     }
 
     /// One of the check's own rule tells the most, unless contention on DATA had garbled the traffic before it; and then

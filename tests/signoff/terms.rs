@@ -14,7 +14,7 @@ const NO_BUZZER: &str = "[[waivers]]\nrule = 'B2'\nreason = 'no buzzer on this b
 fn each_choice_has_a_stable_value_and_the_reference_is_strict() {
     let project = Project::new();
     let only: String = "S8.early S11.* S12.* S13.* S14.* P2.* P4.open P6.* L2.glitch L3.waveform L5.level L7.spare \
-                        T2.duty T4.afterwards T6.* T7.disables T8.both T9.* B?.open B4.* *.driver_*"
+                        T2.duty T4.afterwards T6.* T7.disables T8.both T9.* P3.xtal B1.clear B3.open B4.* *.driver_*"
         .split_whitespace()
         .map(|glob| format!(" --only {glob}"))
         .collect();

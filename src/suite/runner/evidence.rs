@@ -136,7 +136,8 @@ impl Runner<'_> {
 fn count_in_own_periods(done: &mut [Done], leads: &[usize]) {
     let measured = |symptom| {
         leads.iter().find_map(|&at| {
-            let diagnosis = done[at].result.as_ref()?.diagnosis.as_ref().filter(|it| it.symptom == symptom)?;
+            let diagnosis = done[at].result.as_ref()?.diagnosis.as_ref();
+            let diagnosis = diagnosis.filter(|it| it.symptom == symptom && !it.on_osci)?;
             Some((at, diagnosis.ratio?, done[at].fault.as_ref()?.failure.0.clue.length?.nominal))
         })
     };

@@ -200,7 +200,7 @@ impl Runner<'_> {
         let (subject, is_random) = (&self.subjects[job.subject], matches!(job.kind, Kind::Random(_)));
         let mut attempt = self.with_second_opinion(job, || {
             self.attempt(job, |session| {
-                (session.record, session.outputs) = (self.options.record_all && !is_random, job.check.outputs());
+                (session.record, session.aim) = (self.options.record_all && !is_random, job.check.aim());
                 job.check.run_in(session)
             })
         });

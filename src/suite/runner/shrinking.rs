@@ -44,7 +44,7 @@ impl Runner<'_> {
     fn vary(&self, job: &Job, fault: &Fault, actions: &[Action]) -> Attempt {
         let scenario = Scenario { actions: actions.to_vec(), sections: Vec::new(), ..fault.scenario };
         self.attempt(job, |session| {
-            (session.is_brief, session.outputs) = (true, fault.outputs());
+            (session.is_brief, session.aim) = (true, fault.aim());
             session.play_before(fault.judge, &fault.label, &scenario, None).map(|()| Verdict::Pass(String::new()))
         })
     }
@@ -52,7 +52,7 @@ impl Runner<'_> {
     /// Plays a failed scenario once more, with every pin recorded. A design that reads the clock or a file may not fail twice.
     pub(super) fn record(&self, job: &Job, fault: &Fault, context: Option<String>) -> Option<Attempt> {
         let attempt = self.attempt(job, |session| {
-            (session.record, session.context, session.outputs) = (true, context, fault.outputs());
+            (session.record, session.context, session.aim) = (true, context, fault.aim());
             let played = session.play_before(fault.judge, &fault.label, &fault.scenario, Some(&self.options.out));
             played.map(|()| Verdict::Pass(String::new())).map_err(|failure| session.in_context(failure))
         });
