@@ -77,7 +77,7 @@ fn a_chip_file_judges_a_large_clone_to_its_far_ends() {
     };
     verify("none", "S5.single L2.levels").exits(0);
     verify("last_address", "S5.single").exits(1).says("address 191").says("--chip chips/ht1626.toml");
-    verify("last_com", "L2.levels").exits(1).says("FAIL L2.levels");
+    verify("last_com", "L4.rate").exits(1).says("seen as a breach of L2").says("L2.seen_elsewhere");
     verify("fastest_read", "S10.fastest").exits(1).says("RD low for 350 ns");
 }
 
@@ -107,6 +107,7 @@ fn a_report_holds_the_description_and_shards_must_agree_on_it() {
     assert_eq!(project.json("all.json")["runs"][0]["description"]["behaviour"]["timers"], "independent");
     shard(2, "[bus]\nwr = '2us'");
     project.run("merge 1.json 2.json").exits(2).says("differ in the chip file");
+    assert!(project.run("diff 1.json 2.json").stdout.contains("Chip file"));
 }
 
 #[test]

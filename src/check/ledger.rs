@@ -3,8 +3,11 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::bins::{Access, Bin, Slot};
+use super::{Choice, Excuses, Figure};
 use crate::chip::{Chip, Rule};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
+
+const AGREE: &str = "reads and the display agree that the RAM is wrong";
 
 /// The breaches of one rule on one output.
 #[derive(Clone, Debug)]
@@ -16,7 +19,7 @@ pub(crate) struct Breach {
     /// A bit of the RAM showed wrong, and nothing tells whether it was stored wrong or only shown so.
     pub is_ambiguous: bool,
     /// Of that bit.
-    pub(super) address: Option<usize>,
+    pub address: Option<usize>,
 }
 
 impl Breach {
@@ -40,17 +43,22 @@ struct Shown {
     /// The bits that have shown at all since the last write, and those that have shown right.
     seen: u8,
     right: u8,
+    /// By each path: the levels, and the bits that it has shown.
+    by_path: [(u8, u8); 2],
 }
 
 pub(crate) struct Ledger {
     pub breaches: Vec<Breach>,
+    pub(super) excuses: Excuses,
+    /// The breaches that those cover.
+    pub excused: Vec<Breach>,
     /// For each rule, how many things were judged under it.
     counts: Vec<u64>,
     pub bins: HashSet<Bin>,
     /// At open rules, each under a name.
-    pub choices: BTreeMap<(Rule, &'static str), String>,
-    /// The last figure that was measured under a rule.
-    pub figures: BTreeMap<Rule, String>,
+    pub choices: BTreeMap<(Rule, &'static str), Choice>,
+    /// The last of each name.
+    pub figures: Vec<Figure>,
     /// Those of the last frame that read any.
     pub nibbles_read: Vec<u8>,
     is_new_read: bool,
@@ -73,6 +81,8 @@ impl Ledger {
         let (counts, is_new_read, suspect) = (vec![0; Rule::ALL.len()], true, None);
         Self {
             breaches,
+            excuses: Excuses::default(),
+            excused: Vec::new(),
             counts,
             bins,
             choices,
@@ -97,6 +107,27 @@ impl Ledger {
         self.shown.iter().map(|cell| (cell.seen == 0xf).then_some(cell.value)).collect()
     }
 
+    /// Whether a bit of the RAM was lit when the display last showed it, since it was last written.
+    pub fn is_lit(&self, address: usize, bit: usize) -> bool {
+        self.shown[address].by_path[Path::Glass as usize].0 >> bit & 1 == 1
+    }
+
+    /// Two faults, one in reads and one in the display, may agree on a bit by chance. They then differ on many others.
+    pub fn weigh_paths(&mut self) {
+        let differing = |&Shown { by_path: [read, glass], .. }: &Shown| (read.0 ^ glass.0) & read.1 & glass.1 != 0;
+        let are_two = self.shown.iter().filter(|cell| differing(cell)).count() > self.shown.len() / 8;
+        for breach in self.breaches.iter_mut().filter(|it| are_two && it.failure.symptom() == Symptom::WrongRam) {
+            let details = &mut breach.failure.0;
+            details.message = details.message.replace(AGREE, "reads and the display are wrong in different ways");
+            (breach.rule, details.clue.symptom) = if details.pins == Watch::LCD {
+                (Rule::L1, Symptom::WrongPixel)
+            } else {
+                (Rule::S6, Symptom::WrongRead)
+            };
+            breach.is_ambiguous = false;
+        }
+    }
+
     /// The output of an ambiguous breach, while another look at the RAM could tell which rule it is under.
     pub fn suspect(&self) -> Option<Watch> {
         self.suspect.map(|(index, ..)| self.breaches[index].failure.0.pins)
@@ -108,27 +139,31 @@ impl Ledger {
     }
 
     pub(super) fn breach(&mut self, rule: Rule, failure: Failure) {
-        self.add(rule, failure, None);
+        let list = if self.excuses.covers(rule) { &mut self.excused } else { &mut self.breaches };
+        Self::add(list, rule, failure, None);
     }
 
-    fn add(&mut self, rule: Rule, failure: Failure, address: Option<usize>) {
-        match self.breaches.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == failure.0.pins) {
+    fn add(list: &mut Vec<Breach>, rule: Rule, failure: Failure, address: Option<usize>) {
+        match list.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == failure.0.pins) {
             Some(alike) => alike.count += 1,
-            None => self.breaches.push(Breach { rule, failure, count: 1, is_ambiguous: address.is_some(), address }),
+            None => list.push(Breach { rule, failure, count: 1, is_ambiguous: address.is_some(), address }),
         }
     }
 
     /// A bit of the RAM shows wrong by `path`, which breaks `rule` if it is stored right.
     pub(super) fn wrong_bit(&mut self, rule: Rule, path: Path, address: usize, bit: usize, failure: Failure) {
+        if let Some(rule) = self.excuses.of_cell(failure.0.pins, address, rule) {
+            return Self::add(&mut self.excused, rule, failure, Some(address));
+        }
         let first = self.breaches.iter().position(|it| it.is_ambiguous);
         if let Some(first) = first.filter(|&first| self.breaches[first].failure.0.pins != failure.0.pins) {
             // It may be the same fault by the other path.
             self.breaches[first].count += 1;
             return;
-        } else if self.breaches.is_empty() {
-            self.suspect = Some((0, path, address, bit));
+        } else if self.breaches.iter().all(|it| !it.failure.0.pins.intersects(Watch::DATA | Watch::LCD)) {
+            self.suspect = Some((self.breaches.len(), path, address, bit));
         }
-        self.add(rule, failure, Some(address));
+        Self::add(&mut self.breaches, rule, failure.showing(Symptom::WrongBit), Some(address));
     }
 
     /// A bit of the RAM shows as `level`. `right` is `None` if no rule says what it must be.
@@ -142,6 +177,8 @@ impl Ledger {
         let cell = &mut self.shown[address];
         cell.value = cell.value & !(1 << bit) | u8::from(level) << bit;
         cell.seen |= 1 << bit;
+        let (levels, seen) = &mut cell.by_path[path as usize];
+        (*levels, *seen) = (*levels & !(1 << bit) | u8::from(level) << bit, *seen | 1 << bit);
         if right == Some(true) && cell.right >> bit & 1 == 0 {
             cell.right |= 1 << bit;
             let mut bins = std::mem::take(&mut self.cells_at_stake[address]);
@@ -153,24 +190,25 @@ impl Ledger {
     /// The bit that showed wrong shows again.
     fn hear(&mut self, index: usize, first_path: Path, path: Path, right: bool, was_right: bool) {
         let breach = &mut self.breaches[index];
-        let (rule, evidence) = match (first_path, path, right) {
+        let (rule, symptom, evidence) = match (first_path, path, right) {
             (Path::Read, Path::Glass, true) => {
-                (breach.rule, "the display shows what was written, but a read does not give it")
+                (breach.rule, Symptom::WrongRead, "the display shows what was written, but a read does not give it")
             }
             (Path::Glass, Path::Read, true) => {
-                (breach.rule, "a read gives what was written, but the display does not show it")
+                (breach.rule, Symptom::WrongPixel, "a read gives what was written, but the display does not show it")
             }
-            (Path::Glass, Path::Glass, true) if !was_right => (Rule::L6, "the write shows late"),
+            (Path::Glass, Path::Glass, true) if !was_right => (Rule::L6, Symptom::LateWrite, "the write shows late"),
             (Path::Read, Path::Read, true) => {
-                self.suspect = None;
+                (self.suspect, breach.failure.0.clue.symptom) = (None, Symptom::WrongRead);
                 return breach.failure.0.message += " (a later read gives it right)";
             }
             (Path::Read, Path::Glass, false) | (Path::Glass, Path::Read, false) => {
-                (if was_right { Rule::S9 } else { Rule::S5 }, "reads and the display agree that the RAM is wrong")
+                (if was_right { Rule::S9 } else { Rule::S5 }, Symptom::WrongRam, AGREE)
             }
             _ => return,
         };
         (breach.rule, breach.is_ambiguous, self.suspect) = (rule, !right, None);
+        breach.failure.0.clue.symptom = symptom;
         breach.failure.0.message += &format!(" ({evidence})");
     }
 
@@ -222,12 +260,12 @@ impl Ledger {
         }
     }
 
-    pub(super) fn choose(&mut self, rule: Rule, name: &'static str, choice: String) {
+    pub(super) fn choose(&mut self, rule: Rule, name: &'static str, choice: Choice) {
         self.choices.insert((rule, name), choice);
     }
 
-    pub(super) fn measured(&mut self, rule: Rule, figure: String) {
-        self.figures.insert(rule, figure);
+    pub(super) fn measured(&mut self, figure: Figure) {
+        figure.enter(&mut self.figures);
     }
 
     pub(super) fn open_frame(&mut self, bins: &mut Vec<Bin>) {

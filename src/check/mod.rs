@@ -6,11 +6,14 @@
 pub(crate) mod allowance;
 pub(crate) mod bins;
 mod checkers;
+mod choice;
 mod clock;
 mod data;
 mod display;
 mod due;
 mod evidence;
+mod excuses;
+mod figure;
 mod irq;
 mod ledger;
 mod memory;
@@ -21,14 +24,18 @@ mod predictor;
 mod tests;
 mod tone;
 mod view;
+mod wording;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use checkers::{Checkers, Clear, Shared};
+pub(crate) use choice::Choice;
 use clock::Clock;
 pub(crate) use due::{Due, Forecast};
 use evidence::Evidence;
+pub(crate) use excuses::Excuses;
+pub(crate) use figure::Figure;
 pub(crate) use ledger::{Breach, Ledger};
 pub(crate) use modes::{Modes, Setting};
 use pads::{PadChecker, Stretch};
@@ -36,6 +43,7 @@ use predictor::Stage;
 pub(crate) use predictor::{Meaning, Predictor};
 pub(crate) use tone::buzzer_levels;
 use view::Osci;
+pub(crate) use wording::allowance_rows;
 
 use crate::chip::{Chip, Command, Feature, Rule, Supply, Time};
 use crate::monitor::{Edge, Resolution, Role};
@@ -192,12 +200,22 @@ impl Scoreboard {
         self.rules.data.may_contend = true;
     }
 
+    /// From now on these breaches go to [`Ledger::excused`].
+    pub fn excuse(&mut self, excuses: Excuses) {
+        self.rules.ledger.excuses = excuses;
+    }
+
     pub fn conditions(&self) -> &Conditions {
         &self.conditions
     }
 
     pub fn ledger(&self) -> &Ledger {
         &self.rules.ledger
+    }
+
+    /// After a second look at the whole RAM, by reads and on the display.
+    pub fn weigh_paths(&mut self) {
+        self.rules.ledger.weigh_paths();
     }
 
     pub fn take_breaches(&mut self) -> Vec<Breach> {

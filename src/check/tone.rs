@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::bins::Slot;
 use super::clock::{Beat, Interval, Miss, Pace, Period};
+use super::figure::{Figure, Quantity};
 use super::ledger::Ledger;
 use super::view::Tone;
 use super::{Conditions, allowance};
 use crate::chip::{Command, Rule, Time};
-use crate::pins::{Failure, Outputs, Vague, Watch};
+use crate::pins::{Failure, Outputs, Pin, Symptom, Vague, Watch};
 
 /// The base cycles in a period of a pitch.
 fn divisor(pitch: Command) -> f64 {
@@ -38,6 +39,17 @@ pub(super) struct ToneChecker {
     /// For each source and pitch.
     periods: BTreeMap<(Command, Command), Period>,
     counted: bool,
+    stir: Option<Stir>,
+}
+
+/// The pins are wrong before any command has switched the tone. A tone on them breaks P1, and wrong levels at rest break
+/// the rule that gives those levels. It takes a period to tell which.
+#[derive(Clone)]
+struct Stir {
+    failure: Failure,
+    until: Time,
+    levels: (bool, bool),
+    moves: usize,
 }
 
 impl ToneChecker {
@@ -64,6 +76,10 @@ impl ToneChecker {
         };
         self.run = Some((expected, start, levels));
         let switch = if conditions.chip.spec().pitch_starts_tone { Rule::B3 } else { Rule::B2 };
+        let is_default = matches!(expected, Tone::Silent(Rule::P1, _));
+        if let Some(stir) = self.stir.as_mut().filter(|_| is_default) {
+            stir.moves += usize::from(std::mem::replace(&mut stir.levels, levels) != levels);
+        }
         let judged = match expected {
             Tone::Open => Ok(()),
             Tone::Silent(rule, _) if pins.vague.contains(Vague::TONE) => {
@@ -94,16 +110,26 @@ impl ToneChecker {
         if let Err((rule, time, failure)) = judged {
             // Nothing tells whether a missing tone was never switched on, or cannot sound at all.
             let is_missing = rule == switch && matches!(expected, Tone::Sounds(..));
-            for rule in [rule].into_iter().chain(is_missing.then_some(Rule::B1)) {
-                ledger.breach(rule, failure.clone().at(time, Watch::TONE));
+            let failure = clued(failure, expected, is_missing, [before, levels]).at(time, Watch::TONE);
+            if is_default && !pins.vague.contains(Vague::TONE) {
+                let (until, moves) = (time + allowance::COMMAND, usize::from(levels != before));
+                self.stir.get_or_insert(Stir { failure, until, levels, moves });
+            } else {
+                let rules = [rule].into_iter().chain(is_missing.then_some(Rule::B1));
+                rules.for_each(|rule| ledger.breach(rule, failure.clone()));
             }
             self.run = None;
+        }
+        if let Some(stir) = self.stir.take_if(|stir| stir.moves > 1 || now > stir.until || !is_default) {
+            ledger.breach(if stir.moves > 1 { Rule::P1 } else { switch }, stir.failure);
         }
     }
 
     fn opposite(&mut self, span: &Span, before: (bool, bool), levels: (bool, bool)) -> Judged {
         let limit = allowance::TONE_SKEW + span.pace.time(span.pace.resolution);
-        let fail = |from, seen: String| Err((Rule::B1, from, Failure::mismatch("BZ and /BZ opposite", seen)));
+        let fail = |from, seen: String| {
+            Err((Rule::B1, from, Failure::mismatch("BZ and /BZ opposite", seen).showing(Symptom::Overlap)))
+        };
         if levels.0 != levels.1 {
             return match self.alike.take() {
                 Some((from, bz)) if bz == levels.0 && from > span.start => {
@@ -143,6 +169,7 @@ impl ToneChecker {
                 Ok(true) => {
                     ledger.judged(Rule::B1, Watch::TONE, &[Slot::Tone, Slot::Pitch, Slot::Sys, Slot::Source]);
                     ledger.count(span.switch);
+                    ledger.measured(Figure::of_period(Quantity::Tone(pitch), pace, period));
                     (None, 0.0)
                 }
                 Err(Miss::Rate(seen)) => (Some(expected(span.pitch)), seen),
@@ -163,6 +190,24 @@ impl ToneChecker {
             false => (Rule::B1, format!("BZ stand still for over {}", due - self.last_edge)),
         };
         Err((rule, due, Failure::mismatch(expected(span.pitch), seen)))
+    }
+}
+
+/// `before` are the levels that the pins last had.
+fn clued(failure: Failure, expected: Tone, is_missing: bool, [before, levels]: [(bool, bool); 2]) -> Failure {
+    match expected {
+        Tone::Silent(_, due) => {
+            let due = due.unwrap_or(before);
+            let pins = [(Pin::Bz, due.0, levels.0), (Pin::BzN, due.1, levels.1)].into_iter();
+            let at_fault = pins.filter(|pin| pin.1 != pin.2 || due == levels);
+            at_fault.fold(failure.showing(Symptom::NoRest), |failure, (pin, due, _)| failure.on(pin, u8::from(due)))
+        }
+        _ if is_missing => failure.showing(Symptom::NoTone),
+        Tone::Sounds(pace, Some(pitch)) => {
+            let failure = failure.showing(Symptom::Pitch).clocked_by(pace.source);
+            failure.lasting(pace.time(divisor(pitch)), pace.tolerance, None)
+        }
+        _ => failure.showing(Symptom::Pitch),
     }
 }
 

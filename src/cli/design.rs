@@ -94,6 +94,11 @@ impl Selection {
         if self.chips.is_empty() { self.all.clone() } else { Ok(self.chips.clone()) }
     }
 
+    /// Whether the settings name a chip that is left out.
+    pub fn has_only_some_chips(&self) -> bool {
+        self.config.chips.iter().any(|chip| !self.chips.contains(chip))
+    }
+
     /// For a command that runs on one chip.
     pub fn chip(&self) -> Result<Chip, Error> {
         match self.chips[..] {

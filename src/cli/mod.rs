@@ -3,6 +3,8 @@
 mod chips;
 mod config;
 mod design;
+mod diff;
+mod explain;
 mod export;
 mod init;
 mod judge;
@@ -14,6 +16,7 @@ mod signals;
 mod snapshot;
 mod streams;
 mod targets;
+mod terms;
 mod verify;
 
 use std::process::ExitCode;
@@ -35,6 +38,8 @@ struct Cli {
 enum Task {
     /// Judge your design, or the built-in chips
     Verify(verify::Args),
+    /// Print a rule with its source, its allowances and the usual mistakes
+    Explain(explain::Args),
     /// Write a socket and a segbench.toml for your design
     Init(init::Args),
     /// List the built-in chips, print one as a chip file, or show how two differ
@@ -53,6 +58,8 @@ enum Task {
     Mutate(mutate::Args),
     /// Join the JSON reports of shards into one
     Merge(merge::Args),
+    /// Compare two JSON reports: verdicts, choices and measurements
+    Diff(diff::Args),
 }
 
 /// How a task that could run ended.
@@ -87,6 +94,7 @@ pub fn main() -> ExitCode {
 fn perform(task: Task) -> Result<Ending, Error> {
     match task {
         Task::Verify(args) => verify::perform(args),
+        Task::Explain(args) => explain::perform(args),
         Task::Init(args) => init::perform(args),
         Task::Chips(args) => chips::perform(args),
         Task::Run(args) => run::perform(args),
@@ -96,5 +104,6 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Judge(args) => judge::perform(args),
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),
+        Task::Diff(args) => diff::perform(args),
     }
 }

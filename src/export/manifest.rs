@@ -9,7 +9,7 @@ use crate::chip::{Chip, Hertz, Narrowing, Time};
 use crate::pins::Pads;
 use crate::report::Setup;
 use crate::sim::Legend;
-use crate::suite::Habits;
+use crate::suite::{Habits, Test};
 use crate::{Error, text};
 
 pub(super) const FILE: &str = "export.json";
@@ -52,6 +52,9 @@ pub(super) struct Manifest {
     /// The names of the vector table's scenarios, in its order.
     pub vectors: Vec<String>,
     pub legend: Legend,
+    /// The user's scripts.
+    #[serde(default)]
+    pub tests: Vec<Test>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -68,6 +71,8 @@ pub(super) enum Fate {
     /// By `--quick`.
     LeftOut,
     NotExported,
+    /// By `--skip`.
+    Skipped,
 }
 
 impl Head {

@@ -1,17 +1,20 @@
 //! The results, as the JSON report stores them. A field may be added, with a default; none may change.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::evidence::{Grids, Reproducer, Waveform};
-use super::{Coverage, Setup, Shard, count, printable};
+use super::{Cause, Coverage, Diagnosis, Measurement, Setup, Shard, Waived, count, printable};
 use crate::Error;
 use crate::chip::{Chip, Narrowing, Rule};
 use crate::pins::Failure;
 
 pub(super) const FORMAT: u32 = 1;
+/// The message of a check that the user has skipped.
+pub(crate) const SKIPPED: &str = "left out by --skip";
 
 /// How a check ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -30,6 +33,8 @@ pub enum Status {
     /// The check could not run, through trouble with the machine or the simulator or a bug in segbench.
     #[serde(rename = "no_verdict")]
     NoVerdict,
+    /// The design breaks a rule, and a waiver accepts that.
+    Waived,
 }
 
 impl Status {
@@ -40,6 +45,7 @@ impl Status {
             Self::Skip => "skip",
             Self::Note => "note",
             Self::NoVerdict => "no verdict",
+            Self::Waived => "waived",
         }
     }
 
@@ -65,6 +71,23 @@ pub struct CheckResult {
     pub(crate) source: String,
     pub(crate) chip_time_ns: u64,
     pub(crate) seconds: f64,
+    /// Of a note: what the design does, what the reference does, and what the terms demand.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) choice: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reference: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) pinned: Option<String>,
+    /// Real firmware relies on the reference's choice.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) relied_on: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) waived: Vec<Waived>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) measurements: Vec<Measurement>,
+    /// It is no check, but what the terms say of the whole run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) of_terms: bool,
     /// What the design printed.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub(crate) output: String,
@@ -95,6 +118,14 @@ pub struct CheckResult {
     pub(crate) dump: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) waveform: Option<Waveform>,
+    /// The command that shows the waves in a viewer, with a marker at the failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) view: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) diagnosis: Option<Diagnosis>,
+    /// The id of the failure that leads its group, if that is another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fails_like: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) pixels: Option<Grids>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -125,6 +156,21 @@ impl CheckResult {
     /// What the design printed during the check.
     pub fn output(&self) -> &str {
         &self.output
+    }
+
+    /// Of a note, what the design does, as a short value that stays the same between versions.
+    pub fn choice(&self) -> Option<&str> {
+        self.choice.as_deref()
+    }
+
+    /// Of a note, the [`choice`](Self::choice) of the reference.
+    pub fn reference(&self) -> Option<&str> {
+        self.reference.as_deref()
+    }
+
+    /// Whether it was made from other results, and so is made anew when shards are merged.
+    pub(super) fn is_derived(&self) -> bool {
+        self.seen_by.is_some() || self.of_terms
     }
 
     pub(crate) fn new(id: &str, name: &str, status: Status, message: String) -> Self {
@@ -201,6 +247,22 @@ impl Run {
         Self { chip: chip.to_string(), subset, chip_file, description, selected, ..Self::default() }
     }
 
+    /// The chip, from the report alone. It is `None` if this version does not know it.
+    pub(super) fn described(&self) -> Option<Chip> {
+        let whole = match (&self.chip_file, &self.description) {
+            (Some(path), Some(keys)) => Chip::from_text(path.as_ref(), &keys.to_string()).ok(),
+            _ => Chip::built_in().find(|chip| chip.name() == self.chip),
+        };
+        self.subset.apply(whole?).ok()
+    }
+
+    /// Its path, and a hash of all that it describes.
+    pub(super) fn chip_file_text(&self) -> Option<String> {
+        let hash = Sha256::digest(self.description.as_ref()?.to_string());
+        let hash: String = hash[..6].iter().map(|byte| format!("{byte:02x}")).collect();
+        Some(format!("{} (description {hash})", self.chip_file.as_ref()?))
+    }
+
     /// Such as "gn1621", or "gn1621 (sop16; 3 V)".
     fn chip_in_full(&self) -> String {
         let own = self.description.is_some().then_some("from a chip file");
@@ -212,15 +274,21 @@ impl Run {
         self.checks.iter().filter(move |check| check.status == status)
     }
 
-    /// The most basic first. If that one saw another rule broken, a check of that rule goes ahead of it.
+    pub(super) fn causes(&self) -> Vec<Cause<'_>> {
+        Cause::all(self.with(Status::Fail))
+    }
+
+    /// Cause by cause, each with the failure that tells the most first.
     pub(super) fn failures(&self) -> Vec<&CheckResult> {
-        let mut failures: Vec<_> = self.with(Status::Fail).collect();
-        let blamed = failures.first().map(|first| first.blamed_rule());
-        let is_direct = |check: &&CheckResult| check.seen_by.is_none() && check.breaks.is_none();
-        if let Some(at) = failures.iter().position(|check| Some(check.rule()) == blamed && is_direct(check)) {
-            failures[..=at].rotate_right(1);
-        }
-        failures
+        self.causes().iter().flat_map(|cause| [vec![cause.lead()], cause.others()].concat()).collect()
+    }
+
+    /// Has each failure point to the one that leads its group.
+    fn name_groups(&mut self) {
+        let follow =
+            |cause: &Cause| Vec::from_iter(cause.others().iter().map(|it| (it.id.clone(), cause.lead().id.clone())));
+        let mut leads: HashMap<_, _> = self.causes().iter().flat_map(follow).collect();
+        self.checks.iter_mut().for_each(|check| check.fails_like = leads.remove(&check.id));
     }
 
     /// A check that could not run has no verdict, and its lines and toggles are missing from the counts.
@@ -233,20 +301,23 @@ impl Run {
 
     /// Gives each rule that was seen broken a failing result, if it has none.
     fn assign_blame(&mut self) {
-        self.checks.retain(|check| check.seen_by.is_none());
         let mut at = 0;
         while let Some(witness) = self.checks.get(at) {
             at += 1;
-            let (Some(rule), Ok(chip)) = (witness.breaks.as_deref().and_then(Rule::of), self.chip.parse()) else {
+            let Some((rule, chip)) =
+                witness.breaks.as_deref().and_then(Rule::of).and_then(|it| Some((it, self.described()?)))
+            else {
                 continue;
             };
-            if self.with(Status::Fail).all(|check| Rule::of(&check.id) != Some(rule)) {
+            let is_of_rule = |check: &CheckResult| Rule::of(&check.id) == Some(rule) && check.choice.is_none();
+            if witness.status != Status::Waived && !self.with(Status::Fail).any(is_of_rule) {
                 let message = format!("seen in {}: {}", witness.id, witness.message);
                 let stand_in = CheckResult {
                     index: witness.index,
                     source: rule.source(chip),
                     seen_by: Some(witness.id.clone()),
                     rerun: witness.rerun.clone(),
+                    diagnosis: witness.diagnosis.clone(),
                     ..CheckResult::new(&format!("{rule}.seen_elsewhere"), rule.title(), Status::Fail, message)
                 };
                 self.checks.insert(at, stand_in);
@@ -310,16 +381,22 @@ impl Report {
 
     pub(crate) fn new(setup: Setup, shard: Option<Shard>, mut runs: Vec<Run>) -> Self {
         runs.iter_mut().for_each(Run::set_aside_unjudged);
+        runs.iter_mut().for_each(|run| setup.terms.settle(run, setup.dump.is_some()));
         runs.iter_mut().for_each(Run::assign_blame);
-        Self { format: FORMAT, setup, shard, runs }
+        runs.iter_mut().for_each(Run::show_waived_rules);
+        runs.iter_mut().for_each(Run::name_groups);
+        let mut report = Self { format: FORMAT, setup, shard, runs };
+        report.judge_whole();
+        report
     }
 
     pub(crate) fn summary(&self) -> Summary {
+        let judges = |check: &CheckResult| matches!(check.status, Status::Pass | Status::Waived) && !check.of_terms;
         if self.total(Status::NoVerdict) > 0 {
             Summary::Broken
         } else if self.failures().next().is_some() {
             Summary::Failed
-        } else if self.total(Status::Pass) == 0 && !self.asks_only_for_notes() {
+        } else if !self.checks().any(judges) && !self.asks_only_for_notes() {
             Summary::NothingChecked
         } else {
             Summary::Passed
@@ -375,6 +452,7 @@ impl Report {
                 text += &format!("; {number} {fate}");
             }
         }
+        text += &self.reservations();
         if !self.setup.only.is_empty() {
             text += &format!("; only {}", self.setup.only.join(" "));
         }

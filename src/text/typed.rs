@@ -17,11 +17,11 @@ pub(crate) fn read(path: &Path, kind: &str, mebibytes: u64) -> Result<String, Er
     Ok(super::read_typed(path, kind, mebibytes)?.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// `path` names `text` in an error.
-pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
+/// `path` names `text` in an error. `is_top_key` tells the keys that belong above the first table.
+pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str, is_top_key: fn(&str) -> bool) -> Result<T, Error> {
     refuse_lost_bytes(path, text)?;
     toml::from_str(text).map_err(|error| {
-        let (title, help) = explain(error.message(), line_at(text, error.span().unwrap_or_default().start));
+        let (title, help) = explain(error.message(), line_at(text, error.span().unwrap_or_default().start), is_top_key);
         point_at(path, text, error.span().unwrap_or_default(), &title, &help)
     })
 }
@@ -60,7 +60,7 @@ fn line_at(text: &str, at: usize) -> &str {
 }
 
 /// A title and a cure for what the TOML reader said about the line `culprit`.
-fn explain(message: &str, culprit: &str) -> (String, String) {
+fn explain(message: &str, culprit: &str, is_top_key: fn(&str) -> bool) -> (String, String) {
     if culprit.split('#').next().is_some_and(|code| code.contains(NOT_UTF_8)) {
         return (message.to_owned(), SAVE_AS_UTF_8.to_owned());
     }
@@ -76,6 +76,9 @@ fn explain(message: &str, culprit: &str) -> (String, String) {
     };
     let mut names = rest.split('`').skip(1).step_by(2);
     let (key, known): (_, Vec<_>) = (names.next().unwrap_or_default(), names.collect());
+    if is_top_key(key) {
+        return (format!("`{key}` is a setting of the whole file"), "move it above the first [table]".to_owned());
+    }
     (format!("unknown key `{key}`"), nearest_key(key, &known))
 }
 

@@ -15,8 +15,9 @@ use super::ledger::Ledger;
 use super::memory::Memory;
 use super::view::Display;
 use super::{Conditions, allowance};
+use crate::check::Choice;
 use crate::chip::{Rule, Time};
-use crate::pins::{Failure, Outputs, Watch};
+use crate::pins::{Failure, Outputs, Symptom, Watch};
 
 type Breach = (Rule, Failure);
 
@@ -117,6 +118,7 @@ impl Run {
                     Ok(common) => common,
                     Err(seen) => {
                         let failure = Failure::mismatch("no voltage on any pixel", seen).at(since, Watch::LCD);
+                        let failure = failure.showing(Symptom::NotBlank);
                         let (from, breach) = uneven.get_or_insert((since, (rule, failure)));
                         return if now - *from > allowance::GLITCH { Err(breach.clone()) } else { Ok(()) };
                     }
@@ -131,10 +133,10 @@ impl Run {
                 }
                 context.ledger.exercised(Watch::LCD);
                 let rest = match (before, common) {
-                    (Some(before), Some(level)) if before != level => "all pins move together".to_owned(),
+                    (Some(before), Some(level)) if before != level => Choice::new("moving", "all pins move together"),
                     (None, Some(level)) => {
                         let unit = if context.conditions.chip.vlcd() == 10 { "tenths" } else { "twelfths" };
-                        format!("all pins rest at {level} {unit} of VLCD")
+                        Choice::new(format!("level-{level}"), format!("all pins rest at {level} {unit} of VLCD"))
                     }
                     _ => return Ok(()),
                 };

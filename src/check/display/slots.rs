@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, VecDeque};
 use super::{Breach, Context};
 use crate::check::bins::Slot;
 use crate::check::clock::{BASE, Beat, Interval, Miss, Pace, Period};
+use crate::check::figure::Quantity;
+use crate::check::{Choice, Figure};
 use crate::check::{Conditions, allowance};
 use crate::chip::{Command, Mode, Rule, Time};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// L4, where a datasheet gives no rate: 30 to 200 Hz, in base cycles.
 const ANY_SCAN: Interval = Interval { lo: BASE / 200.0, hi: BASE / 30.0 };
@@ -194,7 +196,8 @@ impl Slots {
             Ok(false) => return Ok(()),
             Ok(true) => {
                 context.learnt.scans.insert(key, period);
-                self.count_scan(is_type_b, pace.time(period.bounds().middle()), context);
+                context.ledger.measured(Figure::of_period(Quantity::Scan(self.mode.coms()), pace, &period));
+                self.count_scan(is_type_b, context);
                 return Ok(());
             }
             Err(Miss::Rate(seen)) => (self.expected(), seen),
@@ -202,10 +205,15 @@ impl Slots {
                 (format!("a scan to take {}, as before", pace.time(period.learnt.middle())), seen)
             }
         };
-        Err((pace.rate_rule(Rule::L4), Failure::mismatch(expected, pace.time(seen)).during(mode)))
+        let failure = Failure::mismatch(expected, pace.time(seen)).during(mode);
+        let mut failure = failure.showing(Symptom::ScanRate).clocked_by(pace.source);
+        if let Some(&(_, now)) = self.recent.back().filter(|_| self.is_given) {
+            failure = failure.lasting(pace.time(nominal.lo), pace.tolerance, Some(now - pace.time(seen)));
+        }
+        Err((pace.rate_rule(Rule::L4), failure))
     }
 
-    fn count_scan(&self, is_type_b: bool, scan: Time, context: &mut Context) {
+    fn count_scan(&self, is_type_b: bool, context: &mut Context) {
         let (ledger, coms) = (&mut *context.ledger, self.mode.coms());
         ledger.judged(Rule::L4, Watch::LCD, &[Slot::Lcd, Slot::Mode, Slot::Sys, Slot::Source]);
         ledger.count(Rule::L7);
@@ -214,11 +222,8 @@ impl Slots {
         }
         if self.count == coms + 1 {
             let order = self.recent.iter().rev().take(coms).rev().map(|slot| slot.0);
-            let order = spaced(order.cycle().skip_while(|&com| com != 0).take(coms));
-            let kind =
-                if is_type_b { "type B: polarity flips once a scan" } else { "type A: polarity flips in each slot" };
-            ledger.choose(Rule::L3, "waveform", format!("{kind}; COMs in the order {order}"));
-            ledger.measured(Rule::L4, format!("{:.1} Hz with {coms} COM", 1.0 / scan.as_secs_f64()));
+            let order: Vec<_> = order.cycle().skip_while(|&com| com != 0).take(coms).collect();
+            ledger.choose(Rule::L3, "waveform", Choice::waveform(is_type_b, &order));
         }
     }
 
@@ -245,7 +250,8 @@ impl Slots {
             true => (Rule::L2, "the scan to go on".to_owned()),
             false => (self.pace.rate_rule(Rule::L4), self.expected()),
         };
-        Err((rule, Failure::mismatch(expected, seen).at(due, Watch::LCD)))
+        let symptom = if known.is_finite() { Symptom::Other } else { Symptom::ScanRate };
+        Err((rule, Failure::mismatch(expected, seen).showing(symptom).clocked_by(self.pace.source).at(due, Watch::LCD)))
     }
 }
 

@@ -6,9 +6,11 @@ use super::{Judged, SETTINGS, Span, cycles};
 use crate::check::allowance;
 use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Beat, Clock, Interval, Miss, Pace, Period, Stamp};
+use crate::check::figure::Quantity;
 use crate::check::ledger::Ledger;
+use crate::check::{Choice, Figure};
 use crate::chip::{Command, Rate, Rule};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// The pulses at one rate on one clock, in cycles.
 #[derive(Clone, Copy)]
@@ -121,7 +123,11 @@ impl TimeBase {
             self.shapes.insert(Self::key(pace, rate), shape);
         }
         let judged = edge.and_then(|()| self.deadline(span, start, &shape, pace, rate));
-        judged.map_err(|(rule, time, failure)| (rule, time, failure.during(format!("time base at {rate}"))))
+        judged.map_err(|(rule, time, failure)| {
+            let symptom = if matches!(rule, Rule::T2 | Rule::P5) { Symptom::TimeBase } else { Symptom::Other };
+            let failure = failure.showing(symptom).lasting(pace.time(cycles(rate)), pace.tolerance, None);
+            (rule, time, failure.clocked_by(pace.source).during(format!("time base at {rate}")))
+        })
     }
 
     fn fall(&mut self, span: &Span, shape: &mut Shape, pace: Pace, rate: Rate, ledger: &mut Ledger) -> Judged {
@@ -170,10 +176,7 @@ impl TimeBase {
             Ok(true) => {
                 ledger.judged(Rule::T2, Watch::IRQ, &SETTINGS);
                 ledger.hit(Bin::Period(rate, pace.source));
-                ledger.measured(
-                    Rule::T2,
-                    format!("a period of {} on {}", pace.time(shape.period.bounds().middle()), pace.source),
-                );
+                ledger.measured(Figure::of_period(Quantity::Period(rate), pace, &shape.period));
             }
             Err(Miss::Rate(seen)) => {
                 let expected = format!("IRQ to pulse every {}", pace.show(cycles(rate), pace.tolerance));
@@ -204,14 +207,10 @@ impl TimeBase {
         }
         let period = shape.period.learnt.overlap(shape.period.allowed).map_or(cycles(rate), Interval::middle);
         let percent = |length: f64| (length / period * 100.0).round();
-        let phase = shape
-            .delay
-            .map(|delay| format!(", and falls {} % of a period after a clear", percent(delay.middle()) % 100.0));
-        ledger.choose(
-            Rule::T2,
-            "duty",
-            format!("IRQ is low for {} % of a period{}", percent(seen), phase.unwrap_or_default()),
-        );
+        // A clear that came while the clock was starting tells little of the phase.
+        let delay = shape.delay.filter(|delay| delay.hi - delay.lo < period / 8.0);
+        let delay = delay.map(|delay| percent(delay.middle()) % 100.0);
+        ledger.choose(Rule::T2, "duty", Choice::duty(percent(seen), delay));
         Ok(())
     }
 

@@ -1,13 +1,15 @@
 //! The watchdog: four periods to a time-out (T3), which then holds IRQ low (T4).
 
 use super::{Judged, SETTINGS, Span, cycles};
+use crate::check::Figure;
 use crate::check::allowance;
 use crate::check::bins::{Bin, Slot};
 use crate::check::clock::{Clock, Interval, Pace, Period, Stamp};
+use crate::check::figure::Quantity;
 use crate::check::ledger::Ledger;
 use crate::check::view::View;
 use crate::chip::{Chip, Command, Rate, Rule, Time};
-use crate::pins::{Failure, Watch};
+use crate::pins::{Failure, Symptom, Watch};
 
 /// Periods of the time base to a time-out.
 const TIME_OUT: f64 = 4.0;
@@ -161,6 +163,16 @@ impl Watchdog {
         format!("IRQ low after {}{time_out}", if most.is_finite() { &from } else { "" })
     }
 
+    fn missed(&self, pace: Pace, rate: Rate, seen: String) -> Failure {
+        let failure = Failure::mismatch(self.expected(pace, rate), seen).during(format!("watchdog at {rate}"));
+        let (failure, whole) =
+            (failure.showing(Symptom::TimeOut).clocked_by(pace.source), pace.time(self.periods.hi * cycles(rate)));
+        match self.periods.lo == self.periods.hi && self.head.lo == 0.0 && self.head.hi < 0.125 {
+            true => failure.lasting(whole, pace.tolerance.max(allowance::TIME_OUT), Some(self.cleared)),
+            false => failure,
+        }
+    }
+
     /// IRQ is low, and no time-out can have come.
     pub fn too_early(&self, span: &Span, view: &View) -> (Rule, Time, Failure) {
         let after = span.since - self.cleared;
@@ -171,13 +183,25 @@ impl Watchdog {
             (_, Clock::Stands(rule)) => {
                 (rule, Failure::mismatch("the watchdog to stand still with no clock", "IRQ fall"))
             }
-            (Some((pace, rate)), _) => {
-                let failure = Failure::mismatch(self.expected(pace, rate), after);
-                (pace.rate_rule(Rule::T3), failure.during(format!("watchdog at {rate}")))
-            }
+            (Some((pace, rate)), _) => (pace.rate_rule(Rule::T3), self.missed(pace, rate, after.to_string())),
             (None, _) => (Rule::T3, Failure::mismatch("IRQ released", format!("it low {after} after a clear"))),
         };
         (rule, span.since, failure)
+    }
+
+    /// IRQ has just fallen. Only a count that has run from a clear without a break has a length to tell.
+    fn measure(&self, span: &Span, pace: Pace, rate: Rate, ledger: &mut Ledger) {
+        let (seen, counted) = (pace.cycles(span.since - self.cleared), span.from - self.origin);
+        if self.head.lo != 0.0 || self.head.hi > 1.0 || seen - counted.lo > pace.cycles(allowance::COMMAND) {
+            return;
+        }
+        let periods =
+            Interval { lo: self.periods.lo - self.head.hi, hi: self.periods.hi }.plus_minus(allowance::CLEAR_SHARE);
+        let mut allowed = (periods * cycles(rate)).within(pace.tolerance.max(allowance::TIME_OUT));
+        allowed = allowed.plus_minus(allowance::CLEAR_CYCLES + pace.jitter);
+        allowed.hi += pace.cycles(allowance::COMMAND);
+        let doubt = (self.head.hi + allowance::CLEAR_SHARE) * cycles(rate) + pace.jitter;
+        ledger.measured(Figure::new(Quantity::TimeOut(rate), pace, Interval::exactly(seen).plus_minus(doubt), allowed));
     }
 
     /// Judges a span in which the watchdog alone drives IRQ, and IRQ is not low too early.
@@ -190,11 +214,11 @@ impl Watchdog {
                 && let Some((pace, rate)) =
                     view.counting.filter(|_| self.head.lo.is_finite() && self.head.hi.is_finite())
             {
-                self.periods = self.periods.overlap(self.count(span.from, counted)).unwrap_or(self.periods);
                 ledger.judged(Rule::T3, Watch::IRQ, &SETTINGS);
                 ledger.judged(Rule::T5, Watch::IRQ, &[Slot::Clear]);
                 ledger.hit(Bin::TimeOut(rate, pace.source != Command::Rc));
-                ledger.measured(Rule::T3, format!("IRQ low after {}", span.since - self.cleared));
+                self.measure(span, pace, rate, ledger);
+                self.periods = self.periods.overlap(self.count(span.from, counted)).unwrap_or(self.periods);
             }
             if !std::mem::replace(&mut self.counted, true) {
                 ledger.count(Rule::T4);
@@ -213,8 +237,7 @@ impl Watchdog {
             return Ok(());
         }
         let time = span.before_end(&pace, (count.lo - self.periods.hi) * cycles(rate));
-        let failure =
-            Failure::mismatch(self.expected(pace, rate), format!("it still released after {}", time - self.cleared));
-        Err((pace.rate_rule(Rule::T3), time, failure.during(format!("watchdog at {rate}"))))
+        let seen = format!("it still released after {}", time - self.cleared);
+        Err((pace.rate_rule(Rule::T3), time, self.missed(pace, rate, seen)))
     }
 }

@@ -69,7 +69,7 @@ impl Layer {
     /// Its keys, by their dotted names.
     fn entries(&self, layer: usize) -> Result<BTreeMap<String, Entry>, Error> {
         static KNOWN: LazyLock<Vec<(String, &str)>> = LazyLock::new(keys::all);
-        let values: Table = typed::parse(&self.path, &self.text)?;
+        let values: Table = typed::parse(&self.path, &self.text, |_| false)?;
         let (places, mut entries) = (DeTable::parse_recoverable(&self.text).0, BTreeMap::new());
         self.check_format(&values, places.get_ref())?;
         let mut add = |table: &str, values: &Table, places: &DeTable| {

@@ -1,5 +1,6 @@
 //! `segbench.toml`. `docs/configuration.md` describes it.
 
+mod terms;
 mod values;
 
 use std::collections::BTreeMap;
@@ -10,7 +11,7 @@ use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::de::DeTable;
-pub(super) use values::{Answer, Tolerance};
+pub(super) use values::{Answer, Percent, Tolerance};
 use values::{Many, Text, optional_text};
 
 use super::chips::SubsetArgs;
@@ -18,6 +19,7 @@ use super::design::{DesignArgs, Selection, SourceArgs};
 use crate::Error;
 use crate::chip::Supply;
 use crate::chip::{Chip, Feature, Hertz, Mode};
+use crate::report::Terms;
 use crate::sim::Sim;
 use crate::text::typed::{self, point_at, with_slashes};
 
@@ -41,6 +43,8 @@ pub(super) struct Config {
     pub pads: bool,
     /// With globs expanded.
     pub scripts: Vec<PathBuf>,
+    pub tests: Vec<PathBuf>,
+    pub terms: Terms,
     pub snapshots: Option<PathBuf>,
     pub captures: Vec<Capture>,
     pub seed: Option<u64>,
@@ -92,6 +96,11 @@ struct Stored {
     sim: Option<Text<Sim>>,
     pads: bool,
     scripts: Many<String>,
+    tests: Many<String>,
+    strict: bool,
+    expect: terms::Pins,
+    waivers: Vec<terms::WaiverEntry>,
+    min_coverage: terms::Minimums,
     snapshots: Option<PathBuf>,
     captures: Many<CaptureEntry>,
     seed: Option<Text<u64>>,
@@ -108,12 +117,12 @@ impl Config {
     /// Drops the settings that describe the design.
     pub fn forget_design(&mut self) {
         (self.top, self.sources, self.clock, self.without, self.rc_tolerance, self.plusargs) = Default::default();
-        (self.sim, self.pads, self.subset) = Default::default();
+        (self.sim, self.pads, self.subset, self.terms, self.tests) = Default::default();
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
         let text = read_text(path)?;
-        let stored: Stored = typed::parse(path, &text)?;
+        let stored: Stored = typed::parse(path, &text, is_setting)?;
 
         // TOML puts a key under the last heading, so one that is added at the end of the file would be lost as a macro.
         let mut entries = stored.defines.iter().chain(&stored.parameters);
@@ -124,6 +133,11 @@ impl Config {
             "pads" => value.is_bool(),
             "mode" | "modes" => value.is_array() || value.as_str().is_some_and(|it| it.parse::<Mode>().is_ok()),
             "package" | "supply" => false,
+            // So are these, and stored settings may have them.
+            "tests" => value.is_array() || value.as_str().is_some_and(|it| it.ends_with(".seg")),
+            "min_coverage" => value.is_table() || value.as_str().is_some_and(|it| it.ends_with('%')),
+            "strict" => value.is_bool(),
+            "expect" | "waivers" => false,
             _ => is_setting(key),
         };
         if let Some((key, value)) = entries.find(|(key, value)| is_misplaced(key, value.get_ref())) {
@@ -160,9 +174,13 @@ impl Config {
                 .map_err(|error| if is_file { error } else { point_at(path, &text, span, &error.to_string(), "") })
         };
         let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
+        let chips: Vec<_> = stored.chip.0.iter().map(chip).collect::<Result<_, _>>()?;
+        let terms = terms::read(&chips, stored.strict, &stored.expect, stored.waivers, stored.min_coverage);
         Ok(Self {
             folder: Some(folder.to_owned()),
-            chips: stored.chip.0.iter().map(chip).collect::<Result<_, _>>()?,
+            chips,
+            terms: terms.map_err(|(span, why)| point_at(path, &text, span, &why, ""))?,
+            tests: matches(stored.tests)?,
             subset: SubsetArgs {
                 package: stored.package,
                 modes: stored.modes.0.into_iter().map(|mode| mode.0).collect(),
@@ -214,7 +232,7 @@ fn locate(given: Option<&Path>) -> Option<PathBuf> {
 
 fn is_setting(key: &str) -> bool {
     let alone = toml::Table::from_iter([(key.to_owned(), true.into())]);
-    alone.try_into::<Stored>().is_err_and(|error| !error.message().starts_with("unknown field"))
+    alone.try_into::<Stored>().err().is_none_or(|error| !error.message().starts_with("unknown field"))
 }
 
 fn read_text(path: &Path) -> Result<String, Error> {
