@@ -123,7 +123,7 @@ pub fn with_recorded_irq(period: i64) -> String {
 fn a_recorded_irq_is_held_to_the_model_with_room_for_a_real_oscillator() {
     replay(with_recorded_irq(18 * MS), "").0.says("a chip's IRQ: it agrees with the model");
     let (ran, json) = replay(with_recorded_irq(31 * MS), "");
-    ran.exits(0).says("expected IRQ to pulse every 15.625 ms").says("saw 31.000 ms");
+    ran.exits(0).says("expected IRQ to pulse every 15.625 ms").says("after its last fall");
     assert_eq!(rules(&json["findings"]), ["T2"]);
 }
 

@@ -224,7 +224,7 @@ impl TimeBase {
         if let (Anchor::Retimed | Anchor::None, Some(slowest)) = (self.anchor, self.slowest.filter(|&it| it != rate)) {
             longest = Shape::new(pace, slowest.min(rate)).period.allowed.hi * 2.0;
         }
-        let mut overdue = ((span.to - start).lo - longest, Rule::T2);
+        let mut overdue = ((span.to - start).lo - longest, Rule::T2, None);
         let phase = match (self.anchor, shape.delay) {
             (Anchor::Fall(last), _) => Some((last, Interval::exactly(0.0), Self::rule_of_gap(span.from - last))),
             (Anchor::Clear(origin), Some(delay)) => Some((origin, delay, Rule::T5)),
@@ -238,9 +238,9 @@ impl TimeBase {
                 _ => (((start - anchor).hi - edge.lo) / period.lo).floor().max(-1.0) + 1.0,
             };
             let late = (span.to - anchor).lo - (edge.hi + period.hi * (count + 0.02));
-            overdue = if late > overdue.0 { (late, rule) } else { overdue };
+            overdue = if late > overdue.0 { (late, rule, Some(anchor)) } else { overdue };
         }
-        let (late, rule) = overdue;
+        let (late, rule, anchor) = overdue;
         if late <= 0.0 {
             return Ok(());
         }
@@ -249,12 +249,14 @@ impl TimeBase {
             Rule::P3 => "the pulses to go on from where the clock stopped".to_owned(),
             _ => format!("IRQ to pulse every {}", pace.show(cycles(rate), pace.tolerance)),
         };
-        let (level, length) = (if span.low { "low" } else { "released" }, pace.time((span.to - start).lo - late));
+        let level = if span.low { "low" } else { "released" };
+        let length = pace.time((span.to - anchor.unwrap_or(start)).lo - late);
+        let seen = match anchor.and(Some(self.anchor)) {
+            Some(Anchor::Clear(_)) => format!("it still {level} {length} after the clear"),
+            Some(_) => format!("it still {level} {length} after its last fall"),
+            None => format!("it still {level} after {length}"),
+        };
         let rule = if rule == Rule::T2 { pace.rate_rule(rule) } else { rule };
-        Err((
-            rule,
-            span.before_end(&pace, late),
-            Failure::mismatch(expected, format!("it still {level} after {length}")),
-        ))
+        Err((rule, span.before_end(&pace, late), Failure::mismatch(expected, seen)))
     }
 }
