@@ -107,7 +107,7 @@ fn a_report_holds_the_description_and_shards_must_agree_on_it() {
     assert_eq!(project.json("all.json")["runs"][0]["description"]["behaviour"]["timers"], "independent");
     shard(2, "[bus]\nwr = '2us'");
     project.run("merge 1.json 2.json").exits(2).says("differ in the chip file");
-    assert!(project.run("diff 1.json 2.json").stdout.contains("Chip file"));
+    assert!(project.run("diff all.json 2.json").stdout.contains("Chip file"));
 }
 
 #[test]

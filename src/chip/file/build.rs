@@ -350,6 +350,7 @@ impl Layers {
                     }
                 }
             }
+            package.without.sort();
             Ok((self.word(key, name)?, package))
         };
         // One that is only inherited need not fit this chip.
