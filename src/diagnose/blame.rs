@@ -1,5 +1,6 @@
 //! The one command to blame for a failure, found by playing its shortest scenario with that command changed.
 
+use super::Shape;
 use crate::check::Modes;
 use crate::chip::Command::{self, *};
 use crate::chip::{Chip, Rule, Time};
@@ -65,6 +66,21 @@ pub(crate) fn blame(
         let command = commands(chip, actions).filter(|&command| asks_for(command, failure)).last()?;
         Some(format!("`{command}`, which does not have the effect on {output} that it must"))
     })
+}
+
+/// With no reads, a lost write looks like a wrong pixel. It is one if the same nibbles show right when each has a frame of
+/// its own, for a map of pixels knows nothing of frames.
+pub(crate) fn lost_write(chip: Chip, actions: &[Action], passes: impl FnOnce(&[Action]) -> bool) -> Option<Shape> {
+    let apart = |action: &Action| match action {
+        Action::Write { address, nibbles } if address + nibbles.len() <= chip.nibbles() => (*address..)
+            .zip(nibbles)
+            .map(|(address, &nibble)| Action::Write { address, nibbles: vec![nibble] })
+            .collect(),
+        _ => vec![action.clone()],
+    };
+    let changed: Vec<_> = actions.iter().flat_map(apart).collect();
+    let text = "a lost write: the same nibbles show right when each has a frame of its own";
+    (changed.len() > actions.len() && passes(&changed)).then(|| Shape { is_lost_write: true, ..Shape::text(text) })
 }
 
 fn commands(chip: Chip, actions: &[Action]) -> impl Iterator<Item = Command> {

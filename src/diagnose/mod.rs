@@ -8,7 +8,7 @@ mod rate;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use blame::blame;
+pub(crate) use blame::{blame, lost_write};
 pub(crate) use explain::{explain, sentence};
 pub(crate) use marks::Marks;
 pub(crate) use rate::{epilogue, time_out_shape};

@@ -6,6 +6,8 @@ use crate::pins::{Failure, Length, Pin, Symptom, Trace};
 
 /// How near a ratio must be to a round one. An RC oscillator that passes is this far off.
 const NEAR: f64 = 0.06;
+/// How far a steady period may be from the first. One base cycle is an eighth of the shortest.
+const JITTER: f64 = 0.15;
 
 /// How long to watch on after `failure`, to see the edges that were late.
 pub(crate) fn epilogue(failure: &Failure) -> Time {
@@ -25,15 +27,15 @@ pub(super) struct Measured {
     pub start: Time,
     /// `None` if the trace ends first.
     pub end: Option<Time>,
-    /// The period after it.
-    next: Option<Time>,
+    /// The periods after it.
+    later: Vec<Time>,
 }
 
 pub(super) fn measure(failure: &Failure, trace: &Trace) -> Option<Measured> {
     let (time, length) = (failure.0.time?, failure.0.clue.length?);
     let pin = match failure.symptom() {
         Symptom::ScanRate => {
-            return Some(Measured { pin: Pin::Com(0), start: length.since?, end: Some(time), next: None });
+            return Some(Measured { pin: Pin::Com(0), start: length.since?, end: Some(time), later: Vec::new() });
         }
         Symptom::TimeBase | Symptom::TimeOut => Pin::Irq,
         Symptom::Pitch => Pin::Bz,
@@ -45,25 +47,30 @@ pub(super) fn measure(failure: &Failure, trace: &Trace) -> Option<Measured> {
     let falls: Vec<_> = edges.take_while(|&fall| fall <= until).collect();
     let due = falls.partition_point(|&fall| fall < time);
     if let Some(start) = length.since {
-        return Some(Measured { pin, start, end: falls.get(due).copied(), next: None });
+        return Some(Measured { pin, start, end: falls.get(due).copied(), later: Vec::new() });
     }
     let set = trace.frames.iter().rfind(|frame| frame.end <= time).map_or(Time::ZERO, |frame| frame.end);
     let first = due.checked_sub(1).filter(|&last| falls[last] > set || falls.len() < due + 2).unwrap_or(due);
     let (start, end) = (*falls.get(first)?, falls.get(first + 1).copied());
-    Some(Measured { pin, start, end, next: falls.get(first + 2).zip(end).map(|(&next, end)| next - end) })
+    Some(Measured { pin, start, end, later: falls[first + 1..].windows(2).map(|two| two[1] - two[0]).collect() })
 }
 
 pub(super) fn shape(failure: &Failure, trace: &Trace) -> Option<Shape> {
     let (Length { nominal, tolerance, .. }, symptom) = (failure.0.clue.length?, failure.symptom());
-    let Measured { start, end, next, .. } = measure(failure, trace)?;
+    let Measured { start, end, later, .. } = measure(failure, trace)?;
     let seen = end? - start;
     if seen.abs_diff(nominal) <= tolerance {
         return None;
     }
-    let ratio = seen.ratio(nominal);
-    if let Some(next) = next.filter(|&next| (next.ratio(seen) - 1.0).abs() > NEAR) {
+    let steady = later.iter().take_while(|period| (period.ratio(seen) - 1.0).abs() <= JITTER).count();
+    let ratio = later[..steady].iter().chain([&seen]).map(|it| it.ratio(nominal)).sum::<f64>() / (steady + 1) as f64;
+    if let Some(next) = later.first().filter(|_| steady == 0) {
         let is_gap = is_near(ratio, 2.0) && is_near(next.ratio(nominal), 1.0);
         return is_gap.then(|| Shape::text("one pulse is missing, and the next come on time"));
+    }
+    // One period was off, and the rate is right.
+    if (ratio - 1.0).abs() <= tolerance.ratio(nominal) {
+        return None;
     }
     let text = if symptom == Symptom::TimeOut { time_out_shape(ratio) } else { rate_shape(ratio, symptom) };
     Some(Shape { ratio: Some(ratio), ..Shape::text(text) })

@@ -76,7 +76,6 @@ impl Runner<'_> {
             return Ok(());
         }
         let fault = self.shrink(job, fault.clone(), SHRINKING_TIME[usize::from(!is_random)]);
-        let blame = self.blame(job, &fault);
         if let Some(again) = is_random.then(|| self.record(job, &fault, done.context.clone())).flatten()
             && let Some(told) = again.result(job.check, job.index, subject.target)
         {
@@ -85,7 +84,7 @@ impl Runner<'_> {
             *result = CheckResult { chip_time_ns, seconds, diagnosis, ..told };
             self.attach(job, result, &again)?;
         }
-        result.diagnosis.get_or_insert_default().blame = blame;
+        self.experiment(job, &fault, result);
         let script = self.save(job, &fault, subject.is_recorded && !is_random)?;
         result.script = if is_random { script } else { script.map(|script| script.abridged()) };
         Ok(())

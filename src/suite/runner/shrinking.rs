@@ -2,9 +2,10 @@
 
 use super::attempt::{Attempt, End};
 use super::{Job, Runner};
-use crate::chip::Time;
+use crate::chip::{Rule, Time};
 use crate::files::{self, Mark};
-use crate::report::Reproducer;
+use crate::pins::Symptom;
+use crate::report::{CheckResult, Reproducer};
 use crate::script::Action;
 use crate::suite::scenario::Scenario;
 use crate::suite::session::Fault;
@@ -30,14 +31,21 @@ impl Runner<'_> {
         fault
     }
 
-    /// The one command to blame in a scenario that has been shrunk.
-    pub(super) fn blame(&self, job: &Job, fault: &Fault) -> Option<String> {
-        let subject = Some(&self.subjects[job.subject]).filter(|it| !it.is_recorded)?;
-        diagnose::blame(subject.target.chip(), &fault.scenario.actions, &fault.failure, |actions| {
+    /// Adds what changing a scenario that has been shrunk can tell: the one command to blame, or a lost write.
+    pub(super) fn experiment(&self, job: &Job, fault: &Fault, result: &mut CheckResult) {
+        let Some(subject) = Some(&self.subjects[job.subject]).filter(|it| !it.is_recorded) else { return };
+        let (chip, actions) = (subject.target.chip(), &fault.scenario.actions);
+        let passes = |actions: &[Action]| {
             // A scenario ends at its failure, and a shorter one might only end too soon.
             let again = self.vary(job, fault, &[actions, &[Action::Wait(Time::ms(20))]].concat());
             again.failure().is_none_or(|it| !it.0.stopped && it.0.pins != fault.failure.0.pins)
-        })
+        };
+        let diagnosis = result.diagnosis.get_or_insert_default();
+        diagnosis.blame = diagnose::blame(chip, actions, &fault.failure, passes);
+        let is_in_doubt = diagnosis.symptom == Symptom::WrongBit && fault.failure.0.rule == Some(Rule::L1);
+        if let Some(shape) = is_in_doubt.then(|| diagnose::lost_write(chip, actions, passes)).flatten() {
+            result.take_shape(shape);
+        }
     }
 
     /// Plays other actions in place of those that failed.
