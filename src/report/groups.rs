@@ -9,8 +9,8 @@ use crate::pins::{Failure, Symptom, Watch};
 
 /// Two rates that are off by factors this near have one cause.
 const SAME_RATIO: f64 = 0.02;
-/// Likewise for one on RC and one on OSCI, since a lawful RC oscillator may be off too.
-const SAME_ON_BOTH: f64 = 0.06;
+/// Likewise where a lawful RC oscillator may be off too, or where a short divider has had to round.
+const LIKE_RATIO: f64 = 0.06;
 
 /// What is known of a failure's cause.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -110,7 +110,7 @@ impl<'a> Cause<'a> {
         }
         let rates = [Symptom::TimeBase, Symptom::Pitch, Symptom::ScanRate]
             .map(|symptom| causes.iter().find(|it| it.symptom() == symptom).and_then(Self::ratio));
-        let of_clock = rates[0].filter(|_| rates.iter().all(|&ratio| is_same(ratio, rates[0], SAME_RATIO)));
+        let of_clock = rates[0].filter(|_| rates.iter().all(|&ratio| is_same(ratio, rates[0], LIKE_RATIO)));
         while let Some((effect, cause)) = (0..causes.len())
             .flat_map(|effect| (0..causes.len()).map(move |cause| (effect, cause)))
             .find(|&(effect, cause)| effect != cause && causes[effect].follows_from(&causes[cause], of_clock))
@@ -158,7 +158,7 @@ impl<'a> Cause<'a> {
             (TimeOut, TimeBase) => is_same(self.ratio(), other.ratio(), SAME_RATIO),
             // Only a ratio of its own sets a failure on OSCI apart.
             (symptom, same) if symptom == same && own.is_on_osci() && !theirs.is_on_osci() => {
-                self.was_recorded() && (self.ratio().is_none() || is_same(self.ratio(), other.ratio(), SAME_ON_BOTH))
+                self.was_recorded() && (self.ratio().is_none() || is_same(self.ratio(), other.ratio(), LIKE_RATIO))
             }
             (Pitch | ScanRate, TimeBase) => {
                 let are_on_osci = own.is_on_osci() && theirs.is_on_osci();
