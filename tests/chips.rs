@@ -160,6 +160,7 @@ fn an_oscillator_of_its_own_may_be_anywhere_in_the_range() {
 #[test]
 fn chips_lists_prints_and_compares() {
     let project = Project::new();
+    project.run("explain L4").exits(0).says("on gn1621, slot_cycles = 96").says("on ht1621, slot_cycles = 128");
     project.run("chips").exits(0).says("tm1621d  14 × 4").says("skdip28");
     project.write("my.toml", project.run("chips tm1622").exits(0).stdout);
     project.run("chips tm1622 my.toml").exits(0).says("behave alike");

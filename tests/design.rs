@@ -369,7 +369,7 @@ fn an_error_from_rust_has_the_same_words() {
 
 #[rstest]
 #[case("chip = 'gn1621'\n\nclok = '1MHz'", &["segbench.toml:3:1", "unknown key `clok`", "did you mean `clock`?"])]
-#[case("chip = 'ht1621'", &["segbench.toml:1:8", "gn1621 (like the HT1621)"])]
+#[case("chip = 'ht1612'", &["segbench.toml:1:8", "ht1621, ht1622"])]
 #[case("clock = 'fast'", &["segbench.toml:1:9", "such as 32.768kHz"])]
 #[case("without = ['buzzer']", &["segbench.toml:1:", "`buzzer` is not a feature"])]
 #[case("\nfiles = ['rtl/*.v']", &["segbench.toml:2:", "no file matches `rtl/*.v`"])]

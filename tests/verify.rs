@@ -24,7 +24,7 @@ fn only_takes_globs_in_any_case_and_list_shows_what_would_run() {
 #[case("--only S5.*,S6.*", "give --only once for each glob")]
 #[case("--only S5.[", "is not a glob")]
 #[case("--shard 0/4", "I from 1 to N")]
-#[case("--chip ht1621", "gn1621 (like the HT1621)")]
+#[case("--chip ht1612", "ht1621, ht1622")]
 #[case("--json rtl.v", "would overwrite your file")]
 #[case("--json r --junit r", "would both write")]
 #[case("--json .", "not of the folder")]

@@ -104,6 +104,18 @@ impl Rule {
         }
     }
 
+    /// What `chip` has for the keys that its wording names, such as "on gn1621, slot_cycles = 96".
+    pub fn values(self, chip: Chip) -> Option<String> {
+        let named = self.wording().must.as_deref()?.split('`').skip(1).step_by(2);
+        let value = |name: &str| {
+            let name = name.split(' ').next()?;
+            let (_, value) = chip.spec().entries.iter().find(|(key, _)| key.rsplit('.').next() == Some(name))?;
+            Some(format!("{name} = {value}"))
+        };
+        let values: Vec<_> = named.filter_map(value).collect();
+        (!values.is_empty()).then(|| format!("on {chip}, {}", values.join(", ")))
+    }
+
     /// Where to look it up, such as "GN1621 datasheet, §4.3 time base and watchdog".
     pub fn source(self, chip: Chip) -> String {
         let entry = |key: &str| chip.spec().entries.get(key)?.as_str();

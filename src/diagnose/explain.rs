@@ -28,8 +28,9 @@ pub(crate) fn explain(rule: Rule, chips: &[Chip], checks: &[(String, String)]) -
     let wording = rule.wording();
     let allowances = allowance_rows().into_iter().flatten().filter(|row| row.rules.contains(&rule));
     let width = checks.iter().map(|check| check.0.len()).max().unwrap_or(0);
-    let sections: [(&str, Vec<String>); 6] = [
+    let sections: [(&str, Vec<String>); 7] = [
         ("Must", wording.must.iter().map(|text| plain(text)).collect()),
+        ("Values", chips.iter().filter_map(|&chip| rule.values(chip)).collect()),
         ("Left open, with the reference's choice in brackets", wording.open.iter().map(|text| plain(text)).collect()),
         ("Source", chips.iter().map(|&chip| rule.source(chip)).collect()),
         ("Allowances", allowances.map(|row| format!("{}: {}", row.case, row.allowed)).collect()),

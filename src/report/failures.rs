@@ -109,7 +109,8 @@ pub(super) fn details(check: &CheckResult, shape: Option<String>, chip: Option<C
         line(&format!("seen as a breach of {rule}"), Some(format!("{} ({})", rule.title(), rule.source(chip))));
     }
     for (rule, sentence) in check.sentences() {
-        line(&format!("rule {rule}"), Some(sentence));
+        let values = chip.and_then(|chip| rule.values(chip)).map_or(String::new(), |values| format!(" ({values})"));
+        line(&format!("rule {rule}"), Some(sentence + &values));
     }
     if let (Some(grids), Some(chip), false) = (&check.pixels, chip, check.message.contains("\nCOM0 ")) {
         text += &wrong_pixels(chip, grids);

@@ -55,7 +55,7 @@ fn without(code: u8) -> Bus {
 #[case::no_crystal(Bus::started().commands(&[0x14]), "--osci no", &["P5"], "XTAL is selected, and OSCI has no clock")]
 #[case::a_crystal(Bus::started().commands(&[0x14]), "--osci yes", &[], "none")]
 #[case::seven_bit_addresses(cleared(7, 64), "--chip sg1622", &["S12", "S5"], "fits sl6408 better")]
-#[case::eight_coms(cleared(6, 64), "", &["P2", "S13"], "fits sg1622 or pc1622 or hg1622b better")]
+#[case::eight_coms(cleared(6, 64), "", &["P2", "S13"], "fits sg1622 or pc1622 or hg1622b or ht1622 or tm1622 better")]
 #[case::wrong_answer(Bus::started().write(4, "3a").read(4, "3b"), "", &["S6"], "recorded chip is unlike the model: expected D0 of address 5 to read 0")]
 #[case::right_answer(Bus::started().write(4, "3a").read(4, "3a"), "", &[], "read data (8 bits): it agrees")]
 #[case::no_answer(Bus::started().read(4, "ff"), "", &[], "no chip answered")]

@@ -78,7 +78,7 @@ pub(super) struct Capture {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Stored {
-    chip: Many<String>,
+    chip: Option<toml::Spanned<Many<String>>>,
     package: Option<String>,
     #[serde(alias = "mode")]
     modes: Many<Text<Mode>>,
@@ -166,15 +166,16 @@ impl Config {
             });
             lists.collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
         };
+        let (span, names) = stored.chip.map_or((0..0, Vec::new()), |names| (names.span(), names.into_inner().0));
         let chip = |name: &String| {
-            let span = text.find(name).map_or(0..0, |at| at..at + name.len());
             // An error in a chip file points into that.
             let is_file = place(name.as_ref()).is_file();
-            Chip::find(name, folder)
-                .map_err(|error| if is_file { error } else { point_at(path, &text, span, &error.to_string(), "") })
+            Chip::find(name, folder).map_err(|error| {
+                if is_file { error } else { point_at(path, &text, span.clone(), &error.to_string(), "") }
+            })
         };
         let captures = stored.captures.0.into_iter().map(|CaptureEntry(it)| Capture { path: place(&it.path), ..it });
-        let chips: Vec<_> = stored.chip.0.iter().map(chip).collect::<Result<_, _>>()?;
+        let chips: Vec<_> = names.iter().map(chip).collect::<Result<_, _>>()?;
         let terms = terms::read(&chips, stored.strict, &stored.expect, stored.waivers, stored.min_coverage);
         Ok(Self {
             folder: Some(folder.to_owned()),

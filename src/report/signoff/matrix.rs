@@ -187,6 +187,7 @@ fn limit(rule: Rule, chip: Option<Chip>) -> String {
     let open =
         || format!("Open, with the reference's choice in brackets: {}", wording.open.as_deref().unwrap_or_default());
     let mut text = wording.must.clone().unwrap_or_else(open).replace('*', "");
+    text.extend(chip.and_then(|chip| rule.values(chip)).map(|values| format!(" ({values})")));
     if let (Rule::S10, Some(it)) = (rule, chip.map(Chip::limits)) {
         text += &format!(
             " The limits: WR low {}, high {}; RD low {}, high {}; CS high {}, set-up {}, hold {}; DATA set-up {}, hold {}.",
