@@ -167,7 +167,7 @@ fn of_addresses(chip: Chip) -> Vec<Guess<'static>> {
         guess("the address does not go up: a read repeats its first nibble", |it| it.at(it.first, it.bit)),
     ];
     for (a, b) in pairs(width) {
-        let swapped = move |address: usize| address ^ ((address >> a ^ address >> b) & 1) * (1 << a | 1 << b);
+        let swapped = move |address: usize| address ^ (((address >> a ^ address >> b) & 1) * (1 << a | 1 << b));
         guesses.push(from(format!("A{a} and A{b} are swapped"), swapped));
     }
     for bit in 0..width {
