@@ -276,15 +276,14 @@ fn clean(host: &mut Host) {
     for round in 0..4 {
         let mut ram = host.ram.clone();
         [(5, 1), (size - 2, 2)].into_iter().for_each(|(address, bit)| ram[address] ^= 1 << bit);
-        let until = host.now + host.scan();
-        while host.now < until {
+        host.keep_up(host.scan(), |host| {
             if round == 2 && host.modifies() {
                 host.modify_to(0, &ram)
             } else {
                 host.write(0, &ram)
             }
             host.read(0, 8 * (round % 2));
-        }
+        });
         host.wait(host.scan() / 3);
     }
     // Slow bits leave a nibble half written for long enough to be seen in any slot.

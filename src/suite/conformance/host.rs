@@ -155,6 +155,18 @@ impl Host {
         self.wait(time - self.now);
     }
 
+    /// Repeats `send` for about `duration`. If the design lacks all that it would send, the time passes in silence.
+    pub fn keep_up(&mut self, duration: Time, mut send: impl FnMut(&mut Self)) {
+        let until = self.now + duration;
+        while self.now < until {
+            let start = self.now;
+            send(self);
+            if self.now == start {
+                self.wait_until(until);
+            }
+        }
+    }
+
     pub fn set_timing(&mut self, timing: Timing) {
         if std::mem::replace(&mut self.timing, timing) != timing {
             self.push(Action::Timing(TimingChange::to(timing, self.chip)));

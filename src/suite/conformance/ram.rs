@@ -237,13 +237,12 @@ fn while_scanning(host: &mut Host) {
     for (mode, source, scans) in Vec::from_iter([(host.chip.full_mode(), Rc, 8)].into_iter().chain(others)) {
         host.start_on(source);
         host.display(mode);
-        let until = host.now + host.scan() * scans;
-        while host.now < until {
+        host.keep_up(host.scan() * scans, |host| {
             host.flip(0, size);
             host.read(0, size);
             host.modify(0, size);
             host.read(0, size);
-        }
+        });
         host.set_timing(host.chip.limits());
     }
 }

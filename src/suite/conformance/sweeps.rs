@@ -58,12 +58,7 @@ fn stream(host: &mut Host, commands: &[Command], duration: Time) {
         ..Timing::RELAXED
     }
     .at_least(host.chip.limits());
-    let until = host.now + duration;
-    host.at(quick, |host| {
-        while host.now < until {
-            host.chain_any_way(commands.iter().copied().cycle().take(32));
-        }
-    });
+    host.at(quick, |host| host.keep_up(duration, |host| host.chain_any_way(commands.iter().copied().cycle().take(32))));
 }
 
 /// Sends a command alone, then again and again, and then in turn with its opposite.

@@ -201,10 +201,7 @@ impl Host {
 
     /// Every kind of frame that changes nothing, with CS low nearly all the time, for about `duration`.
     pub fn traffic(&mut self, duration: Time) {
-        let until = self.now + duration;
-        while self.now < until {
-            (0..4).for_each(|kind| self.traffic_of(kind));
-        }
+        self.keep_up(duration, |host| (0..4).for_each(|kind| host.traffic_of(kind)));
     }
 
     /// Each kind alone, for about `duration`.
@@ -212,10 +209,7 @@ impl Host {
         let kinds = ["writes", "commands", "reads", "read-modify-writes"];
         for (kind, name) in kinds.into_iter().enumerate().take(if self.has(Feature::Read) { 4 } else { 2 }) {
             self.about(format_args!("during {name}"));
-            let until = self.now + duration;
-            while self.now < until {
-                self.traffic_of(kind);
-            }
+            self.keep_up(duration, |host| host.traffic_of(kind));
         }
     }
 
