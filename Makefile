@@ -27,8 +27,8 @@ install: setup ## Put segbench on your PATH
 	cargo install --locked --path .
 
 lint: ## Lint the Rust and the Verilog
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	for chip in $(CHIPS); do verilator --lint-only -Wall -GCHIP='"'$$chip'"' hdl/*.v || exit; done
 	grep -v '^#' hdl/odd_chips.txt | xargs -L1 verilator --lint-only -Wall hdl/*.v
 

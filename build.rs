@@ -1,4 +1,6 @@
-//! Compiles `hdl/` with Verilator, once for each chip, and links it through cxx.
+//! With the feature `linked`, compiles `hdl/` with Verilator, once for each chip, and links it through cxx.
+
+#![cfg_attr(not(feature = "linked"), allow(dead_code, unused_imports))]
 
 #[path = "src/sim/toolchain.rs"]
 mod toolchain;
@@ -23,9 +25,21 @@ fn main() -> ExitCode {
     }
 }
 
+/// Where `make setup` puts Verilator if it has no root.
+fn local_verilator() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(".tools/bin/verilator")
+}
+
+#[cfg(not(feature = "linked"))]
 fn build() -> Result<(), Box<dyn Error>> {
-    let local = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join(".tools/bin");
-    let verilator = Verilator::find(&local.join("verilator"))?;
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-env=SEGBENCH_BUILT_WITH={}", local_verilator().display());
+    Ok(())
+}
+
+#[cfg(feature = "linked")]
+fn build() -> Result<(), Box<dyn Error>> {
+    let verilator = Verilator::find(&local_verilator())?;
     for input in
         ["hdl", "shim/wire.h", "shim/engine.h", "shim/evaluate.h", "shim/reference.h", "shim/reference.cpp", BRIDGE]
     {

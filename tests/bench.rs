@@ -54,3 +54,26 @@ fn values_that_do_not_fit_are_refused() -> Result<(), Failure> {
     assert!(bench.write(0, &[16]).unwrap_err().to_string().contains("0x10 is not a nibble"));
     Ok(())
 }
+
+/// Long enough for several parts.
+#[rstest]
+fn a_batch_does_what_single_calls_do(#[values(false, true)] records: bool) -> Result<(), Failure> {
+    let (mut single, mut batched) = (Bench::reference(Chip::Sl6408)?, Bench::reference(Chip::Sl6408)?);
+    [&mut single, &mut batched].into_iter().filter(|_| records).for_each(Bench::record);
+    let (mut expected, ram) =
+        (Vec::new(), |round: usize| Vec::from_iter((0..100).map(|at| ((at * 7 + round) % 15) as u8)));
+    for round in 0..20 {
+        single.commands([SysEn, LcdOn]).and_then(|()| single.write(round, &ram(round)))?;
+        expected.extend([single.modify(50, &ram(round + 1)[..round])?, single.read(19, 81)?]);
+    }
+    let reads = batched.batch(|bus| {
+        (0..20).try_for_each(|round| {
+            bus.commands([SysEn, LcdOn]).and_then(|()| bus.write(round, &ram(round)))?;
+            bus.modify(50, &ram(round + 1)[..round]).and_then(|()| bus.read(19, 81))
+        })
+    })?;
+    assert_eq!((reads, batched.now()), (expected, single.now()));
+    assert_eq!(batched.trace().edges(Pin::Data), single.trace().edges(Pin::Data));
+    assert_eq!(batched.pixels()?, single.pixels()?);
+    Ok(())
+}

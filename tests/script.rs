@@ -318,3 +318,24 @@ fn the_built_in_chip_never_replaces_the_snapshots_of_a_design() {
     project.run(built_in).exits(2).says("holds the snapshots of a design");
     assert_eq!(project.read("snapshots/gn1621/script.two.txt"), stored);
 }
+
+#[test]
+fn a_review_leads_with_words_and_leaves_a_page_and_junit() {
+    let (project, run) = (Project::new(), "snapshot --only L2.bias_3* --only S6.read --junit r.xml");
+    project.with_zoo("none", "").run(&format!("{run} --update")).exits(0);
+    let faster = project.with_zoo("ok_rc_fast", "").run(run).exits(1).says("% shorter").says("snapshots.html");
+    assert!(
+        faster.stdout.starts_with("Only times differ in 3 snapshots") && !faster.stdout.contains("@@"),
+        "{faster:?}"
+    );
+    project.run(&format!("{run} --verbose")).exits(1).says("@@ line");
+    let (page, junit) = (project.read("segbench-out/snapshots.html"), project.read("r.xml"));
+    assert_eq!(page.matches("<polyline class=\"stored\"").count(), 12);
+    let junit = roxmltree::Document::parse(&junit).unwrap();
+    assert_eq!(["tests", "failures"].map(|name| junit.root_element().attribute(name)), [Some("4"), Some("3")]);
+
+    let wrong = project.with_zoo("l1_inverted", "").run(run).exits(1).says("now dark: COM0/SEG0").says("@@ line");
+    assert!(wrong.stdout.starts_with("Levels, pixels, data or events differ in 3 snapshots"), "{wrong:?}");
+    project.with_zoo("none", "").run(run).exits(0);
+    assert!(!project.path("segbench-out/snapshots.html").exists() && !project.read("r.xml").contains("<failure"));
+}

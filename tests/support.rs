@@ -57,6 +57,15 @@ impl Project {
     }
 }
 
+impl Project {
+    /// With settings for the zoo's gn1621, which has `quirk`, and then `more` of them.
+    pub fn with_zoo(&self, quirk: &str, more: &str) -> &Self {
+        let design = format!("chip = 'gn1621'\ntop = 'zoo'\nfile_lists = '{}'", repo("tests/zoo/zoo.f").display());
+        let settings = format!("{design}\nplusargs = 'quirk={quirk}'\nparameters.CHIP = 'gn1621'\n{more}");
+        self.write("segbench.toml", settings)
+    }
+}
+
 impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();

@@ -136,3 +136,8 @@ fn a_folder_of_the_users_keeps_its_own_files(#[values("report.html", "report.jso
     project.write(&path, "what segbench found").run(run).exits(2).says("is not segbench's to overwrite");
     assert_eq!(project.read(&path), "what segbench found");
 }
+
+#[rstest]
+fn completions_know_the_flags(#[values("bash", "zsh", "fish")] shell: &str) {
+    Project::new().run(&format!("completions {shell}")).exits(0).says("fail-fast").says("snapshot");
+}

@@ -1,4 +1,4 @@
-//! The three workloads, as a user of segbench would write them. `benches/peers` has the other contenders' sides.
+//! The workloads, as a user of segbench would write them. `benches/peers` has the other contenders' sides.
 
 use std::time::Instant;
 
@@ -15,13 +15,15 @@ pub enum Workload {
     Display(u64),
     /// Rounds of writing the whole RAM and reading it back.
     Bus(u64),
+    /// The same, with a call for each frame and not in a batch.
+    Calls(u64),
 }
 
 /// What a contender computed, and the seconds that took.
 pub type Measured = (u64, f64);
 
 impl Workload {
-    pub const ALL: [Self; 3] = [Self::Watchdog, Self::Display(4), Self::Bus(400)];
+    pub const ALL: [Self; 4] = [Self::Watchdog, Self::Display(4), Self::Bus(400), Self::Calls(400)];
 
     /// Its name and its size.
     pub fn arguments(self) -> [String; 2] {
@@ -29,6 +31,7 @@ impl Workload {
             Self::Watchdog => ("watchdog", 1),
             Self::Display(seconds) => ("display", seconds),
             Self::Bus(rounds) => ("bus", rounds),
+            Self::Calls(rounds) => ("calls", rounds),
         };
         [name.to_owned(), size.to_string()]
     }
@@ -39,6 +42,7 @@ impl Workload {
         timing.data_setup = timing.wr_low;
         bench.set_timing(timing);
         let ram = |round: u64| Vec::from_iter((0..CHIP.nibbles() as u64).map(|at| ((at * 7 + round) % 15) as u8));
+        let sum = |nibbles: Vec<u8>| (1..).zip(nibbles).map(|(at, it)| at * u64::from(it)).sum::<u64>();
 
         let start = Instant::now();
         let (mut result, mut trace) = (0, None);
@@ -54,9 +58,16 @@ impl Workload {
                 trace = Some(bench.watch(Time::secs(seconds))?);
             }
             Self::Bus(rounds) => {
+                let reads = bench.batch(|bus| {
+                    (0..rounds)
+                        .try_for_each(|round| bus.write(0, &ram(round)).and_then(|()| bus.read(0, CHIP.nibbles())))
+                })?;
+                result = reads.into_iter().map(sum).sum();
+            }
+            Self::Calls(rounds) => {
                 for round in 0..rounds {
                     bench.write(0, &ram(round))?;
-                    result += (1..).zip(bench.read(0, CHIP.nibbles())?).map(|(at, it)| at * u64::from(it)).sum::<u64>();
+                    result += sum(bench.read(0, CHIP.nibbles())?);
                 }
             }
         }

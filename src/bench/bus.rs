@@ -4,7 +4,7 @@ use super::Bench;
 use crate::check::allowance::LET_GO;
 use crate::chip::{Chip, Command, Mode, Time, Timing};
 use crate::monitor::{Act, Edge, Field, Serial};
-use crate::pins::{Drive, Failure, Frame, Id, Inputs, Pulse};
+use crate::pins::{Drive, Event, Failure, Frame, Id, Inputs, Pulse};
 
 /// What the next edge must wait for, and the little that the host must know of its own frames.
 pub(super) struct LastEdges {
@@ -14,7 +14,7 @@ pub(super) struct LastEdges {
     wr_rise: Time,
     after_read: bool,
     /// When the queue samples DATA: at the end of each pulse on RD.
-    samples: Vec<Time>,
+    pub samples: Vec<Time>,
     serial: Serial,
     /// When the chip must have let go of DATA, until the queue has passed that.
     pub let_go: Option<Time>,
@@ -64,35 +64,30 @@ impl Bench {
 
     /// Sends command codes, listed or not, in one frame.
     pub fn codes(&mut self, codes: impl IntoIterator<Item = u8>) -> Result<(), Failure> {
-        let fields = codes.into_iter().flat_map(|code| Pulse::bits(usize::from(code) << 1, 9));
-        self.frame(Id::Command.pulses().chain(fields)).map(drop)
+        self.frame(command_frame(codes)).map(drop)
     }
 
     /// Writes nibbles from `address` up, in one frame.
     pub fn write(&mut self, address: usize, nibbles: &[u8]) -> Result<(), Failure> {
         self.validate(address, nibbles)?;
-        self.frame(Id::Write.at(self.chip, address).chain(nibbles.iter().copied().flat_map(Pulse::nibble))).map(drop)
+        self.frame(write_frame(self.chip, address, nibbles)).map(drop)
     }
 
     /// Reads `count` nibbles from `address` up, in one frame.
     pub fn read(&mut self, address: usize, count: usize) -> Result<Vec<u8>, Failure> {
         self.validate(address, &[])?;
-        let pulses = Id::Read.at(self.chip, address).chain(std::iter::repeat_n(Pulse::Read, 4 * count));
-        Ok(Self::nibbles(&self.frame(pulses)?))
+        Ok(Self::nibbles(&self.frame(read_frame(self.chip, address, count))?))
     }
 
     /// Read-modify-write from `address` up, in one frame. Returns the nibbles that were there.
     pub fn modify(&mut self, address: usize, nibbles: &[u8]) -> Result<Vec<u8>, Failure> {
         self.validate(address, nibbles)?;
-        let fields = nibbles.iter().flat_map(|&nibble| [[Pulse::Read; 4], Pulse::nibble(nibble)]).flatten();
-        Ok(Self::nibbles(&self.frame(Id::Write.at(self.chip, address).chain(fields))?))
+        Ok(Self::nibbles(&self.frame(modify_frame(self.chip, address, nibbles))?))
     }
 
     /// Sends any pulses between CS falling and CS rising. Returns DATA after each pulse on RD.
     pub fn frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) -> Result<Vec<bool>, Failure> {
-        self.queue_select();
-        self.queue_pulses(pulses);
-        self.queue_deselect();
+        self.queue_frame(pulses);
         self.collect()
     }
 
@@ -125,11 +120,11 @@ impl Bench {
     }
 
     /// Whole nibbles, from bits with D0 first.
-    fn nibbles(bits: &[bool]) -> Vec<u8> {
+    pub(super) fn nibbles(bits: &[bool]) -> Vec<u8> {
         bits.chunks_exact(4).map(|bits| bits.iter().rfold(0, |nibble, &bit| nibble << 1 | u8::from(bit))).collect()
     }
 
-    fn validate(&self, address: usize, nibbles: &[u8]) -> Result<(), Failure> {
+    pub(super) fn validate(&self, address: usize, nibbles: &[u8]) -> Result<(), Failure> {
         let bits = self.chip.spec().address_bits;
         if address >> bits != 0 {
             return Err(Failure::new(format!(
@@ -141,6 +136,12 @@ impl Bench {
             Some(wide) => Err(Failure::new(format!("{wide:#x} is not a nibble: give four bits for each address"))),
             None => Ok(()),
         }
+    }
+
+    pub(super) fn queue_frame(&mut self, pulses: impl IntoIterator<Item = Pulse>) {
+        self.queue_select();
+        self.queue_pulses(pulses);
+        self.queue_deselect();
     }
 
     fn queue_select(&mut self) {
@@ -283,19 +284,44 @@ impl Bench {
 
     /// Plays the queue, and returns what its pulses on RD read.
     fn collect(&mut self) -> Result<Vec<bool>, Failure> {
-        let (start, mut drive) = (self.played.time, self.played.outputs.data);
+        let (start, drive) = (self.played.time, self.played.outputs.data);
         let played = self.flush();
-        let mut events = self.events.iter().peekable();
-        let mut level_before = |time: Time| {
-            while let Some(event) = events.next_if(|event| event.time < time) {
-                drive = event.outputs.data;
-            }
-            drive != Drive::Low
-        };
-        let bits: Vec<_> = self.edges.samples.drain(..).map(&mut level_before).collect();
+        let bits: Vec<_> = levels_before(self.edges.samples.drain(..), drive, &self.events).collect();
         if let Some(frame) = self.frames.as_mut().and_then(|frames| frames.last_mut()).filter(|last| last.end > start) {
             frame.read.extend(&bits);
         }
         played.map(|()| bits)
     }
+}
+
+/// DATA just before each of `times`, where the chip starts with `drive`.
+pub(super) fn levels_before(
+    times: impl Iterator<Item = Time>,
+    mut drive: Drive,
+    events: &[Event],
+) -> impl Iterator<Item = bool> {
+    let mut events = events.iter().peekable();
+    times.map(move |time| {
+        while let Some(event) = events.next_if(|event| event.time < time) {
+            drive = event.outputs.data;
+        }
+        drive != Drive::Low
+    })
+}
+
+pub(super) fn command_frame(codes: impl IntoIterator<Item = u8>) -> impl Iterator<Item = Pulse> {
+    Id::Command.pulses().chain(codes.into_iter().flat_map(|code| Pulse::bits(usize::from(code) << 1, 9)))
+}
+
+pub(super) fn write_frame(chip: Chip, address: usize, nibbles: &[u8]) -> impl Iterator<Item = Pulse> {
+    Id::Write.at(chip, address).chain(nibbles.iter().copied().flat_map(Pulse::nibble))
+}
+
+pub(super) fn read_frame(chip: Chip, address: usize, count: usize) -> impl Iterator<Item = Pulse> {
+    Id::Read.at(chip, address).chain(std::iter::repeat_n(Pulse::Read, 4 * count))
+}
+
+pub(super) fn modify_frame(chip: Chip, address: usize, nibbles: &[u8]) -> impl Iterator<Item = Pulse> {
+    let fields = nibbles.iter().flat_map(|&nibble| [[Pulse::Read; 4], Pulse::nibble(nibble)]).flatten();
+    Id::Write.at(chip, address).chain(fields)
 }

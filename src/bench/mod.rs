@@ -1,9 +1,11 @@
 //! The host: it drives the pins of one chip, and watches what comes back.
 
+mod batch;
 mod bus;
 mod hal;
 mod instruments;
 
+pub use batch::Batch;
 pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
 
 use crate::check::allowance::{POWER_ON, RESET};
@@ -371,18 +373,27 @@ impl Bench {
             return Ok(());
         };
         let end = device.play(&self.queue, watch, stop, &mut self.events);
-        if let Ok(end) = &end {
-            merge(&self.played, &self.queue, &self.events, end.time, |sample| {
-                self.board.sample(&sample);
-                self.trace.iter_mut().for_each(|trace| trace.push(sample));
-            });
-            self.board.advance(end.time);
-            self.trace.iter_mut().for_each(|trace| trace.end = end.time);
-        }
-        self.queue.clear();
-        self.deferred = self.deferred.and(Some(0));
-        self.played = end?;
+        let mut steps = std::mem::take(&mut self.queue);
+        let seen = end.map(|end| self.take_in(&steps, end));
+        steps.clear();
+        (self.queue, self.deferred) = (steps, self.deferred.and(Some(0)));
+        seen?;
         self.now = self.played.time;
+        self.raise()
+    }
+
+    /// Shows the scoreboard and the trace what came of `steps`.
+    fn take_in(&mut self, steps: &[Step], end: Event) {
+        merge(&self.played, steps, &self.events, end.time, |sample| {
+            self.board.sample(&sample);
+            self.trace.iter_mut().for_each(|trace| trace.push(sample));
+        });
+        self.board.advance(end.time);
+        self.trace.iter_mut().for_each(|trace| trace.end = end.time);
+        self.played = end;
+    }
+
+    fn raise(&mut self) -> Result<(), Failure> {
         if self.raises == Raises::Nothing || self.board.ledger().breaches.is_empty() {
             return Ok(());
         }

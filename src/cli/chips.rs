@@ -1,9 +1,9 @@
-//! `segbench chips`, and the flags that choose a subset of a chip.
+//! `segbench chips`.
 
-use super::design::quote;
 use super::{Ending, print};
 use crate::Error;
-use crate::chip::{Chip, Mode, Narrowing, Supply};
+use crate::chip::{Chip, Narrowing};
+use crate::project::design::quote;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -63,31 +63,6 @@ fn table<const N: usize>(rows: Vec<[String; N]>) -> String {
         format!("{}\n", cells.join("  ").trim_end())
     };
     rows.iter().map(line).collect()
-}
-
-#[derive(Clone, Debug, Default, clap::Args)]
-pub(super) struct SubsetArgs {
-    /// One of the chip's packages: the pins that it lacks are neither driven nor judged
-    #[arg(long, value_name = "NAME")]
-    pub package: Option<String>,
-    /// Select and judge only this drive mode, such as '1/3 4 COM'; may be repeated
-    #[arg(long = "mode", value_name = "MODE")]
-    pub modes: Vec<Mode>,
-    /// The chip's supply, which sets the limits of the bus: 3 or 5 [default: 5]
-    #[arg(long, visible_alias = "vdd", value_name = "VOLTS")]
-    pub supply: Option<Supply>,
-}
-
-impl SubsetArgs {
-    /// Each flag that is given replaces that of `stored`.
-    pub fn over(&self, stored: &Self) -> Narrowing {
-        let modes = if self.modes.is_empty() { &stored.modes } else { &self.modes };
-        Narrowing {
-            package: self.package.clone().or(stored.package.clone()),
-            modes: modes.iter().map(Mode::to_string).collect(),
-            supply: self.supply.or(stored.supply).map(|supply| supply.to_string()),
-        }
-    }
 }
 
 /// The flags that name `chip`, with its subset, quoted for a shell.

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::config::Percent;
-use super::streams::{Stream, destination};
 use super::{Ending, targets};
 use crate::files::{self, Mark, identity};
+use crate::project::config::Percent;
+use crate::project::streams::{Stream, destination};
 use crate::report::{Diff, Report, read_json, write_json};
 use crate::{Error, mutate};
 

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::design::{DesignArgs, program, quote, tell};
-use super::terms::TermArgs;
-use super::verify::{ChoiceArgs, lineup};
 use super::{Ending, print, targets};
 use crate::chip::Rule;
 use crate::export::Order;
+use crate::project::design::{DesignArgs, program, quote, tell};
+use crate::project::terms::TermArgs;
+use crate::project::verify::{ChoiceArgs, lineup};
 use crate::report::count;
 use crate::suite::{Tests, lockstep};
 use crate::{Design, Error};

@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::chips::SubsetArgs;
-use super::config::{self, Tolerance};
-use super::design::{DesignArgs, Selection};
-use super::replay::{Bar, BusArgs, hints_for};
-use super::terms::TermArgs;
-use super::verify::{self, OutputArgs, Outputs};
+use super::replay::{Bar, BusArgs};
 use super::{Ending, targets};
 use crate::chip::{Chip, Feature, Narrowing};
 use crate::export::Export;
 use crate::files::identity;
 use crate::judge::{Reader, Source};
+use crate::project::SubsetArgs;
+use crate::project::captures::hints_for;
+use crate::project::config::{self, Tolerance};
+use crate::project::design::{DesignArgs, Selection};
+use crate::project::terms::TermArgs;
+use crate::project::{OutputArgs, Outputs, verify};
 use crate::suite::runner::Options;
 use crate::wave::PinHints;
 use crate::{Error, Recording, Terms};
@@ -137,6 +138,7 @@ fn judge_export(args: &Args, selection: &Selection, outputs: &Outputs) -> Result
         ..Options::new(outputs.folder.clone())
     };
     let (flags, seed) = export.design_flags();
-    let report = export.judge(&options, &verify::Bar::new(), |run| verify::point_to_scripts(run, flags, seed))?;
+    let report =
+        export.judge(&options, &super::progress::Bar::new(), |run| verify::point_to_scripts(run, flags, seed))?;
     outputs.deliver(&report)
 }

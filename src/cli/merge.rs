@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Ending;
-use super::verify::{OutputArgs, Outputs};
 use crate::files::{Mark, is_stream};
+use crate::project::{OutputArgs, Outputs};
 use crate::report::{Report, read_json};
 use crate::{Error, mutate};
 

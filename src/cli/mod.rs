@@ -1,8 +1,6 @@
 //! The command line: arguments, `segbench.toml`, progress and exit statuses.
 
 mod chips;
-mod config;
-mod design;
 mod diff;
 mod explain;
 mod export;
@@ -10,21 +8,22 @@ mod init;
 mod judge;
 mod merge;
 mod mutate;
+mod progress;
 mod replay;
 mod run;
 mod signals;
 mod snapshot;
-mod streams;
-mod targets;
-mod terms;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use streams::{Stream, print};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use crate::Error;
+use crate::project::streams::{self, Stream, print};
+use crate::project::{Ending, design, targets};
 
 /// Checks Verilog clones of HT162x-style segment-LCD drivers.
 #[derive(Parser)]
@@ -60,19 +59,15 @@ enum Task {
     Merge(merge::Args),
     /// Compare two JSON reports: verdicts, choices and measurements
     Diff(diff::Args),
-}
-
-/// How a task that could run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Ending {
-    Passed,
-    Failed,
+    /// Print the completions for a shell
+    Completions { shell: Shell },
 }
 
 /// The whole program.
 pub fn main() -> ExitCode {
     // Without the handler an interrupt still ends the program, only less tidily.
     let _ = signals::handle();
+    design::name_program();
     let ending = match Cli::try_parse() {
         Ok(cli) => perform(cli.task),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
@@ -105,5 +100,11 @@ fn perform(task: Task) -> Result<Ending, Error> {
         Task::Mutate(args) => mutate::perform(args),
         Task::Merge(args) => merge::perform(args),
         Task::Diff(args) => diff::perform(args),
+        Task::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "segbench", &mut script);
+            print(String::from_utf8_lossy(&script));
+            Ok(Ending::Passed)
+        }
     }
 }

@@ -12,14 +12,14 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
 use super::chips::flags_of;
-use super::config::Tolerance;
-use super::design::{DesignArgs, Selection, program, quote};
-use super::streams::{Stream, destination};
-use super::verify::OutputArgs;
 use super::{Ending, targets};
 use crate::chip::Chip;
 use crate::files::{self, Mark};
 use crate::mutate::{Campaign, MOST, Progress, Report, Settings, Yosys};
+use crate::project::OutputArgs;
+use crate::project::config::Tolerance;
+use crate::project::design::{DesignArgs, Selection, program, quote};
+use crate::project::streams::{Stream, destination};
 use crate::report::{self, Setup, Shard};
 use crate::script::Judge;
 use crate::suite::runner::{Batch, Lineup, OUT};
@@ -163,7 +163,7 @@ fn suites(chips: &[Chip], selection: &Selection, batch: Batch, only: &[String]) 
     for &chip in chips {
         let mut rules = Lineup::of(conformance::checks(chip), false);
         rules.extend(random::checks(chip, Judge::Rules, batch));
-        rules.extend(super::replay::checks(chip, &selection.config)?);
+        rules.extend(crate::project::captures::checks(chip, &selection.config)?);
         let mut model = Lineup::of(Vec::new(), true);
         if selection.design.is_none() {
             model.extend(lockstep::checks_into(chip, None));

@@ -6,7 +6,7 @@ use super::{Failure, Pin};
 use crate::chip::{Command, Time};
 
 /// How a fault shows at the pins. One fault tends to give one symptom, under whichever rule it is seen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Symptom {
     /// The simulation ended, crashed or hung.

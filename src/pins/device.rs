@@ -31,6 +31,10 @@ pub(crate) trait Device {
     /// late as the end of its step.
     fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure>;
 
+    /// Says that the next call of `play` will have these arguments, and no `stop`. A device in a process of its own starts
+    /// on them at once.
+    fn announce(&mut self, _steps: &[Step], _watch: Watch) {}
+
     /// Ends the simulation after a whole scenario. It fails if the design objects as it ends, or its files cannot be kept.
     fn conclude(&mut self) -> Result<(), Failure> {
         Ok(())

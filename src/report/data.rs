@@ -200,12 +200,12 @@ impl CheckResult {
     }
 
     /// Who is to blame, if it has no verdict.
-    pub(super) fn cause(&self) -> &'static str {
+    pub(crate) fn cause(&self) -> &'static str {
         if self.trouble { "trouble with the machine or the simulator" } else { "a bug in segbench" }
     }
 
     /// A check that saw another rule broken says nothing against its own.
-    pub(super) fn blamed_rule(&self) -> &str {
+    pub(crate) fn blamed_rule(&self) -> &str {
         self.breaks.as_deref().unwrap_or(self.rule())
     }
 
@@ -227,7 +227,7 @@ pub(crate) struct Run {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub description: Option<toml::Table>,
     pub checks: Vec<CheckResult>,
-    /// The ids that `--quick` left out.
+    /// The ids that `--quick` or `--fail-fast` left out.
     #[serde(default)]
     pub left_out: Vec<String>,
     /// How many checks were selected, in all shards, with those left out.
@@ -390,6 +390,12 @@ impl Report {
         report
     }
 
+    /// The chip and the id of each check that has failed.
+    pub(crate) fn failed_checks(&self) -> impl Iterator<Item = (String, String)> {
+        let runs = self.runs.iter();
+        runs.flat_map(|run| run.checks.iter().filter(|it| it.failed()).map(|it| (run.chip.clone(), it.id.clone())))
+    }
+
     pub(crate) fn summary(&self) -> Summary {
         let judges = |check: &CheckResult| matches!(check.status, Status::Pass | Status::Waived) && !check.of_terms;
         if self.total(Status::NoVerdict) > 0 {
@@ -446,7 +452,7 @@ impl Report {
         };
         let left_out = self.runs.iter().map(|run| run.left_out.len()).sum();
         let failed = if self.summary() == Summary::Broken { self.total(Status::Fail) } else { 0 };
-        let others = [(failed, "failed"), (self.total(Status::Skip), "skipped"), (left_out, "left out by --quick")];
+        let others = [(failed, "failed"), (self.total(Status::Skip), "skipped"), (left_out, self.setup.left_out_by())];
         for (number, fate) in others {
             if number > 0 {
                 text += &format!("; {number} {fate}");

@@ -18,7 +18,7 @@ const BRIEF_WIDTH: usize = 120;
 const OUTPUT_LINES: usize = 8;
 
 impl Report {
-    pub(super) fn failures_of(&self, run: &Run, look: Look) -> String {
+    pub(super) fn failures_of(&self, run: &Run, look: Look, is_in_full: bool) -> String {
         let mut causes = run.causes();
         causes.retain(|cause| !cause.lead().misses_pin());
         let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
@@ -38,7 +38,7 @@ impl Report {
             text
         };
         let shown = if look.verbose { causes.len() } else { MOST_CAUSES };
-        let mut text = causes.iter().take(shown).map(entry).collect::<Vec<_>>().join("\n");
+        let mut text = causes.iter().take(shown).filter(|_| is_in_full).map(entry).collect::<Vec<_>>().join("\n");
         if !run.warnings.is_empty() {
             let warnings = indent(&printable(&run.warnings.join("\n")));
             let _ = write!(text, "\nVerilator's warnings{chip} may point to the cause:\n{warnings}");
@@ -54,6 +54,19 @@ impl Report {
             );
         }
         text
+    }
+}
+
+impl Run {
+    /// One failure by itself: in full if it leads its group, and otherwise with the id of the one that does.
+    pub(crate) fn failure_text(&self, check: &CheckResult) -> String {
+        let title = printable(&format!("{} ({})", check.name, check.source));
+        let Some(lead) = check.fails_like.as_ref().filter(|&lead| Some(lead) != check.seen_by.as_ref()) else {
+            let shape = self.causes().iter().find(|cause| cause.lead().id == check.id).and_then(Cause::shape);
+            return format!("{title}\n{}", details(check, shape, self.described(), OUTPUT_LINES));
+        };
+        let rerun = check.rerun.as_ref().map_or(String::new(), |command| format!("rerun with waves: {command}\n"));
+        printable(&format!("{title}\n{}\nit fails like {lead}\n{rerun}", check.headline()))
     }
 }
 

@@ -50,7 +50,7 @@ impl CheckResult {
         (diagnosis.shape, diagnosis.ratio) = (shape.text, shape.ratio.map(|ratio| (ratio * 1e4).round() / 1e4));
     }
 
-    pub(super) fn symptom(&self) -> Symptom {
+    pub(crate) fn symptom(&self) -> Symptom {
         self.diagnosis.as_ref().map_or(Symptom::Other, |it| it.symptom)
     }
 

@@ -1,77 +1,64 @@
 //! The report as JUnit XML: a suite for each chip, and a case for each check.
 
-use std::io;
 use std::path::Path;
-use std::time::Duration;
 
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
-
-use super::{CheckResult, Report, Run, Status, Summary, failures, printable};
-use crate::{Error, files};
+use super::xml::{self, Case, Outcome, Suite};
+use super::{CheckResult, Report, Run, Status, Summary, failures};
+use crate::Error;
 
 impl Report {
     /// Writes the report as JUnit XML. A note is a case that passes, with its message as its output. A waived
     /// one is skipped, with the reason.
     pub fn write_junit(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let mut report = quick_junit::Report::new("segbench");
-        for run in &self.runs {
-            let mut suite = TestSuite::new(printable(&run.chip));
-            suite.add_test_cases(run.checks.iter().map(|check| case(check, run)));
-            self.facts()
-                .into_iter()
-                .for_each(|(label, value)| _ = suite.add_property((&*label.to_lowercase(), &*value)));
-            for waiver in &self.setup.terms.waivers {
-                suite.add_property((printable(&format!("waiver of {waiver}")), printable(&waiver.reason)));
-            }
-            // A skipped case would spoil a run that is meant to have none.
-            if let Some(sentence) = self.setup.unjudged_pads() {
-                suite.add_property(("pads", "not judged")).set_system_out(sentence);
-            }
-            report.add_test_suite(suite);
-        }
+        let mut suites: Vec<_> = self.runs.iter().map(|run| self.suite(run)).collect();
         // A viewer would show a file with no failure in green.
         if self.summary() == Summary::NothingChecked && !self.is_partial() {
-            let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
-            status.set_message(printable(&self.verdict().1));
-            let mut suite = TestSuite::new("segbench");
-            suite.add_test_case(TestCase::new("some check runs", status));
-            report.add_test_suite(suite);
+            let (name, message) = ("some check runs".to_owned(), self.verdict().1);
+            let cases = vec![Case { name, message, outcome: Some(Outcome::Error), ..Case::default() }];
+            suites.push(Suite { name: "segbench".into(), cases, ..Suite::default() });
         }
-        files::write_with(path.as_ref(), |out| out.write_all(report.to_string().map_err(io::Error::other)?.as_bytes()))
+        xml::write(path.as_ref(), &suites)
+    }
+
+    fn suite(&self, run: &Run) -> Suite {
+        let facts = self.facts().into_iter().map(|(label, value)| (label.to_lowercase(), value));
+        let waivers = self.setup.terms.waivers.iter().map(|it| (format!("waiver of {it}"), it.reason.clone()));
+        // A skipped case would spoil a run that is meant to have none.
+        let unjudged = self.setup.unjudged_pads();
+        let pads = unjudged.iter().map(|_| ("pads".to_owned(), "not judged".to_owned()));
+        Suite {
+            name: run.chip.clone(),
+            properties: facts.chain(waivers).chain(pads).collect(),
+            cases: run.checks.iter().map(|check| case(check, run)).collect(),
+            output: unjudged.unwrap_or_default(),
+        }
     }
 }
 
-fn case(check: &CheckResult, run: &Run) -> TestCase {
-    let mut status = match check.status {
-        Status::Pass | Status::Note => TestCaseStatus::success(),
-        Status::Skip | Status::Waived => TestCaseStatus::skipped(),
-        Status::NoVerdict => TestCaseStatus::non_success(NonSuccessKind::Error),
-        Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
+fn case(check: &CheckResult, run: &Run) -> Case {
+    let (outcome, kind, details) = match check.status {
+        Status::Pass | Status::Note => Default::default(),
+        Status::Skip => (Some(Outcome::Skipped), String::new(), String::new()),
+        Status::Waived => (Some(Outcome::Skipped), "waived".to_owned(), check.message.clone()),
+        Status::NoVerdict => (Some(Outcome::Error), format!("no verdict: {}", check.cause()), check.message.clone()),
+        Status::Fail => {
+            let details = failures::details(check, check.shape(), run.described(), 0);
+            let details = format!("{} ({})\n{details}", check.name, check.source);
+            (Some(Outcome::Failure), check.blamed_rule().to_owned(), details)
+        }
     };
-    status.set_message(check.headline());
-    if check.status == Status::Waived {
-        status.set_type("waived").set_message(check.waiver_lines().join("; "));
-        status.set_description(printable(&check.message));
-    } else if check.status == Status::NoVerdict {
-        status.set_type(format!("no verdict: {}", check.cause()));
-        status.set_description(printable(&check.message));
-    } else if check.failed() {
-        let title = printable(&format!("{} ({})", check.name, check.source));
-        status.set_type(printable(check.blamed_rule()));
-        status.set_description(format!("{title}\n{}", failures::details(check, check.shape(), run.described(), 0)));
-    }
-    let mut case = TestCase::new(printable(&check.id), status);
-    case.set_classname(printable(&format!("{}.{}", run.chip, check.rule())));
-    case.set_time(Duration::try_from_secs_f64(check.seconds.min(1e9)).unwrap_or_default());
     let note = if check.status == Status::Note { format!("note: {}\n", check.message) } else { String::new() };
     let waivers: String = check.waiver_lines().into_iter().map(|line| line + "\n").collect();
-    for (name, value) in [("choice", &check.choice), ("reference", &check.reference), ("pinned", &check.pinned)] {
-        case.add_properties(value.iter().map(|value| (name.to_owned(), printable(value))));
+    let choices = [("choice", &check.choice), ("reference", &check.reference), ("pinned", &check.pinned)];
+    Case {
+        name: check.id.clone(),
+        class: format!("{}.{}", run.chip, check.rule()),
+        seconds: check.seconds,
+        outcome,
+        kind,
+        message: if check.status == Status::Waived { check.waiver_lines().join("; ") } else { check.headline() },
+        details,
+        properties: choices.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value.clone()?))).collect(),
+        output: note + &waivers + &check.output,
     }
-    let output = note + &waivers + &check.output;
-    if !output.is_empty() {
-        // The writer's own filter would drop tabs.
-        case.set_system_out(printable(&output).replace('\t', "    "));
-    }
-    case
 }

@@ -49,6 +49,7 @@ impl Report {
         let runs = (0..first.runs.len()).map(|at| join(parts.iter().map(|(file, report)| (file, &report.runs[at]))));
         let mut setup = first.setup.clone();
         parts.iter().for_each(|(_, report)| setup.facts.absorb(&report.setup.facts));
+        setup.failed_fast = parts.iter().any(|(_, report)| report.setup.failed_fast);
         Ok(Self::new(setup, None, runs.collect::<Result<_, _>>()?))
     }
 

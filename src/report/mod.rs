@@ -18,6 +18,7 @@ mod signoff;
 mod svg;
 mod terminal;
 mod terms;
+pub(crate) mod xml;
 
 pub(crate) use coverage::{Coverage, Group, Point};
 pub use data::{CheckResult, Report, Status};

@@ -34,6 +34,9 @@ pub(crate) struct Setup {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub some_chips: bool,
     pub quick: bool,
+    /// `--fail-fast` has stopped the run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub failed_fast: bool,
     pub seed: u64,
     pub random: usize,
     /// The design was built with counters for line and toggle coverage.
@@ -118,6 +121,15 @@ impl Setup {
         let mut hasher = Sha256::new();
         let tests = paths.iter().map(|path| take_in(path, &mut hasher)).collect::<Result<_, _>>()?;
         Ok(Self { tests, tests_hash: (!paths.is_empty()).then(|| hex(&hasher.finalize()[..6])), ..self })
+    }
+
+    /// Why some checks did not run.
+    pub fn left_out_by(&self) -> &'static str {
+        match (self.quick, self.failed_fast) {
+            (true, true) => "left out by --quick or --fail-fast",
+            (false, true) => "left out by --fail-fast",
+            (_, false) => "left out by --quick",
+        }
     }
 
     /// Says that the pads were not judged, if so. A dump's report says that rule by rule.

@@ -36,6 +36,15 @@ impl Look {
 
 impl Report {
     pub(crate) fn text(&self, look: Look) -> String {
+        self.text_with(look, true)
+    }
+
+    /// For a reader who has been shown each failure already.
+    pub(crate) fn text_without_failures(&self, look: Look) -> String {
+        self.text_with(look, false)
+    }
+
+    fn text_with(&self, look: Look, in_full: bool) -> String {
         let first = [
             self.origin(),
             self.choices_text(look),
@@ -45,7 +54,7 @@ impl Report {
             self.coverage_text(look.verbose),
             self.missed_pins_text(look),
         ];
-        let failures = self.runs.iter().map(|run| self.failures_of(run, look));
+        let failures = self.runs.iter().map(|run| self.failures_of(run, look, in_full));
         let last = [self.unjudged(look), self.table(look)];
         let sections: Vec<_> = first.into_iter().chain(failures).chain(last).filter(|s| !s.is_empty()).collect();
         let (word, sentence) = self.verdict();

@@ -1,8 +1,9 @@
 //! The cxx bridge to `shim/reference.h`.
 
-use cxx::{ExternType, kind, type_id};
+use cxx::{ExternType, UniquePtr, kind, type_id};
 
-use crate::pins::{Event, Step};
+use crate::chip::Chip;
+use crate::pins::{Device, Event, Failure, Step, Watch};
 
 const _: () = assert!(size_of::<Step>() == 24 && size_of::<Event>() == 56, "the layout that shim/wire.h asserts too");
 
@@ -19,7 +20,7 @@ unsafe impl ExternType for Event {
 }
 
 #[cxx::bridge(namespace = "segbench")]
-pub(super) mod ffi {
+mod ffi {
     // SAFETY: these keep no pointer past the call, and the slice of `events` is borrowed from the chip that owns it.
     unsafe extern "C++" {
         include!("reference.h");
@@ -31,5 +32,21 @@ pub(super) mod ffi {
         fn new_reference(chip: &str, rc_hz: u32) -> UniquePtr<Reference>;
         fn play(self: Pin<&mut Reference>, steps: &[Step], watch: u8, stop: u8) -> Event;
         fn events(self: &Reference) -> &[Event];
+    }
+}
+
+pub(super) fn open(chip: Chip) -> Result<Box<dyn Device>, Failure> {
+    let rtl = ffi::new_reference(chip.name(), chip.spec().rc.get());
+    if rtl.is_null() {
+        return Err(Failure::stopped(format!("build.rs does not compile {chip}")));
+    }
+    Ok(Box::new(rtl))
+}
+
+impl Device for UniquePtr<ffi::Reference> {
+    fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure> {
+        let end = self.pin_mut().play(steps, watch.bits(), stop.bits());
+        events.extend_from_slice(self.events());
+        Ok(end)
     }
 }

@@ -11,6 +11,7 @@ use std::process::{Command, Output};
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use sha2::{Digest, Sha256};
 
 use crate::files::Scratch;
@@ -24,7 +25,7 @@ const KEPT_DAYS: [(&str, u32); 4] = [("scratch", 1), ("programs", 7), ("designs"
 /// `$SEGBENCH_CACHE`, or else a folder in the user's cache folder.
 pub(crate) fn cache_folder() -> Result<PathBuf, Error> {
     let chosen = env::var_os("SEGBENCH_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("segbench")));
+    let folder = chosen.or_else(|| Some(choose_native_strategy().ok()?.cache_dir().join("segbench")));
     let folder = folder.ok_or_else(|| Error::new("there is no home folder for the cache: set SEGBENCH_CACHE"))?;
     std::path::absolute(&folder).map_err(|cause| unusable(&folder, cause))
 }

@@ -7,6 +7,7 @@ macro_rules! embed {
     };
 }
 
+#[cfg(feature = "linked")]
 #[allow(unsafe_code)]
 mod bridge;
 mod cache;

@@ -1,23 +1,20 @@
-//! The reference RTL. That of each chip of [`Chip::ALL`] is linked into this program, and any other is compiled when
-//! it is first needed.
+//! The reference RTL. With the feature `linked`, that of each chip of [`Chip::ALL`] is part of this program. Any other is
+//! compiled when it is first needed.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use cxx::UniquePtr;
-
-use super::bridge::ffi;
 use super::{Design, Simulator};
 use crate::Error;
 use crate::chip::{Chip, Command, Feature, Hertz, Pattern};
-use crate::pins::{Device, Event, Failure, Step, Target, Watch};
+use crate::pins::{Device, Failure, Target};
 
 /// The reference RTL of a chip.
 pub(crate) struct Reference(pub Chip);
 
 impl Reference {
     pub fn is_linked(&self) -> bool {
-        Chip::ALL.contains(&self.0.whole())
+        cfg!(feature = "linked") && Chip::ALL.contains(&self.0.whole())
     }
 
     fn compiled(&self) -> Result<Simulator, Error> {
@@ -77,21 +74,10 @@ impl Target for Reference {
     }
 
     fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
-        if !self.is_linked() {
-            return self.compiled().map_err(|error| Failure::trouble(error.to_string()))?.open(label);
+        #[cfg(feature = "linked")]
+        if self.is_linked() {
+            return super::bridge::open(self.0);
         }
-        let rtl = ffi::new_reference(self.0.name(), self.0.spec().rc.get());
-        if rtl.is_null() {
-            return Err(Failure::stopped(format!("build.rs does not compile {}", self.0)));
-        }
-        Ok(Box::new(rtl))
-    }
-}
-
-impl Device for UniquePtr<ffi::Reference> {
-    fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure> {
-        let end = self.pin_mut().play(steps, watch.bits(), stop.bits());
-        events.extend_from_slice(self.events());
-        Ok(end)
+        self.compiled().map_err(|error| Failure::trouble(error.to_string()))?.open(label)
     }
 }

@@ -134,6 +134,11 @@ impl Check {
         Aim { outputs: outputs | Watch::RC_EN, at_rest: outputs.iter().count() == 1 }
     }
 
+    /// The parts of which it needs one, if a design is `without` them all.
+    pub fn lacks(&self, without: &[Feature]) -> Option<&'static [Feature]> {
+        self.needs.iter().copied().find(|group| group.iter().all(|feature| feature.is_among(without)))
+    }
+
     /// Why it cannot run on `target`, if so.
     pub fn skip_reason(&self, target: &dyn Target) -> Option<String> {
         if self.is_skipped {
@@ -141,7 +146,7 @@ impl Check {
         } else if self.rule == Rule::E3 && !target.pads().contains(Pads::OSCILLATOR) {
             return Some("the socket has no `rc_en`, so it does not show the oscillator's enable".into());
         }
-        let lacking = self.needs.iter().find(|group| group.iter().all(|feature| feature.is_among(target.without())))?;
+        let lacking = self.lacks(target.without())?;
         let widest = |part: &Feature| part.part_of().filter(|whole| target.without().contains(whole)).unwrap_or(*part);
         let names: Vec<_> = lacking.iter().map(|part| widest(part).to_string()).collect();
         let chip = target.chip();

@@ -9,6 +9,7 @@ pub(crate) mod coverage;
 mod habits;
 pub(crate) mod lockstep;
 mod look;
+mod play;
 pub(crate) mod random;
 mod referee;
 mod result;
@@ -20,6 +21,7 @@ mod user;
 
 pub(crate) use check::{Body, Check, Outcome, Role, Verdict};
 pub(crate) use habits::{Habits, Memo};
+pub(crate) use play::play_script;
 pub(crate) use referee::Referee;
 pub use runner::Suite;
 pub(crate) use session::Session;

@@ -2,6 +2,7 @@
 
 mod bus;
 mod channel;
+mod chart;
 mod chip_pins;
 mod dump;
 pub(crate) mod edges;
@@ -16,6 +17,7 @@ mod text;
 mod wiring;
 
 pub(crate) use bus::{Bus, Hints};
+pub(crate) use chart::{Chart, Curve};
 pub(crate) use chip_pins::{Dump, PinHints};
 pub(crate) use dump::Focus;
 pub(crate) use text::{Lane, chart, millis};

@@ -5,11 +5,11 @@ use crate::pins::Pin;
 use crate::pins::{Edge, Trace};
 
 /// The columns from the start of a chart to its end. Every scan's count of half slots divides it.
-const COLUMNS: usize = 96;
+pub(super) const COLUMNS: usize = 96;
 /// The columns from one label of the time axis to the next.
 const LABEL_STEP: usize = 16;
 /// Stands for several edges in one column, over all the levels that they reach.
-const DENSE: char = '▒';
+pub(super) const DENSE: char = '▒';
 
 impl Trace {
     /// Draws `pins` over the whole trace, with a row for each level that a pin takes, above a time axis.

@@ -1,61 +1,25 @@
-//! Tests of the design in `../clone`.
+//! Cases of your own in Rust. A crate needs none.
 
 use std::sync::LazyLock;
 
-use rstest::{fixture, rstest};
 use segbench::Command::*;
-use segbench::{Bench, Chip, Design, Error, Failure, Mode, Pin, Rate, Script, Simulator, Suite, Time};
+use segbench::{Design, Failure, Mode, Pin, Rate, Script, Simulator, Time};
 
-/// `number` is the design's own parameter for the chip. Tests run in the crate's folder.
-fn build(chip: Chip, number: u32) -> Result<Simulator, Error> {
-    Design::new(chip, "clone_socket")
-        .file_list("../clone/clone.f")
-        .parameter("CHIP", number)
-        .clock("12MHz".parse()?)
-        .build()
-}
-
-static GN1621: LazyLock<Simulator> = LazyLock::new(|| build(Chip::Gn1621, 0).unwrap());
-
-/// A fresh chip for each test.
-#[fixture]
-fn bench() -> Bench {
-    GN1621.bench().unwrap()
-}
-
-#[test]
-fn keeps_the_quick_rules() -> Result<(), Error> {
-    Suite::new(&GN1621).quick().run()?.assert_passed();
-    Ok(())
-}
-
-#[rstest]
-#[case(Chip::Gn1621, 0)]
-#[case(Chip::Sg1622, 1)]
-#[case(Chip::Hg1622b, 3)]
-#[case(Chip::Sl6408, 4)]
-#[ignore = "slow"]
-fn keeps_every_rule(#[case] chip: Chip, #[case] number: u32) -> Result<(), Error> {
-    let report = Suite::new(&build(chip, number)?).run()?;
-    report.write_junit(format!("segbench-out/{chip}.xml"))?;
-    report.write_html(format!("segbench-out/{chip}.html"))?;
-    report.assert_passed();
-    Ok(())
-}
+static CLONE: LazyLock<Simulator> = LazyLock::new(|| Design::from_settings().and_then(|it| it.build()).unwrap());
 
 /// The rules leave this open, but firmware for this design relies on it.
-#[rstest]
-fn a_write_past_the_end_is_dropped(mut bench: Bench) -> Result<(), Failure> {
+#[test]
+fn a_write_past_the_end_is_dropped() -> Result<(), Failure> {
+    let mut bench = CLONE.bench()?;
     bench.write(0, &[0x1])?;
     bench.write(31, &[0x2, 0x3])?;
     assert_eq!(bench.read(0, 1)?, [0x1]);
     Ok(())
 }
 
-#[rstest]
-#[case(Rate::F128)]
-#[case(Rate::F64)]
-fn irq_is_low_for_a_quarter_of_a_period(mut bench: Bench, #[case] rate: Rate) -> Result<(), Failure> {
+#[test]
+fn irq_is_low_for_a_quarter_of_a_period() -> Result<(), Failure> {
+    let (mut bench, rate) = (CLONE.bench()?, Rate::F64);
     bench.commands([SysEn, Rate(rate), TimerEn, IrqEn])?;
     let edges = bench.irq_edges(rate.period() * 3)?;
     let fall = edges.iter().position(|edge| edge.level == 0).unwrap();
@@ -65,8 +29,9 @@ fn irq_is_low_for_a_quarter_of_a_period(mut bench: Bench, #[case] rate: Rate) ->
     Ok(())
 }
 
-#[rstest]
-fn scans_in_type_b(mut bench: Bench) -> Result<(), Failure> {
+#[test]
+fn scans_in_type_b() -> Result<(), Failure> {
+    let mut bench = CLONE.bench()?;
     bench.write(0, &[0b0101])?;
     bench.commands([SysEn, Bias(Mode::new(3, 4).unwrap()), LcdOn])?;
     let trace = bench.watch(Time::ms(24))?;
@@ -74,10 +39,24 @@ fn scans_in_type_b(mut bench: Bench) -> Result<(), Failure> {
     Ok(())
 }
 
-#[rstest]
-fn shows_what_a_script_wrote(mut bench: Bench) -> Result<(), Box<dyn std::error::Error>> {
+#[test]
+fn shows_what_a_script_wrote() -> Result<(), Box<dyn std::error::Error>> {
+    let mut bench = CLONE.bench()?;
     let script: Script = "SYS EN, BIAS 1/3 4 COM, LCD ON\nwrite 0: 1 3 7 f 0*28".parse()?;
     script.run(&mut bench)?;
     insta::assert_snapshot!(bench.pixels()?);
+    Ok(())
+}
+
+#[test]
+fn every_value_reads_back_from_every_address() -> Result<(), Failure> {
+    let ram = |round: u8| Vec::from_iter((round..round + 32).map(|at| at % 16));
+    let mut bench = CLONE.bench()?;
+    let reads =
+        bench.batch(|bus| (0..32).try_for_each(|round| bus.write(0, &ram(round)).and_then(|()| bus.read(0, 32))))?;
+    assert_eq!(reads, Vec::from_iter((0..32).map(ram)));
+    // A batch that fails leaves the bench in step with the chip.
+    assert!(bench.batch(|bus| bus.write(0, &[0x9]).and_then(|()| bus.write(0, &[0x10]))).is_err());
+    assert_eq!(bench.read(0, 1)?, [0x9]);
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! `segbench init`.
 
+mod cargo;
 mod clues;
 mod levels;
 mod names;
@@ -15,11 +16,11 @@ use names::Name;
 use settings::Settings;
 use socket::{Socket, Top};
 
-use super::chips::SubsetArgs;
-use super::config::FILE_NAME;
-use super::design::SourceArgs;
 use super::{Ending, print};
 use crate::chip::{Chip, Feature, Hertz};
+use crate::project::SubsetArgs;
+use crate::project::config::FILE_NAME;
+use crate::project::design::SourceArgs;
 use crate::sim::Code;
 use crate::{Design, Error, Sim, files};
 
@@ -47,9 +48,29 @@ pub(super) struct Args {
     /// Where the socket goes
     #[arg(long, value_name = "FILE", default_value = "segbench_socket.sv")]
     socket: PathBuf,
+    /// Also write a crate for `cargo test`, and its CI workflow; with no files, add those to the segbench.toml that is here
+    #[arg(long)]
+    cargo: bool,
 }
 
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
+    if args.cargo {
+        cargo::refuse_to_overwrite()?;
+    }
+    let has_settings = args.cargo && !args.sources.has_files() && Path::new(FILE_NAME).is_file();
+    let is_ready = has_settings || describe(&args)?;
+    if args.cargo {
+        cargo::write()?;
+    }
+    let first = if is_ready { "" } else { "fill in what is missing, then " };
+    let command =
+        if args.cargo { "cargo test, and cargo insta review for the first snapshots" } else { "segbench verify" };
+    print(format_args!("\nnext: {first}{command}\n"));
+    Ok(Ending::Passed)
+}
+
+/// Writes the socket and the settings. Returns whether nothing is missing from them.
+fn describe(args: &Args) -> Result<bool, Error> {
     let paths = [&*args.socket, Path::new(FILE_NAME)];
     refuse_to_overwrite(paths)?;
     let given = args.sources.sorted();
@@ -74,7 +95,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let subset = args.subset.over(&SubsetArgs::default());
     let chip = match args.chip {
         Some(chip) => settings::given_chip(subset.apply(chip)?, &top),
-        None if subset.package.is_some() => return Err(super::design::no_chip()),
+        None if subset.package.is_some() => return Err(crate::project::design::no_chip()),
         None => settings::guess_chip(&top, &sources).and_then(|(chip, todo)| Ok((subset.apply(chip)?, todo)))?,
     };
 
@@ -100,8 +121,8 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     refuse_to_overwrite(paths)?;
     files::write(paths[0], &texts[0])?;
     files::write(paths[1], &texts[1]).inspect_err(|_| drop(fs::remove_file(paths[0])))?;
-    tell(&socket, &design.top, paths, &texts, is_ready);
-    Ok(Ending::Passed)
+    tell(&socket, &design.top, paths, &texts);
+    Ok(is_ready)
 }
 
 /// Returns the design's port that takes `clk`.
@@ -142,7 +163,7 @@ fn refuse_to_overwrite([socket, settings]: [&Path; 2]) -> Result<(), Error> {
     }
 }
 
-fn tell(socket: &Socket, top: &str, paths: [&Path; 2], texts: &[String; 2], is_ready: bool) {
+fn tell(socket: &Socket, top: &str, paths: [&Path; 2], texts: &[String; 2]) {
     print(format_args!("{top} as {}:\n", socket.chip));
     let ports = socket.top.ports;
     let width = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
@@ -158,9 +179,4 @@ fn tell(socket: &Socket, top: &str, paths: [&Path; 2], texts: &[String; 2], is_r
             print(format_args!("{heading}  {}:{}: {todo}\n", path.display(), index + 1));
         }
     }
-    print(if is_ready {
-        "\nnext: segbench verify\n"
-    } else {
-        "\nnext: fill in what is missing, then segbench verify\n"
-    });
 }

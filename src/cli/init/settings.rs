@@ -9,7 +9,7 @@ use super::levels;
 use super::socket::{Line, Top};
 use crate::Error;
 use crate::chip::{Chip, Feature, Hertz, Narrowing};
-use crate::cli::design::SourceArgs;
+use crate::project::design::SourceArgs;
 use crate::sim::{Sim, Sources};
 
 #[derive(Template)]
@@ -96,7 +96,7 @@ pub(super) fn guess_chip(top: &Top, sources: &Sources) -> Result<Guess<Chip>, Er
                 widths if widths.is_empty() => "No port looks like COM or SEG".to_owned(),
                 widths => format!("No chip has COM and SEG of these many bits ({})", widths.join(", ")),
             };
-            return Err(Error::new(format!("{}\n{why}, so it cannot be guessed.", crate::cli::design::no_chip())));
+            return Err(Error::new(format!("{}\n{why}, so it cannot be guessed.", crate::project::design::no_chip())));
         }
     };
     let others: Vec<_> = fitting.iter().filter(|other| !other.behaves_as(chip)).map(|it| it.name()).collect();

@@ -1,25 +1,22 @@
-//! `segbench replay`, and the captures among the checks of `verify`.
+//! `segbench replay`.
 
-mod listed;
-mod load;
 mod progress;
 mod several;
 
 use std::path::{Path, PathBuf};
 
-pub(super) use listed::{checks, hints_for};
-use load::load;
 pub(super) use progress::Bar;
 use several::{Item, Plan};
 
-use super::config::{self, Answer};
-use super::design::{DesignArgs, Selection, no_chip};
-use super::streams::{Stream, destination};
 use super::{Ending, targets};
 use crate::chip::Supply;
 use crate::chip::{Chip, Hertz, Time};
 use crate::files::{self, Mark, identity};
 use crate::pins::Target;
+use crate::project::captures::hints_for;
+use crate::project::config::{self, Answer};
+use crate::project::design::{DesignArgs, Selection, no_chip};
+use crate::project::streams::{Stream, destination};
 use crate::replay::report::Replay;
 use crate::replay::{Capture, NOTHING_COMPARED, PATIENCE, Trial};
 use crate::report::{Look, Status};
@@ -195,7 +192,7 @@ impl Task<'_> {
         let hints =
             args.bus.clone().over(args.design.subset.supply, hints_for(&item.path, chip, &self.selection.config));
         let hints = Hints { osci: args.osci.map(|answer| answer.0).or(hints.osci), ..hints };
-        let capture = load(&item.path, chip, &hints)?;
+        let capture = Bar::during(|progress| Capture::load(&item.path, chip, &hints, progress))?;
         for warning in capture.decoded.warnings.iter().filter(|_| warns) {
             warn(format_args!("{}: {warning}", capture.name));
         }

@@ -55,7 +55,8 @@ impl Diff {
     pub fn new((a_file, a): (&str, &Report), (b_file, b): (&str, &Report), drift: f64) -> Result<Self, Error> {
         let mut diff = Self { format: 1, kind: "diff", a: a_file.to_owned(), b: b_file.to_owned(), ..Self::default() };
         let by_rule = a.setup.dump.is_some() || b.setup.dump.is_some();
-        let selection = |it: &Report| (it.setup.only.clone(), it.setup.quick, it.setup.random, it.shard);
+        let selection =
+            |it: &Report| (it.setup.only.clone(), it.setup.quick, it.setup.failed_fast, it.setup.random, it.shard);
         let is_same_selection = !by_rule && selection(a) == selection(b);
         let namesake = |run: &Run, of: &'_ Report| of.runs.iter().position(|other| other.chip == run.chip);
         let pairs: Vec<_> = match (&a.runs[..], &b.runs[..]) {

@@ -95,7 +95,7 @@ impl Report {
         run.checks.iter().for_each(|check| groups.entry(check.rule().to_owned()).or_default().push(Row::of(check)));
         for id in &run.left_out {
             let prefix = id.split('.').next().unwrap_or_default();
-            groups.entry(prefix.to_owned()).or_default().push(Row::unjudged(id, "left out by --quick"));
+            groups.entry(prefix.to_owned()).or_default().push(Row::unjudged(id, self.setup.left_out_by()));
         }
         let requirement = |(prefix, mut rows): (String, Vec<Row>)| {
             let (rule, own) = (Rule::of(&prefix), run.checks.iter().find(|check| check.rule() == prefix));

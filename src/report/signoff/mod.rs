@@ -52,7 +52,7 @@ impl CheckResult {
     }
 
     /// One line for each waived rule that it saw broken.
-    pub(super) fn waiver_lines(&self) -> Vec<String> {
+    pub(crate) fn waiver_lines(&self) -> Vec<String> {
         let mut lines: Vec<_> = self.waived.iter().map(|it| format!("{} is waived: {}", it.rule, it.reason)).collect();
         lines.sort();
         lines.dedup();

@@ -24,6 +24,13 @@ impl Terms {
         }
     }
 
+    /// `check` as it will stand in a report, if it fails the run.
+    pub(crate) fn failure(&self, check: &CheckResult) -> Option<CheckResult> {
+        let mut check = check.clone();
+        self.hold_to_pin(&mut check);
+        (check.failed() || check.status == Status::Note && check.breaks.is_some()).then_some(check)
+    }
+
     fn hold_to_pin(&self, check: &mut CheckResult) {
         // A note that met a breach has failed the run already.
         let (Status::Note, None, Some(choice), Some(reference)) =
@@ -78,7 +85,7 @@ impl Run {
 impl Report {
     /// Adds the results that only the whole run can give: on its coverage, and on waivers that it did not need.
     pub(in crate::report) fn judge_whole(&mut self) {
-        if self.is_partial() {
+        if self.is_partial() || self.setup.failed_fast {
             return;
         }
         let (terms, last, mut results) = (&self.setup.terms, self.runs.len().saturating_sub(1), Vec::new());

@@ -32,6 +32,8 @@ pub(in crate::sim) struct Process {
     replies: Option<BufReader<ChildStdout>>,
     output: Option<JoinHandle<String>>,
     buffer: Vec<u8>,
+    /// The child has the next request already.
+    is_announced: bool,
     death: Option<Failure>,
     /// Where the child writes its waves or coverage.
     record: Option<Draft>,
@@ -50,10 +52,19 @@ impl Process {
         let mut child = command.spawn().map_err(|cause| Error::io("run", path, cause))?;
         let replies = child.stdout.take().map(|pipe| BufReader::with_capacity(1 << 16, pipe));
         let (requests, printed, program) = (child.stdin.take(), child.stderr.take(), Arc::clone(program));
-        let mut process =
-            Self { program, child, requests, replies, output: None, buffer: Vec::new(), death: None, record };
+        let (output, buffer, is_announced, death) = Default::default();
+        let mut process = Self { program, child, requests, replies, output, buffer, is_announced, death, record };
         process.output = printed.map(Printed::drain).transpose().map_err(|cause| Error::io("run", path, cause))?;
         Ok(process)
+    }
+
+    fn request(&mut self, steps: &[Step], watch: Watch, stop: Watch) {
+        self.buffer.clear();
+        self.buffer
+            .extend([steps.len() as u64, watch.bits().into(), stop.bits().into()].map(u64::to_ne_bytes).as_flattened());
+        steps.iter().for_each(|step| self.buffer.extend_from_slice(&encode(step)));
+        // A design that has died has left its reason to be read.
+        let _ = self.requests.as_mut().map(|requests| requests.write_all(&self.buffer));
     }
 
     /// Reads the reply to one batch. The outer error is the pipe's, and the inner the design's.
@@ -125,18 +136,20 @@ impl Device for Process {
         if let Some(death) = &self.death {
             return Err(death.clone());
         }
-        self.buffer.clear();
-        self.buffer
-            .extend([steps.len() as u64, watch.bits().into(), stop.bits().into()].map(u64::to_ne_bytes).as_flattened());
-        steps.iter().for_each(|step| self.buffer.extend_from_slice(&encode(step)));
-        // A design that has died has left its reason to be read.
-        let _ = self.requests.as_mut().map(|requests| requests.write_all(&self.buffer));
+        if !std::mem::take(&mut self.is_announced) {
+            self.request(steps, watch, stop);
+        }
         let outcome = self.receive(events).ok();
         if let Some(Ok(end)) = outcome {
             return Ok(end);
         }
         let ending = self.end().err().unwrap_or_else(|| Failure::stopped("the design's simulation has ended"));
         Err(self.death.insert(outcome.and_then(Result::err).unwrap_or(ending)).clone())
+    }
+
+    fn announce(&mut self, steps: &[Step], watch: Watch) {
+        self.request(steps, watch, Watch::empty());
+        self.is_announced = true;
     }
 
     fn conclude(&mut self) -> Result<(), Failure> {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -19,6 +20,28 @@ const OPENING: usize = 4;
 
 /// What a check unwinds with when it passes its limit. A `Failure` would not do: a check may act on one.
 pub(super) struct OverLimit;
+
+/// Once it is raised, a check is over its limit at its next step.
+#[derive(Clone, Default)]
+pub(crate) struct Halt {
+    own: Arc<AtomicBool>,
+    parent: Option<Box<Self>>,
+}
+
+impl Halt {
+    /// One that is raised with this one, or by itself.
+    pub(super) fn child(&self) -> Self {
+        Self { own: Arc::default(), parent: Some(Box::new(self.clone())) }
+    }
+
+    pub fn raise(&self) {
+        self.own.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.own.load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_raised())
+    }
+}
 
 /// The openings on which a target has hung. Its devices are identical, so it would hang on each again.
 #[derive(Clone, Default)]
@@ -48,6 +71,7 @@ pub(super) struct Meter<'a> {
     /// The target whose features and tolerance the check sees.
     like: &'a dyn Target,
     limit: Time,
+    halt: Halt,
     hangs: Hangs,
     reading: Arc<Mutex<Reading>>,
     gauge: Option<&'a Gauge>,
@@ -55,12 +79,12 @@ pub(super) struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(target: &'a dyn Target, like: &'a dyn Target, limit: Time, hangs: Hangs) -> Self {
-        Self { target, like, limit, hangs, reading: Arc::default(), gauge: None }
+        Self { target, like, limit, halt: Halt::default(), hangs, reading: Arc::default(), gauge: None }
     }
 
-    /// Its devices count towards coverage.
-    pub fn with_gauge(self, gauge: &'a Gauge) -> Self {
-        Self { gauge: Some(gauge), ..self }
+    /// Its devices count towards coverage, and stop with the run.
+    pub fn in_run(self, gauge: &'a Gauge, halt: &Halt) -> Self {
+        Self { gauge: Some(gauge), halt: halt.clone(), ..self }
     }
 
     pub fn finish(self) -> Reading {
@@ -80,9 +104,11 @@ impl Target for Meter<'_> {
             calls: 0,
             opening: DefaultHasher::new(),
             limit: self.limit,
+            halt: self.halt.clone(),
             hangs: self.hangs.clone(),
             reading: Arc::clone(&self.reading),
         };
+        probe.charge(Time::ZERO, Time::ZERO);
         let device = probe.unless_known_to_hang(&[], |_| self.target.open(label))?;
         probe.device = Some(self.gauge.iter().fold(device, |device, gauge| gauge.attach(device, label)));
         Ok(Box::new(probe))
@@ -112,6 +138,7 @@ struct Probe {
     calls: usize,
     opening: DefaultHasher,
     limit: Time,
+    halt: Halt,
     hangs: Hangs,
     reading: Arc<Mutex<Reading>>,
 }
@@ -150,7 +177,7 @@ impl Probe {
             reading.chip_time += spent;
             reading.chip_time
         };
-        if total + coming > self.limit {
+        if total + coming > self.limit || self.halt.is_raised() {
             panic::resume_unwind(Box::new(OverLimit));
         }
     }

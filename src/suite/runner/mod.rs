@@ -20,6 +20,7 @@ use std::thread;
 use attempt::Attempt;
 use lineup::Kind;
 pub(crate) use lineup::Lineup;
+pub(crate) use meter::Halt;
 use meter::{Hangs, Meter};
 use schedule::Job;
 pub(crate) use schedule::on_all_cores;
@@ -91,12 +92,16 @@ pub(crate) struct Options {
     pub record_all: bool,
     /// A scenario plays on past a breach that these waive.
     pub terms: Terms,
+    /// After the first failure, every check that has yet to end is left out.
+    pub fail_fast: bool,
+    /// Ends the run from outside.
+    pub halt: Halt,
 }
 
 impl Options {
     pub fn new(out: PathBuf) -> Self {
-        let (failed_before, inputs, terms) = Default::default();
-        Self { quick: false, shard: None, threads: Self::cores(), failed_before, out, inputs, record_all: false, terms }
+        let (quick, shard, failed_before, inputs, record_all, terms, fail_fast, halt) = Default::default();
+        Self { quick, shard, threads: Self::cores(), failed_before, out, inputs, record_all, terms, fail_fast, halt }
     }
 
     pub fn cores() -> usize {
@@ -108,8 +113,10 @@ impl Options {
 pub(crate) trait Progress: Sync {
     fn planned(&self, _checks: usize, _cost: Time) {}
 
-    /// `result` is `None` if the check turned out too long.
-    fn finished(&self, _chip: &str, _result: Option<&CheckResult>, _cost: Time) {}
+    /// `check` fails the run, as far as can be told before its diagnosis.
+    fn failed(&self, _chip: &str, _check: &CheckResult) {}
+
+    fn finished(&self, _cost: Time) {}
 }
 
 impl Progress for () {}
@@ -139,11 +146,13 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     progress.planned(costs().count(), costs().fold(Time::ZERO, |sum, cost| sum + cost));
 
     let second_opinions = subjects.iter().map(|it| vec![OnceLock::new(); it.lineup.entries.len()]).collect();
-    let runner =
-        Runner { subjects, options, hangs: subjects.iter().map(|_| Hangs::default()).collect(), second_opinions };
+    let hangs = subjects.iter().map(|_| Hangs::default()).collect();
+    let mut runner = Runner { subjects, options, hangs, second_opinions, halt: options.halt.child() };
     let queue: Vec<_> = jobs.iter().collect();
     let done = on_all_cores(&queue, options.threads, |job| runner.judge(job, progress));
     let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
+    // A failure that has stopped the run is still diagnosed.
+    runner.halt = options.halt.clone();
     done.sort_by_key(|done| (done.job.subject, done.job.index));
     done.chunk_by_mut(|a, b| a.job.subject == b.job.subject).try_for_each(|done| runner.reproduce(done))?;
 
@@ -168,19 +177,20 @@ struct Runner<'a> {
     hangs: Vec<Hangs>,
     /// For each job that has failed on a design that Verilator may misread, the same design on Icarus.
     second_opinions: Vec<Vec<OnceLock<Simulator>>>,
+    halt: Halt,
 }
 
 impl Runner<'_> {
     fn meter(&self, job: &Job) -> Meter<'_> {
         let (subject, hangs) = (&self.subjects[job.subject], &self.hangs[job.subject]);
         if let Some(icarus) = self.second_opinions[job.subject][job.index].get() {
-            return Meter::new(icarus, icarus, job.limit, Hangs::default()).with_gauge(&subject.gauge);
+            return Meter::new(icarus, icarus, job.limit, Hangs::default()).in_run(&subject.gauge, &self.halt);
         }
         let target = match &subject.impatient {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
         };
-        Meter::new(target, target, job.limit, hangs.clone()).with_gauge(&subject.gauge)
+        Meter::new(target, target, job.limit, hangs.clone()).in_run(&subject.gauge, &self.halt)
     }
 
     fn attempt(&self, job: &Job, body: impl FnOnce(&mut Session) -> Outcome) -> Attempt {
@@ -196,7 +206,9 @@ impl Runner<'_> {
     }
 
     fn judge<'j>(&self, job: &'j Job, progress: &dyn Progress) -> Result<Done<'j>, Error> {
-        let Some(cost) = job.cost else { return Ok(Done { job, result: None, fault: None, context: None }) };
+        let Some(cost) = job.cost.filter(|_| !self.halt.is_raised()) else {
+            return Ok(Done { job, result: None, fault: None, context: None });
+        };
         let (subject, is_random) = (&self.subjects[job.subject], matches!(job.kind, Kind::Random(_)));
         let mut attempt = self.with_second_opinion(job, || {
             self.attempt(job, |session| {
@@ -209,7 +221,13 @@ impl Runner<'_> {
         let fault = attempt.fault.take().filter(|_| fails);
         let mut result = attempt.result(job.check, job.index, subject.target);
         result.iter_mut().try_for_each(|result| self.attach(job, result, &attempt))?;
-        progress.finished(subject.target.chip().name(), result.as_ref(), cost);
+        if let Some(failure) = result.as_ref().and_then(|result| self.options.terms.failure(result)) {
+            progress.failed(subject.target.chip().name(), &failure);
+            if self.options.fail_fast {
+                self.halt.raise();
+            }
+        }
+        progress.finished(cost);
         Ok(Done { job, result, fault, context: attempt.context })
     }
 

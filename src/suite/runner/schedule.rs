@@ -28,7 +28,8 @@ pub(super) struct Job<'a> {
     pub limit: Time,
 }
 
-/// The jobs of this shard, in the order of running: the last run's failures, quickest first, then the longest first.
+/// The jobs of this shard, in the order of running: the last run's failures and then the quick checks, each shortest first
+/// so that a fault shows soon; and then the longest first, so that the cores end together.
 pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a>> {
     let limit = if options.quick { QUICK } else { Time::MAX };
     let places = subjects.iter().enumerate();
@@ -52,7 +53,8 @@ pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a
     jobs.sort_by_cached_key(|job| {
         let key = (subjects[job.subject].target.chip().to_string(), job.check.id.clone());
         let suspect = options.failed_before.contains(&key);
-        (!suspect, job.cost.filter(|_| suspect), Reverse(job.cost))
+        let hurries = suspect || options.fail_fast || job.cost <= Some(QUICK);
+        (!suspect, !hurries, job.cost.filter(|_| hurries), Reverse(job.cost))
     });
     jobs
 }

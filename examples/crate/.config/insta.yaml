@@ -1,0 +1,3 @@
+# A test says in words what has changed, and `cargo insta review` shows the diff.
+behavior:
+  output: "none"
