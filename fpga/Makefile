@@ -1,4 +1,4 @@
-# The reference as hardware: see docs/fpga.md and docs/netlists.md. Every target takes CHIPS="...".
+# The reference as hardware: see README.md. Every target takes CHIPS="...".
 #   make              a bitstream for an iCE40 UP5K, with its size and timing
 #   make board        decompile the bitstream, and play a script on its pads
 #   make gates        `segbench verify` on the synthesised netlist; VERIFY=--quick passes flags

@@ -1,4 +1,4 @@
-// The reference as a drop-in chip on an iCE40 UP5K. docs/fpga.md has the circuit around it.
+// The reference as a drop-in chip on an iCE40 UP5K. fpga/README.md has the circuit around it.
 `default_nettype none
 
 module board #(

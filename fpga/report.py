@@ -1,4 +1,4 @@
-"""Checks one chip's place and route, and prints its row of the table in docs/fpga.md."""
+"""Checks one chip's place and route, and prints its row of the table in fpga/README.md."""
 
 import argparse
 import json

@@ -1,5 +1,5 @@
-// The reference chip, with the ports of the segbench socket. docs/reference.md describes its parameters, and
-// docs/timing.md gives its cycle-exact timing.
+// The reference chip, with the ports of the segbench socket. README.md gives its parameters and its
+// cycle-exact timing.
 //
 // Three clock domains, free against each other:
 //   wr_n     the serial interface, the modes and the RAM: they must work with the oscillator off

@@ -1,4 +1,4 @@
-// The clock loop, for the built-in chips and for a user's design alike. docs/timing.md defines the clocks.
+// The clock loop, for the built-in chips and for a user's design alike. hdl/README.md defines the clocks.
 #pragma once
 
 #include <algorithm>

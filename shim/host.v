@@ -1,5 +1,5 @@
 // The host for an event-driven simulator, in plain Verilog-2005. It plays steps on a chip's inputs, makes the bench's
-// clocks as docs/timing.md defines them, and reports the changes of the outputs. It judges nothing.
+// clocks as hdl/README.md defines them, and reports the changes of the outputs. It judges nothing.
 //
 // Steps come from the file that +segbench_steps=FILE names, or from standard input. A batch is
 //

@@ -49,7 +49,7 @@ fn capture(project: &Project) -> std::path::PathBuf {
 fn a_failure_gives_its_diagnosis_and_a_command_that_reruns_it_with_waves() {
     let project = Project::new();
     project.with_zoo("t3_five_periods", "");
-    let ran = test(&project, "::T3.f --skip T3.f1 --skip T3.f2 --skip T3.f4 --skip T3.f8").exits(FAILED);
+    let ran = test(&project, "gn1621::T3.f --skip T3.f1 --skip T3.f2 --skip T3.f4 --skip T3.f8").exits(FAILED);
     let ran = ran.says("0 passed; 2 failed").says("looks like: five periods for four").says("it fails like T3.f");
     assert_eq!(project.json("segbench-out/report.json")["setup"]["only"].as_array().unwrap().len(), 1);
     let rerun = ran.stdout.lines().find_map(|line| line.strip_prefix("rerun with waves: ")).unwrap();

@@ -12,6 +12,7 @@ mod harness;
 mod init;
 mod judge;
 mod layout;
+mod manual;
 mod mutate;
 mod random;
 mod replay;

@@ -29,7 +29,7 @@ fn fail_fast_diagnoses_the_first_failure_and_names_what_it_left_out() {
     assert!(project.read("segbench-out/matrix.csv").contains("left out by --fail-fast"));
 
     // The last failure goes first, and a pin that is missed stops a run too.
-    project.run("verify --fail-fast -j1").exits(1).says(" checks failed").says("chip      pass  note  skip  fail");
+    project.run("verify --fail-fast -j1").exits(1).says("1 of 1 check failed");
     assert!(checks(&project.json("segbench-out/report.json")).all(|check| check["status"] == "fail"));
     project.with_zoo("ok_type_b", "strict = true");
     project.run("verify --fail-fast -j1 --only L3.waveform --only T3.f4").exits(1).says("1 left out by --fail-fast");

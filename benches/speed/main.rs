@@ -1,4 +1,4 @@
-//! How fast segbench is, as ratios taken in one run. `docs/performance.md` gives the method.
+//! How fast segbench is, as ratios taken in one run. `docs/measurements.md` gives the method.
 //!
 //! `cargo bench --bench speed` runs every part; name `simulation`, `scaling` or `edit` after `--` for one.
 //! `make bench` adds marlin and cocotb.

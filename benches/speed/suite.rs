@@ -1,4 +1,4 @@
-//! The whole program: more cores, more chip time, and the wait after an edit.
+//! The whole program: more cores, more simulated time, and the wait after an edit.
 
 use std::path::Path;
 use std::process::Command;
@@ -60,7 +60,7 @@ pub fn chip_time() -> Fallible {
         Ok(took.parse()?)
     };
     let (_, _, cost) = in_turns(|_| Ok((run(1, 200)?, run(0, 20)?)))?;
-    println!("200 s of chip time against 20 s: {:.2} × the time, {:.2} × the memory", cost, peaks[1] / peaks[0]);
+    println!("200 s of simulated time against 20 s: {:.2} × the time, {:.2} × the memory", cost, peaks[1] / peaks[0]);
     Ok(())
 }
 

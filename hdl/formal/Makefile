@@ -1,4 +1,4 @@
-# Unbounded proofs of the reference: see docs/formal.md.
+# Unbounded proofs of the reference: see hdl/formal/README.md.
 #   make          prove every assertion and reach every cover, on each of CHIPS
 #   make bugs     plant a bug for each assertion of RULES, and see it fail; on gn1621 unless CHIPS is given
 ifeq ($(MAKECMDGOALS),bugs)

@@ -1,4 +1,4 @@
-"""Proves the rules for one chip, or plants bugs in it and sees the proofs fail. docs/formal.md has the method."""
+"""Proves the rules for one chip, or plants bugs in it and sees the proofs fail. hdl/formal/README.md has the method."""
 
 import argparse
 import sys

@@ -80,7 +80,7 @@ impl Board {
         IrqPin(self.clone())
     }
 
-    /// A delay that lets chip time pass.
+    /// A delay that lets simulated time pass.
     pub fn delay(&self) -> Delay {
         Delay(self.clone())
     }

@@ -16,9 +16,9 @@ use crate::pins::{
 };
 use crate::sim::{Reference, Simulator};
 
-/// The most chip time in one call of a device that is watched.
+/// The most simulated time in one call of a device that is watched.
 const LONGEST_CALL: Time = Time::secs(1);
-/// The steps, and the chip time, that are worth a call.
+/// The steps, and the simulated time, that are worth a call.
 const BATCH: (usize, Time) = (2048, Time::ms(10));
 
 /// Which breaches come back as the failure of a call.

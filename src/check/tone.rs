@@ -39,13 +39,13 @@ pub(super) struct ToneChecker {
     /// For each source and pitch.
     periods: BTreeMap<(Command, Command), Period>,
     counted: bool,
-    stir: Option<Stir>,
+    early_fault: Option<EarlyFault>,
 }
 
 /// The pins are wrong before any command has switched the tone. A tone on them breaks P1, and wrong levels at rest break
 /// the rule that gives those levels. It takes a period to tell which.
 #[derive(Clone)]
-struct Stir {
+struct EarlyFault {
     failure: Failure,
     until: Time,
     levels: (bool, bool),
@@ -77,8 +77,8 @@ impl ToneChecker {
         self.run = Some((expected, start, levels));
         let switch = if conditions.chip.spec().pitch_starts_tone { Rule::B3 } else { Rule::B2 };
         let is_default = matches!(expected, Tone::Silent(Rule::P1, _));
-        if let Some(stir) = self.stir.as_mut().filter(|_| is_default) {
-            stir.moves += usize::from(std::mem::replace(&mut stir.levels, levels) != levels);
+        if let Some(early_fault) = self.early_fault.as_mut().filter(|_| is_default) {
+            early_fault.moves += usize::from(std::mem::replace(&mut early_fault.levels, levels) != levels);
         }
         let judged = match expected {
             Tone::Open => Ok(()),
@@ -113,15 +113,15 @@ impl ToneChecker {
             let failure = clued(failure, expected, is_missing, [before, levels]).at(time, Watch::TONE);
             if is_default && !pins.vague.contains(Vague::TONE) {
                 let (until, moves) = (time + allowance::COMMAND, usize::from(levels != before));
-                self.stir.get_or_insert(Stir { failure, until, levels, moves });
+                self.early_fault.get_or_insert(EarlyFault { failure, until, levels, moves });
             } else {
                 let rules = [rule].into_iter().chain(is_missing.then_some(Rule::B1));
                 rules.for_each(|rule| ledger.breach(rule, failure.clone()));
             }
             self.run = None;
         }
-        if let Some(stir) = self.stir.take_if(|stir| stir.moves > 1 || now > stir.until || !is_default) {
-            ledger.breach(if stir.moves > 1 { Rule::P1 } else { switch }, stir.failure);
+        if let Some(early_fault) = self.early_fault.take_if(|early_fault| early_fault.moves > 1 || now > early_fault.until || !is_default) {
+            ledger.breach(if early_fault.moves > 1 { Rule::P1 } else { switch }, early_fault.failure);
         }
     }
 

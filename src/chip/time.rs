@@ -8,7 +8,7 @@ use crate::Error;
 
 const PS_PER_SECOND: u64 = 1_000_000_000_000;
 
-/// An instant or a duration of chip time, in whole picoseconds. Arithmetic saturates.
+/// An instant or a duration of simulated time, in whole picoseconds. Arithmetic saturates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Time(u64);

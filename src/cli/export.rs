@@ -7,7 +7,7 @@ use crate::chip::Rule;
 use crate::export::Order;
 use crate::project::design::{DesignArgs, program, quote, tell};
 use crate::project::terms::TermArgs;
-use crate::project::verify::{ChoiceArgs, lineup};
+use crate::project::verify::{ChoiceArgs, check_list};
 use crate::report::count;
 use crate::suite::{Tests, lockstep};
 use crate::{Design, Error};
@@ -56,15 +56,15 @@ pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
     let design = selection.design.clone().unwrap_or(built_in).seed(batch.seed);
     let scripts = Tests::load(&selection.config.tests)?;
     let tests = scripts.of(chip, &design.without)?;
-    let mut lineup = lineup(chip, &selection, false, batch, tests.clone(), &args.out)?;
-    lineup.extend(if is_built_in { lockstep::checks_into(chip, None) } else { Vec::new() });
-    args.checks.select(std::slice::from_mut(&mut lineup))?;
+    let mut check_list = check_list(chip, &selection, false, batch, tests.clone(), &args.out)?;
+    check_list.extend(if is_built_in { lockstep::checks_into(chip, None) } else { Vec::new() });
+    args.checks.select(std::slice::from_mut(&mut check_list))?;
     let order = Order {
         design,
         is_built_in,
         flags: &selection.flags,
         unchecked: args.unchecked.then_some(args.misprint),
-        lineup,
+        check_list,
         only: &args.checks.only,
         skip: &args.checks.skip,
         tests: (tests, scripts.files()),
@@ -76,7 +76,7 @@ pub(super) fn perform(mut args: Args) -> Result<Ending, Error> {
     let summary = order.write(&args.out, &[targets::inputs(&args.design, &selection)?, scripts.files()].concat())?;
 
     let (checks, scenarios) = (count(summary.checks, "check"), count(summary.scenarios, "scenario"));
-    let mut text = format!("exported {checks} for {chip}: {scenarios}, {} of chip time", summary.chip_time);
+    let mut text = format!("exported {checks} for {chip}: {scenarios}, {} of simulated time", summary.chip_time);
     if summary.left_out > 0 {
         text += &format!("; {} left out by --quick", summary.left_out);
     }

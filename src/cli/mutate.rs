@@ -22,7 +22,7 @@ use crate::project::design::{DesignArgs, Selection, program, quote};
 use crate::project::streams::{Stream, destination};
 use crate::report::{self, Setup, Shard};
 use crate::script::Judge;
-use crate::suite::runner::{Batch, Lineup, OUT};
+use crate::suite::runner::{CheckList, OUT, RandomBatch};
 use crate::suite::{Check, conformance, lockstep, random};
 use crate::{Design, Error};
 
@@ -64,11 +64,11 @@ struct MutantArgs {
     /// Use the checks whose id matches, such as 'T3.*'; may be repeated
     #[arg(long, value_name = "GLOB")]
     only: Vec<String>,
-    /// Leave out checks that need over half a second of chip time
+    /// Leave out checks that need over half a second of simulated time
     #[arg(long)]
     quick: bool,
     /// How many random scenarios each suite has [default: as in verify]
-    #[arg(long, value_name = "N", value_parser = up_to(0, Batch::MOST))]
+    #[arg(long, value_name = "N", value_parser = up_to(0, RandomBatch::MOST))]
     random: Option<usize>,
     /// Go on after a mutant's first failure, and list every check that catches it
     #[arg(long)]
@@ -100,9 +100,9 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
     let config = &selection.config;
     let mut chips = selection.chips_or_all()?;
     chips.dedup_by(|later, earlier| selection.chips.is_empty() && later.behaves_as(*earlier));
-    let batch = Batch {
-        seed: config.seed.unwrap_or(Batch::DEFAULT.seed),
-        count: flags.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
+    let batch = RandomBatch {
+        seed: config.seed.unwrap_or(RandomBatch::DEFAULT.seed),
+        count: flags.random.or(config.random).unwrap_or(RandomBatch::DEFAULT.count),
     };
     let suites = suites(&chips, &selection, batch, &flags.only)?;
     let inputs = targets::inputs(&args.design, &selection)?;
@@ -158,21 +158,26 @@ pub(super) fn merge(parts: Vec<(String, Value)>, outputs: &OutputArgs, files: &[
 }
 
 /// For each chip, what `verify` runs on a clone, and what it runs on the reference alone.
-fn suites(chips: &[Chip], selection: &Selection, batch: Batch, only: &[String]) -> Result<Vec<[Vec<Check>; 2]>, Error> {
-    let mut lineups = Vec::new();
+fn suites(
+    chips: &[Chip],
+    selection: &Selection,
+    batch: RandomBatch,
+    only: &[String],
+) -> Result<Vec<[Vec<Check>; 2]>, Error> {
+    let mut check_lists = Vec::new();
     for &chip in chips {
-        let mut rules = Lineup::of(conformance::checks(chip), false);
+        let mut rules = CheckList::of(conformance::checks(chip), false);
         rules.extend(random::checks(chip, Judge::Rules, batch));
         rules.extend(crate::project::captures::checks(chip, &selection.config)?);
-        let mut model = Lineup::of(Vec::new(), true);
+        let mut model = CheckList::of(Vec::new(), true);
         if selection.design.is_none() {
             model.extend(lockstep::checks_into(chip, None));
             model.extend(random::checks(chip, Judge::Model, batch));
         }
-        lineups.extend([rules, model]);
+        check_lists.extend([rules, model]);
     }
-    Lineup::select(&mut lineups, only)?;
-    Ok(lineups.chunks(2).map(|pair| [0, 1].map(|at| pair[at].checks().cloned().collect())).collect())
+    CheckList::select(&mut check_lists, only)?;
+    Ok(check_lists.chunks(2).map(|pair| [0, 1].map(|at| pair[at].checks().cloned().collect())).collect())
 }
 
 fn rerun(args: &Args, selection: &Selection, chips: &[Chip]) -> String {

@@ -12,7 +12,7 @@ use crate::report::CheckResult;
 use crate::suite::runner::Progress;
 
 pub(super) struct Bar {
-    /// Its length is chip time, which is closer to the wait than a count of checks.
+    /// Its length is simulated time, which is closer to the wait than a count of checks.
     bar: ProgressBar,
     total: AtomicUsize,
     done: AtomicUsize,

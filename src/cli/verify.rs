@@ -41,7 +41,7 @@ pub(super) fn rerun(run: &Run, id: &str, flags: &str) -> String {
 fn list(plan: &Plan) {
     let mut seen = std::collections::HashSet::new();
     let checks: Vec<_> =
-        plan.lineups.iter().flat_map(|it| it.1.checks()).filter(|check| seen.insert(&check.id)).collect();
+        plan.check_lists.iter().flat_map(|it| it.1.checks()).filter(|check| seen.insert(&check.id)).collect();
     let width = checks.iter().map(|check| check.id.len()).max().unwrap_or(0);
     print(checks.iter().map(|check| format!("{:width$}  {}\n", check.id, check.name)).collect::<String>());
 }

@@ -13,6 +13,7 @@ fn shape_of_reads(stored: impl Fn(&[u8], usize) -> u8) -> Option<String> {
     let play = |ram: &[u8]| {
         let mut bench = Bench::open(&Model(chip), "").unwrap();
         bench.record();
+        bench.wait(Time::us(10)).unwrap();
         bench.write(0, &vec![0; chip.nibbles()]).and_then(|()| bench.write(0, ram)).unwrap();
         let failed = bench.now() + Time::us(50);
         bench.read(0, chip.nibbles()).unwrap();

@@ -111,8 +111,8 @@ fn find<'a>(
 impl Export {
     /// A result for each note of the export, and a warning if the recording lacks a part of the table.
     pub fn choices(&self, source: &Source) -> Result<(Vec<CheckResult>, Option<String>), Error> {
-        let lineup = self.lineup()?;
-        let Dictation { scenarios, notes, .. } = self.dictation(&lineup)?;
+        let check_list = self.check_list()?;
+        let Dictation { scenarios, notes, .. } = self.dictation(&check_list)?;
         let by_name: HashMap<_, _> = scenarios.iter().map(|it| (&it.name, it)).collect();
         let table: Vec<_> = self.manifest.vectors.iter().filter_map(|name| by_name.get(name).copied()).collect();
         let found = find(source, &table, |scenario| notes.contains(&scenario.check));
@@ -143,7 +143,7 @@ impl Export {
             let all = count(table.len(), "scenario");
             format!("the recording holds {} of the table's {all}, and lacks {} first{cure}", found.len(), first.name)
         });
-        Ok((lineup.checks().filter(|check| notes.contains(&check.id)).map(tell).collect(), warning))
+        Ok((check_list.checks().filter(|check| notes.contains(&check.id)).map(tell).collect(), warning))
     }
 
     /// Why a recording cannot answer `check`. A pin that it lacks would pass for one that stands still.

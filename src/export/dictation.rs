@@ -8,7 +8,7 @@ use crate::bench::Bench;
 use crate::chip::{Chip, Feature, Time};
 use crate::pins::{Device, Failure, Pads, Step, Target, Watch};
 use crate::sim::write_batch;
-use crate::suite::runner::{Lineup, Options, on_all_cores};
+use crate::suite::runner::{CheckList, Options, on_all_cores};
 use crate::suite::{Check, Habits, Verdict};
 
 /// All that a scenario knows of a design.
@@ -82,7 +82,7 @@ pub(super) struct Dictation {
 }
 
 impl Dictation {
-    pub fn of(lineup: &Lineup, socket: &Socket, habits: Habits) -> Self {
+    pub fn of(check_list: &CheckList, socket: &Socket, habits: Habits) -> Self {
         let take_down = |check: &&Check| {
             let scenarios = RefCell::new(Vec::<Scenario>::new());
             let outcome = check.run_by_proxy(socket, habits, &|label, steps| {
@@ -98,7 +98,7 @@ impl Dictation {
             });
             (outcome, scenarios.into_inner())
         };
-        let (checks, mut dictation) = (Vec::from_iter(lineup.checks()), Self::default());
+        let (checks, mut dictation) = (Vec::from_iter(check_list.checks()), Self::default());
         for (check, (outcome, scenarios)) in checks.iter().zip(on_all_cores(&checks, Options::cores(), take_down)) {
             if outcome.as_ref().is_err_and(|failure| failure.0.trouble) {
                 dictation.refused.insert(check.id.clone());

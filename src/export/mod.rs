@@ -1,5 +1,5 @@
 //! The bench as a folder that needs only a simulator, or a few pins; and the verdict on what comes back.
-//! `docs/export.md` is the manual.
+//! `docs/simulators.md` is the manual.
 //!
 //! A scenario is open-loop, so its steps can be written down before it runs. The verdict then comes from the same checks
 //! and the same runner as that of `verify`, on a target that gives back what the simulator has logged.
@@ -28,7 +28,7 @@ use crate::chip::{Chip, Feature, Rule};
 use crate::files;
 use crate::report::{CheckResult, Exported, Report, Run, SKIPPED, Setup, Status, today};
 use crate::suite::Test;
-use crate::suite::runner::{self, Batch, Lineup, Options, Progress, Subject};
+use crate::suite::runner::{self, CheckList, Options, Progress, RandomBatch, Subject};
 
 /// A folder that `segbench export` has written, and that is as it was then.
 pub(crate) struct Export {
@@ -88,9 +88,9 @@ impl Export {
         finish: impl FnOnce(&mut Run),
     ) -> Result<Report, Error> {
         let results = Results::read(&self.folder, &self.sums)?;
-        let lineup = self.lineup()?;
-        let target = Playback::new(&self.socket, self.dictation(&lineup)?, &results, &self.manifest.legend);
-        let subject = Subject::recorded(&target, lineup, self.manifest.habits());
+        let check_list = self.check_list()?;
+        let target = Playback::new(&self.socket, self.dictation(&check_list)?, &results, &self.manifest.legend);
+        let subject = Subject::recorded(&target, check_list, self.manifest.habits());
         let mut run = runner::run(&[subject], options, progress)?.remove(0);
         let not_exported = self.add_the_rest(&mut run);
         finish(&mut run);
@@ -103,21 +103,25 @@ impl Export {
     }
 
     /// The checks that were exported.
-    fn lineup(&self) -> Result<Lineup, Error> {
+    fn check_list(&self) -> Result<CheckList, Error> {
         let Setup { seed, random: count, pads, .. } = self.manifest.setup;
-        let mut lineup = Lineup::new(self.chip(), false, Batch { seed, count }, Path::new(""))?;
+        let mut check_list = CheckList::new(self.chip(), false, RandomBatch { seed, count }, Path::new(""))?;
         if pads {
-            lineup.add_pads();
+            check_list.add_pads();
         }
-        lineup.extend(self.manifest.tests.iter().cloned().map(Test::check));
+        check_list.extend(self.manifest.tests.iter().cloned().map(Test::check));
         let ids = self.manifest.ids(Fate::Exported);
-        lineup.retain(|id| ids.iter().any(|it| it == id));
-        if lineup.checks().map(|check| &check.id).eq(&ids) { Ok(lineup) } else { Err(self.of_another_version()) }
+        check_list.retain(|id| ids.iter().any(|it| it == id));
+        if check_list.checks().map(|check| &check.id).eq(&ids) {
+            Ok(check_list)
+        } else {
+            Err(self.of_another_version())
+        }
     }
 
-    /// The scenarios of `lineup`, which must be those in the folder.
-    fn dictation(&self, lineup: &Lineup) -> Result<Dictation, Error> {
-        let dictation = Dictation::of(lineup, &self.socket, self.manifest.habits());
+    /// The scenarios of `check_list`, which must be those in the folder.
+    fn dictation(&self, check_list: &CheckList) -> Result<Dictation, Error> {
+        let dictation = Dictation::of(check_list, &self.socket, self.manifest.habits());
         let is_there = |it: &dictation::Scenario| self.sums.of(&it.file()) == Some(&files::hash(it.text()));
         if dictation.scenarios.iter().all(is_there) { Ok(dictation) } else { Err(self.of_another_version()) }
     }

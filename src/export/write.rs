@@ -12,7 +12,7 @@ use super::vectors::Table;
 use crate::chip::{Feature, Hertz, Narrowing, Time};
 use crate::report::{Setup, Terms};
 use crate::sim::Reference;
-use crate::suite::runner::{Batch, Lineup, Subject};
+use crate::suite::runner::{CheckList, RandomBatch, Subject};
 use crate::suite::{Habits, Test};
 use crate::{Design, Error, files};
 
@@ -27,7 +27,7 @@ pub(crate) struct Order<'a> {
     /// If the design is not to be simulated here: whether it has CLR TIMER on the misprinted codes.
     pub unchecked: Option<bool>,
     /// The selected checks, and what selected them.
-    pub lineup: Lineup,
+    pub check_list: CheckList,
     pub only: &'a [String],
     pub skip: &'a [String],
     /// The user's scripts among them, and their files.
@@ -35,7 +35,7 @@ pub(crate) struct Order<'a> {
     pub terms: Terms,
     pub some_chips: bool,
     pub quick: bool,
-    pub batch: Batch,
+    pub batch: RandomBatch,
 }
 
 /// What was exported.
@@ -53,17 +53,17 @@ impl Order<'_> {
     pub fn write(self, folder: &Path, inputs: &[PathBuf]) -> Result<Summary, Error> {
         Writer::check(folder, &[inputs, &self.design.files_read()?].concat())?;
         let habits = self.habits()?;
-        let Self { design, mut lineup, batch, .. } = self;
+        let Self { design, mut check_list, batch, .. } = self;
         let portable = design.portable(self.unchecked.is_none())?;
         let (chip, without, rc_tolerance) = (design.chip, design.without.clone(), design.rc_tolerance);
         let socket = Socket { chip, without, rc_tolerance, pads: portable.pads };
 
-        let selected: Vec<_> = lineup.checks().map(|check| (check.id.clone(), check.name.clone())).collect();
-        let skipped: HashSet<_> = lineup.checks().filter(|it| it.is_skipped).map(|it| it.id.clone()).collect();
-        lineup.retain(|id| !skipped.contains(id));
-        let Dictation { mut scenarios, refused, .. } = Dictation::of(&lineup, &socket, habits);
-        lineup.retain(|id| !refused.contains(id));
-        let slow = if self.quick { Subject::new(&socket, lineup).slow_checks() } else { HashSet::new() };
+        let selected: Vec<_> = check_list.checks().map(|check| (check.id.clone(), check.name.clone())).collect();
+        let skipped: HashSet<_> = check_list.checks().filter(|it| it.is_skipped).map(|it| it.id.clone()).collect();
+        check_list.retain(|id| !skipped.contains(id));
+        let Dictation { mut scenarios, refused, .. } = Dictation::of(&check_list, &socket, habits);
+        check_list.retain(|id| !refused.contains(id));
+        let slow = if self.quick { Subject::new(&socket, check_list).slow_checks() } else { HashSet::new() };
         scenarios.retain(|scenario| !slow.contains(&scenario.check));
         if scenarios.is_empty() {
             return Err(Error::new(

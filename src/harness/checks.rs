@@ -39,9 +39,11 @@ impl Checks {
     /// Compiles the design, if a check is to run.
     pub fn of(mut plan: Plan, arguments: &Arguments) -> Result<Self, Error> {
         let mut ids = Vec::new();
-        for (chip, lineup) in &plan.lineups {
+        for (chip, check_list) in &plan.check_lists {
             let without = chip.all_without(plan.selection.without());
-            ids.extend(lineup.checks().map(|it| (*chip, it.id.clone(), it.is_skipped || it.lacks(&without).is_some())));
+            ids.extend(
+                check_list.checks().map(|it| (*chip, it.id.clone(), it.is_skipped || it.lacks(&without).is_some())),
+            );
         }
         let has_whole = plan.judges_the_whole();
         let wants_all = has_whole && will_run(arguments, WHOLE);
@@ -53,12 +55,12 @@ impl Checks {
             plan.narrow(format!("the tests{filter}{skips}"), is_wanted);
         }
         // cargo-nextest gives each test a process, and their reports would replace each other.
-        let writes_reports = !plan.lineups.is_empty() && (wants_all || env::var_os("NEXTEST").is_none());
+        let writes_reports = !plan.check_lists.is_empty() && (wants_all || env::var_os("NEXTEST").is_none());
         if writes_reports {
             plan.outputs.withdraw(&[]);
         }
         plan.limit_threads(arguments.test_threads);
-        let ready = (!plan.lineups.is_empty()).then(|| plan.build()).transpose()?;
+        let ready = (!plan.check_lists.is_empty()).then(|| plan.build()).transpose()?;
         let results = ready.map(|ready| -> Shared {
             Arc::new(LazyLock::new(Box::new(move || ready.run(&News::default(), Halt::default(), rerun))))
         });

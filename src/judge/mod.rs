@@ -1,4 +1,4 @@
-//! The verdict on a dump or a capture that segbench did not drive. `docs/judge.md` is the manual.
+//! The verdict on a dump or a capture that segbench did not drive. `docs/recordings.md` is the manual.
 
 mod evidence;
 mod pass;

@@ -1,4 +1,4 @@
-//! The golden model: the rules and `docs/timing.md` in plain Rust.
+//! The golden model: the rules and `hdl/README.md` in plain Rust.
 //!
 //! It reads a chip's file, of which the RTL of a built-in chip knows nothing, so lockstep checks that file too. It works
 //! by events: any run of ticks in which no watched pin changes costs one piece of arithmetic.

@@ -1,10 +1,10 @@
-//! Plants one fault at a time in a design, and sees which checks catch it. `docs/mutation.md` describes it.
+//! Plants one fault at a time in a design, and sees which checks catch it. `docs/checks.md` describes it.
 
 mod aig;
 mod builds;
 mod cost;
 mod draw;
-mod jury;
+mod grader;
 mod netlist;
 mod proof;
 mod report;
@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use builds::Planted;
 use draw::{Mutant, SELECT_BITS};
-use jury::{Hearing, Jury};
+use grader::{Grader, Grading};
 use netlist::Netlist;
 use proof::{Effort, Prover, Traffic};
 use report::{Fate, Record};
@@ -62,21 +62,21 @@ pub(crate) trait Progress: Sync {
 struct Case<'a> {
     mutant: &'a Mutant,
     target: Planted,
-    hearings: [Hearing; 2],
+    gradings: [Grading; 2],
 }
 
 impl Case<'_> {
     fn fates(&self) -> [Fate; 2] {
-        self.hearings.each_ref().map(|hearing| hearing.trial.fate)
+        self.gradings.each_ref().map(|grading| grading.trial.fate)
     }
 
     fn may_be_equivalent(&self) -> bool {
-        let alike = |hearing: &Hearing| hearing.trial.fate != Fate::Caught && hearing.trial.differs_in.is_empty();
-        self.fates().contains(&Fate::Survived) && self.hearings.iter().all(alike)
+        let alike = |grading: &Grading| grading.trial.fate != Fate::Caught && grading.trial.differs_in.is_empty();
+        self.fates().contains(&Fate::Survived) && self.gradings.iter().all(alike)
     }
 
     fn may_be_open(&self) -> bool {
-        self.fates()[0] == Fate::Survived && !self.hearings[0].differs_lawfully
+        self.fates()[0] == Fate::Survived && !self.gradings[0].differs_lawfully
     }
 }
 
@@ -101,8 +101,8 @@ impl Campaign<'_> {
         mutants.retain(|it| self.shard.is_none_or(|shard| shard.owns(it.number - 1)));
 
         let quick = self.settings.setup.quick;
-        let mut juries = self.suites.each_ref().map(|checks| Jury::new(checks, &self.design, quick, self.threads));
-        let sizes = juries.each_ref().map(Jury::len);
+        let mut graders = self.suites.each_ref().map(|checks| Grader::new(checks, &self.design, quick, self.threads));
+        let sizes = graders.each_ref().map(Grader::len);
         if sizes == [0, 0] {
             return Err(Error::new(
                 "every selected check is skipped or left out: widen --only, or drop --quick or --without",
@@ -110,14 +110,14 @@ impl Campaign<'_> {
         }
         let mut cases = self.build(&netlist, &mutants, sizes)?;
         if let Some(first) = cases.first() {
-            self.calibrate(&mut juries, &first.target.unmutated(), original.as_ref())?;
+            self.calibrate(&mut graders, &first.target.unmutated(), original.as_ref())?;
         }
-        self.hear("first checks", &mut juries, &mut cases, FIRST_LOOK)?;
+        self.grade("first checks", &mut graders, &mut cases, FIRST_LOOK)?;
         let prover = self.prover(&netlist, &cases);
         if !self.settings.every_check {
             self.prove("quick proofs", prover.as_ref(), &mut cases, Effort::Quick)?;
         }
-        self.hear("remaining checks", &mut juries, &mut cases, f64::INFINITY)?;
+        self.grade("remaining checks", &mut graders, &mut cases, f64::INFINITY)?;
         self.prove("remaining proofs", prover.as_ref(), &mut cases, Effort::Full)?;
 
         let mut texts = HashMap::new();
@@ -133,14 +133,14 @@ impl Campaign<'_> {
         let programs = on_all_cores(&batches, self.threads, |batch| {
             builds::build(self.yosys, &self.design, netlist, batch).inspect(|_| self.progress.step())
         });
-        let hearings = sizes.map(|size| Hearing::new(if size == 0 { Fate::Untried } else { Fate::Survived }));
+        let gradings = sizes.map(|size| Grading::new(if size == 0 { Fate::Untried } else { Fate::Survived }));
         let mut cases = Vec::new();
         for (batch, program) in batches.into_iter().zip(programs) {
             let program = program?;
             let case = |mutant: &'m Mutant| Case {
                 mutant,
                 target: Planted::new(&program, mutant.number),
-                hearings: hearings.clone(),
+                gradings: gradings.clone(),
             };
             cases.extend(batch.into_iter().map(case));
         }
@@ -149,9 +149,15 @@ impl Campaign<'_> {
     }
 
     /// A check that fails with no fault planted would seem to catch them all.
-    fn calibrate(&self, juries: &mut [Jury], unmutated: &Planted, original: Option<&Simulator>) -> Result<(), Error> {
+    fn calibrate(
+        &self,
+        graders: &mut [Grader],
+        unmutated: &Planted,
+        original: Option<&Simulator>,
+    ) -> Result<(), Error> {
         self.progress.stage("checking the design as it is", 0);
-        let failures: Vec<_> = juries.iter_mut().flat_map(|jury| jury.calibrate(unmutated, self.threads)).collect();
+        let failures: Vec<_> =
+            graders.iter_mut().flat_map(|grader| grader.calibrate(unmutated, self.threads)).collect();
         if let Some((_, cause)) = failures.iter().find(|(_, failure)| failure.0.trouble) {
             return Err(Error::trouble(cause));
         }
@@ -177,8 +183,8 @@ impl Campaign<'_> {
         }))
     }
 
-    /// The juries learn only between rounds, so that the results do not depend on the number of threads.
-    fn hear(&self, stage: &str, juries: &mut [Jury; 2], cases: &mut [Case], share: f64) -> Result<(), Error> {
+    /// The graders learn only between rounds, so that the results do not depend on the number of threads.
+    fn grade(&self, stage: &str, graders: &mut [Grader; 2], cases: &mut [Case], share: f64) -> Result<(), Error> {
         let goes_on = |case: &&mut Case| self.settings.every_check || case.fates().contains(&Fate::Survived);
         let mut waiting: Vec<_> = cases.iter_mut().filter(goes_on).collect();
         self.progress.stage(stage, waiting.len());
@@ -187,20 +193,20 @@ impl Campaign<'_> {
             let end = waiting.len().min(done + (done / 2).max(16));
             let round = &mut waiting[done..end];
             let heard = on_all_cores(round, self.threads, |case| {
-                let hear = |at: usize| {
-                    let (place, so_far) = (case.mutant.place, &case.hearings[at]);
-                    juries[at].hear(&case.target, place, so_far, share, self.settings.every_check)
+                let grade = |at: usize| {
+                    let (place, so_far) = (case.mutant.place, &case.gradings[at]);
+                    graders[at].grade(&case.target, place, so_far, share, self.settings.every_check)
                 };
-                let hearings = [hear(0)?, hear(1)?];
+                let gradings = [grade(0)?, grade(1)?];
                 self.progress.step();
-                Ok::<_, Error>(hearings)
+                Ok::<_, Error>(gradings)
             });
-            for (case, hearings) in round.iter_mut().zip(heard) {
+            for (case, gradings) in round.iter_mut().zip(heard) {
                 let before = case.fates();
-                case.hearings =
-                    hearings.map_err(|error| Error::new(format!("mutant {}: {error}", case.mutant.number)))?;
+                case.gradings =
+                    gradings.map_err(|error| Error::new(format!("mutant {}: {error}", case.mutant.number)))?;
                 for at in (0..2).filter(|&at| before[at] == Fate::Survived) {
-                    juries[at].learn(case.mutant.place, &case.hearings[at]);
+                    graders[at].learn(case.mutant.place, &case.gradings[at]);
                 }
             }
             done = end;
@@ -241,14 +247,14 @@ impl Campaign<'_> {
             Ok::<_, Error>(fates)
         });
         for (case, fates) in suspects.iter_mut().zip(proofs) {
-            case.hearings.iter_mut().zip(fates?).for_each(|(hearing, fate)| hearing.trial.fate = fate);
+            case.gradings.iter_mut().zip(fates?).for_each(|(grading, fate)| grading.trial.fate = fate);
         }
         Ok(())
     }
 
     fn record<'n>(&self, netlist: &'n Netlist, case: &Case, texts: &mut HashMap<&'n Path, String>) -> Record {
         let Mutant { number, place, fault, .. } = case.mutant;
-        let [conformance, lockstep] = case.hearings.clone().map(|hearing| hearing.trial);
+        let [conformance, lockstep] = case.gradings.clone().map(|grading| grading.trial);
         let mut record = Record { number: *number, fault: fault.clone(), conformance, lockstep, ..Record::default() };
         if let Some((path, line)) = place.and_then(|place| Some((netlist.files.get(place.file)?, place.line))) {
             let text = texts.entry(path).or_insert_with(|| yosys::read_text(path).unwrap_or_default());

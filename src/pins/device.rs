@@ -22,7 +22,7 @@ pub(crate) struct Event {
     pub outputs: Outputs,
 }
 
-/// One chip, with its clocks, from time 0 on. `docs/timing.md` defines the clocks.
+/// One chip, with its clocks, from time 0 on. `hdl/README.md` defines the clocks.
 pub(crate) trait Device {
     /// Plays `steps`. Each time a pin in `watch` changes, appends all outputs to `events`; after a change in `stop`, which is
     /// part of `watch`, plays no further. Returns the time and the outputs at the end.

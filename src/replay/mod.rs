@@ -1,4 +1,4 @@
-//! A recording of a bus: decoded, and played on a design. `docs/replay.md` is the manual.
+//! A recording of a bus: decoded, and played on a design. `docs/recordings.md` is the manual.
 
 mod answer;
 mod decode;

@@ -28,7 +28,7 @@ impl Expectation {
         result.map_err(|failure| if failure.0.time.is_some() { failure } else { failure.at(bench.now(), pins) })
     }
 
-    /// About how much chip time it can take.
+    /// About how much simulated time it can take.
     pub(super) fn duration(&self) -> Time {
         match *self {
             Self::Irq { when: When::For(time) | When::Within(time) | When::After(time), .. } => time,

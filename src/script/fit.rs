@@ -31,7 +31,7 @@ impl Script {
             let too_long = (total > LONGEST).then(|| {
                 let weight =
                     if speed > 1 { format!("; at this OSCI, each second counts as {speed}") } else { "".into() };
-                ("the script is too long".to_owned(), format!("it may take 60 s of chip time in all{weight}"))
+                ("the script is too long".to_owned(), format!("it may take 60 s of simulated time in all{weight}"))
             });
             let without = action.needs().filter(|&feature| !has(feature)).map(|feature| {
                 (format!("the design is without {feature}"), format!("drop this line, or `{feature}` from `without`"))

@@ -25,7 +25,7 @@ impl Reference {
         built.get_or_init(|| Design::reference(chip).build()).clone()
     }
 
-    /// Those of `docs/reference.md`. The RTL has a reading of its own of each built-in chip, which the name selects.
+    /// Those of `hdl/README.md`. The RTL has a reading of its own of each built-in chip, which the name selects.
     pub(super) fn parameters(&self) -> Vec<(String, String)> {
         let (chip, spec) = (self.0.whole(), self.0.spec());
         if spec.file.is_none() {

@@ -73,9 +73,8 @@ impl Change {
         for op in TextDiff::configure().timeout(PATIENCE).diff_slices(&old_words, &new_words).ops() {
             let (old, new) = (&old[op.old_range()], &new[op.new_range()]);
             if op.tag() == DiffTag::Equal {
-                times.extend(
-                    old.iter().zip(new).flat_map(|(old, new)| old.times.iter().copied().zip(new.times.clone())),
-                );
+                let figures = old.iter().zip(new).flat_map(|(old, new)| old.times.iter().zip(&new.times));
+                times.extend(figures.filter_map(|(old, new)| old.zip(*new)));
                 continue;
             }
             differing += old.len().max(new.len());

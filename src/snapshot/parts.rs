@@ -9,9 +9,10 @@ use regex_lite::Regex;
 use crate::chip::Time;
 use crate::wave::Chart;
 
-/// A time with its unit, a time in a table of milliseconds, or how many changes fitted into a stretch of time.
+/// A time with its unit, a time in a table of milliseconds, a delay of less than none, or how many changes fitted into a
+/// stretch of time.
 static FIGURE: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"(\d+(?:\.\d+)? (?:ns|µs|ms|s))\b|(\d+\.\d{6})|\d+ more\b").unwrap());
+    LazyLock::new(|| Regex::new(r"(\d+(?:\.\d+)? (?:ns|µs|ms|s))\b|\+?(\d+\.\d{6})|\d+ more\b|in the frame").unwrap());
 
 #[derive(Default)]
 pub(super) struct Parts<'a> {
@@ -27,7 +28,7 @@ pub(super) struct Line<'a> {
     pub text: &'a str,
     /// The text without its times.
     pub words: String,
-    pub times: Vec<Time>,
+    pub times: Vec<Option<Time>>,
 }
 
 impl<'a> Parts<'a> {
@@ -64,7 +65,7 @@ impl<'a> Line<'a> {
             in_table.or(found.get(1).map(|it| it.as_str().to_owned()))?.parse().ok()
         };
         let words = FIGURE.replace_all(text, "#").split_whitespace().collect::<Vec<_>>().join(" ");
-        Self { text, words, times: FIGURE.captures_iter(text).filter_map(time).collect() }
+        Self { text, words, times: FIGURE.captures_iter(text).map(time).collect() }
     }
 }
 

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use super::runner::{self, Batch, Lineup, Options, Subject};
+use super::runner::{self, CheckList, Options, RandomBatch, Subject};
 use crate::chip::Chip;
 use crate::model::Model;
 use crate::pins::Target;
@@ -72,10 +72,11 @@ fn each_passes<T: Target>(target: fn(Chip) -> T, is_rtl: bool, cases: u32, globs
     let out = tempfile::tempdir().unwrap();
     let outcome = TestRunner::new_with_rng(config, stream).run(&files(), |text| {
         let target = target(load(&text).unwrap());
-        let mut lineup = Lineup::new(target.chip(), is_rtl, Batch { seed: 1, count: 6 }, out.path()).unwrap();
-        lineup.retain(|id| asked.is_some() || globs.iter().any(|part| id.contains(part)));
+        let mut check_list =
+            CheckList::new(target.chip(), is_rtl, RandomBatch { seed: 1, count: 6 }, out.path()).unwrap();
+        check_list.retain(|id| asked.is_some() || globs.iter().any(|part| id.contains(part)));
         let options = Options { quick: asked.is_none(), ..Options::new(out.path().to_owned()) };
-        let run = runner::run(&[Subject::new(&target, lineup)], &options, &()).unwrap().remove(0);
+        let run = runner::run(&[Subject::new(&target, check_list)], &options, &()).unwrap().remove(0);
         let failed: Vec<_> =
             run.checks.iter().filter(|it| it.failed()).map(|it| format!("{}: {}", it.id, it.message)).collect();
         prop_assert!(failed.is_empty(), "\n{}\n{}", text, failed.join("\n"));

@@ -158,7 +158,7 @@ impl Check {
         Some(format!("{who} is without {}", names.join(", ")))
     }
 
-    /// About its chip time on a design like `target` that has the reference's habits, if that is known with no run.
+    /// About its simulated time on a design like `target` that has the reference's habits, if that is known with no run.
     pub fn duration(&self, target: &dyn Target) -> Option<Time> {
         let Body::Directed(build, power_ups) = &self.body else { return None };
         let scenario = || Host::build(target, Habits::of_reference(target.chip()), &**build);

@@ -13,7 +13,7 @@ pub(crate) struct Scenario {
     pub plays_on: bool,
     /// It is a user's script, whose lines may expect something.
     pub expects: bool,
-    /// Its chip time, if a host has written it.
+    /// Its simulated time, if a host has written it.
     pub end: Time,
 }
 

@@ -123,7 +123,7 @@ fn a_whole_chip_needs_no_stub_and_no_edit() {
     let project = whole_chip();
     let some = "verify --only S7.* --only L2.* --only T3.f128 --only B1.* --quick";
     let ran = project.run(some).exits(0).says("simulating with Icarus").says("asic.sv:36 makes a clock with a delay");
-    ran.says("for each second of chip time").says("asic.sv:53: concurrent assertions are left out");
+    ran.says("for each second of simulated time").says("asic.sv:53: concurrent assertions are left out");
     project.run("verify --only B1.* --quick -G PERIOD_NS=40e3").exits(1).says("FAIL B1.");
     project.run(&format!("{some} --sim verilator")).exits(2).says("asic.sv:36").says("--sim icarus");
     run_with(project.command().env("IVERILOG", "none/iverilog"), some)

@@ -1,4 +1,4 @@
-//! The published `ht1621b` driver, unchanged, on the built-in RTL or on a design of yours. See `docs/drivers.md`.
+//! The published `ht1621b` driver, unchanged, on the built-in RTL or on a design of yours. See `docs/cargo-test.md`.
 
 mod adapters;
 

@@ -1,4 +1,4 @@
-//! `segbench.toml`. `docs/configuration.md` describes it.
+//! `segbench.toml`. `docs/your-design.md` describes it.
 
 mod terms;
 mod values;

@@ -7,7 +7,7 @@ use crate::project::OutputArgs;
 use crate::project::config::Config;
 use crate::project::design::DesignArgs;
 use crate::project::terms::TermArgs;
-use crate::suite::runner::{Batch, Lineup, Shard};
+use crate::suite::runner::{CheckList, RandomBatch, Shard};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -38,7 +38,7 @@ pub(crate) struct ChoiceArgs {
     /// Do not run the checks whose id matches, and report them as skipped; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub skip: Vec<String>,
-    /// Leave out checks that need over half a second of chip time
+    /// Leave out checks that need over half a second of simulated time
     #[arg(long)]
     pub quick: bool,
     /// The seed of the random scenarios and of the design's initial state [default: 1]
@@ -54,15 +54,15 @@ impl ChoiceArgs {
         self.only.is_empty() && !self.quick
     }
 
-    pub fn select(&self, lineups: &mut [Lineup]) -> Result<(), Error> {
-        Lineup::skip(lineups, &self.skip)?;
-        Lineup::select(lineups, &self.only)
+    pub fn select(&self, check_lists: &mut [CheckList]) -> Result<(), Error> {
+        CheckList::skip(check_lists, &self.skip)?;
+        CheckList::select(check_lists, &self.only)
     }
 
-    pub fn batch(&self, config: &Config) -> Batch {
-        Batch {
-            seed: self.seed.or(config.seed).unwrap_or(Batch::DEFAULT.seed),
-            count: self.random.or(config.random).unwrap_or(Batch::DEFAULT.count),
+    pub fn batch(&self, config: &Config) -> RandomBatch {
+        RandomBatch {
+            seed: self.seed.or(config.seed).unwrap_or(RandomBatch::DEFAULT.seed),
+            count: self.random.or(config.random).unwrap_or(RandomBatch::DEFAULT.count),
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::chip::Chip;
 use crate::files::{Scratch, identity};
 use crate::report::{Metric, Report, Run, Setup, Terms};
 use crate::sim::Reference;
-use crate::suite::runner::{self, Batch, Halt, Lineup, Options, Progress, Subject};
+use crate::suite::runner::{self, CheckList, Halt, Options, Progress, RandomBatch, Subject};
 use crate::suite::{Test, Tests};
 use crate::{Design, Error, Simulator};
 
@@ -27,7 +27,7 @@ pub(crate) type Rerun = fn(&Run, &str, &str) -> String;
 pub(crate) struct Plan {
     args: Args,
     pub selection: Selection,
-    pub lineups: Vec<(Chip, Lineup)>,
+    pub check_lists: Vec<(Chip, CheckList)>,
     pub terms: Terms,
     pub outputs: Outputs,
     /// The chip and the id of each check that runs first.
@@ -64,12 +64,13 @@ impl Plan {
         let (chips, config) = (selection.chips_or_all()?, &selection.config);
         let (batch, built_in) = (args.choice.batch(config), selection.design.is_none());
         let tests = Tests::load(&config.tests)?;
-        let of =
-            |&chip| lineup(chip, &selection, built_in, batch, tests.of(chip, selection.without())?, &outputs.folder);
-        let mut lineups = chips.iter().map(of).collect::<Result<Vec<_>, _>>()?;
-        args.choice.select(&mut lineups)?;
-        let lineups = chips.into_iter().zip(lineups).collect();
-        Ok(Self { args, selection, lineups, terms, outputs, failed_before, tests })
+        let of = |&chip| {
+            check_list(chip, &selection, built_in, batch, tests.of(chip, selection.without())?, &outputs.folder)
+        };
+        let mut check_lists = chips.iter().map(of).collect::<Result<Vec<_>, _>>()?;
+        args.choice.select(&mut check_lists)?;
+        let check_lists = chips.into_iter().zip(check_lists).collect();
+        Ok(Self { args, selection, check_lists, terms, outputs, failed_before, tests })
     }
 
     /// Whether it asks for anything that only a whole run can tell.
@@ -84,8 +85,8 @@ impl Plan {
 
     /// Keeps the checks that are `wanted`. The report says that the run had only `choice`.
     pub fn narrow(&mut self, choice: String, wanted: impl Fn(Chip, &str) -> bool) {
-        self.lineups.iter_mut().for_each(|(chip, lineup)| lineup.retain(|id| wanted(*chip, id)));
-        self.lineups.retain(|(_, lineup)| lineup.checks().next().is_some());
+        self.check_lists.iter_mut().for_each(|(chip, check_list)| check_list.retain(|id| wanted(*chip, id)));
+        self.check_lists.retain(|(_, check_list)| check_list.checks().next().is_some());
         self.args.choice.only.push(choice);
         self.terms = self.args.terms.over(&self.selection.config.terms, false);
     }
@@ -103,7 +104,7 @@ impl Plan {
         }
         let (batch, scratch) = (args.choice.batch(&selection.config), args.coverage.then(Scratch::new).transpose()?);
         let records = scratch.as_ref().map_or(&*self.outputs.folder, |folder| folder.path());
-        let designs = self.lineups.iter().map(|&(chip, _)| design(chip, args, selection, batch, records));
+        let designs = self.check_lists.iter().map(|&(chip, _)| design(chip, args, selection, batch, records));
         let simulators = designs.map(|it| it.map(|it| it.build()).transpose()).collect::<Result<Vec<_>, _>>()?;
         let built = simulators.iter().flatten().next().map(Simulator::design).filter(|_| selection.design.is_some());
         let setup = Setup {
@@ -126,11 +127,12 @@ impl Ready {
 
     /// The report has yet to be written. Once `halt` is raised, it is of no use.
     pub fn run(self, progress: &dyn Progress, halt: Halt, rerun: Rerun) -> Result<(Report, Outputs), Error> {
-        let Self { plan: Plan { args, selection, lineups, terms, outputs, failed_before, .. }, simulators, .. } = self;
-        let references: Vec<_> = lineups.iter().map(|&(chip, _)| Reference(chip)).collect();
-        let subjects = lineups.into_iter().enumerate().map(|(at, (_, lineup))| match &simulators[at] {
-            Some(simulator) => Subject::design(simulator, lineup),
-            None => Subject::new(&references[at], lineup),
+        let Self { plan: Plan { args, selection, check_lists, terms, outputs, failed_before, .. }, simulators, .. } =
+            self;
+        let references: Vec<_> = check_lists.iter().map(|&(chip, _)| Reference(chip)).collect();
+        let subjects = check_lists.into_iter().enumerate().map(|(at, (_, check_list))| match &simulators[at] {
+            Some(simulator) => Subject::design(simulator, check_list),
+            None => Subject::new(&references[at], check_list),
         });
         let options = Options {
             quick: args.choice.quick,
@@ -157,25 +159,25 @@ impl Ready {
 }
 
 /// With `built_in`, the chip is held to the model too.
-pub(crate) fn lineup(
+pub(crate) fn check_list(
     chip: Chip,
     selection: &Selection,
     built_in: bool,
-    batch: Batch,
+    batch: RandomBatch,
     tests: Vec<Test>,
     out: &Path,
-) -> Result<Lineup, Error> {
-    let mut lineup = Lineup::new(chip, built_in, batch, out)?;
+) -> Result<CheckList, Error> {
+    let mut check_list = CheckList::new(chip, built_in, batch, out)?;
     if selection.design.as_ref().is_some_and(|design| design.pads) {
-        lineup.add_pads();
+        check_list.add_pads();
     }
-    lineup.extend(captures::checks(chip, &selection.config)?);
-    lineup.extend(tests.into_iter().map(Test::check));
-    Ok(lineup)
+    check_list.extend(captures::checks(chip, &selection.config)?);
+    check_list.extend(tests.into_iter().map(Test::check));
+    Ok(check_list)
 }
 
 /// What to compile; `None` where the RTL that is linked in will do. Its dumps or counts go under `records`.
-fn design(chip: Chip, args: &Args, selection: &Selection, batch: Batch, records: &Path) -> Option<Design> {
+fn design(chip: Chip, args: &Args, selection: &Selection, batch: RandomBatch, records: &Path) -> Option<Design> {
     let reference = selection.built_in(chip, args.waves || args.coverage);
     let (design, folder) = (selection.design_for(chip).or(reference)?.seed(batch.seed), records.join(chip.name()));
     Some(match args {

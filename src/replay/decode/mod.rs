@@ -1,16 +1,16 @@
 //! One pass over the edges: frames, commands, RAM, pictures and findings.
 
-mod film;
 mod fit;
 mod frames;
+mod history;
 mod liberties;
 mod reliance;
 mod summary;
 
-use film::Film;
-pub(crate) use film::Picture;
 use fit::Misfits;
 use frames::{FrameLog, Runt};
+use history::History;
+pub(crate) use history::Picture;
 use liberties::Liberties;
 use reliance::Reliance;
 
@@ -33,7 +33,7 @@ pub(crate) struct Decoded {
     pub modes: Vec<(&'static str, String)>,
     /// The last has the final RAM.
     pub pictures: Vec<Picture>,
-    /// How many there were before the film was thinned.
+    /// How many there were before the history was thinned.
     pub picture_count: usize,
     pub findings: Vec<Finding>,
     pub warnings: Vec<String>,
@@ -62,8 +62,8 @@ struct Decoder<'a> {
     last_bit: Time,
     /// When the last frame that had a bit ended.
     last_frame: Time,
-    film: Film,
-    /// A command or a write has come since the film's last picture.
+    history: History,
+    /// A command or a write has come since the history's last picture.
     is_stale: bool,
     misfits: Misfits,
     unlisted: Vec<u8>,
@@ -89,7 +89,7 @@ pub(super) fn decode(capture: &Bus, progress: Progress) -> Decoded {
     let predictor = Predictor::new(&conditions(capture));
     let mut decoder = Decoder {
         capture,
-        film: Film::new(Picture::of(&predictor, true, Time::ZERO)),
+        history: History::new(Picture::of(&predictor, true, Time::ZERO)),
         predictor,
         reliance: Reliance::new(chip, !capture.misses_traffic() && !capture.recording.untimed),
         frame: Frame::default(),
@@ -177,7 +177,7 @@ impl Decoder<'_> {
     }
 
     fn take_picture(&mut self, now: Time) {
-        self.film.show(Picture::of(&self.predictor, self.capture.osci != Some(false), now));
+        self.history.show(Picture::of(&self.predictor, self.capture.osci != Some(false), now));
     }
 
     fn command(&mut self, code: u8, from: Time, now: Time) {

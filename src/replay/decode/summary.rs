@@ -46,8 +46,8 @@ impl Decoder<'_> {
         }
         Decoded {
             modes: in_words(&self.predictor.modes),
-            picture_count: self.film.total,
-            pictures: self.film.finish(end),
+            picture_count: self.history.total,
+            pictures: self.history.finish(end),
             findings: self.findings.in_order(),
             ..self.out
         }

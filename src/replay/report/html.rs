@@ -24,7 +24,7 @@ struct Page<'a> {
     differences: Vec<Row>,
     /// The model's glass, the design's, and their difference.
     pair: Vec<Glass>,
-    film: Vec<Glass>,
+    history: Vec<Glass>,
     ram: String,
     frames: Vec<(String, String, usize)>,
     frames_left_out: usize,
@@ -85,7 +85,7 @@ impl Replay<'_> {
                 .and_then(|trial| trial.pixels.as_ref().or(trial.last_pixels.as_ref()))
                 .map(pair)
                 .unwrap_or_default(),
-            film: decoded
+            history: decoded
                 .pictures
                 .iter()
                 .zip(previous)

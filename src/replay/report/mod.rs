@@ -41,7 +41,7 @@ impl Replay<'_> {
     }
 
     fn last_picture(&self) -> &Picture {
-        self.capture.decoded.pictures.last().expect("a film has its last picture")
+        self.capture.decoded.pictures.last().expect("a history has its last picture")
     }
 
     /// Each run of frames that are alike: when the first starts, its text, and how many there are.
@@ -98,7 +98,7 @@ impl Trial {
         let counts = counts.map(|(number, noun)| count(number, noun)).join(", ");
         let short = if self.impatient { "; idle time ran out before all had shown (see --patience)" } else { "" };
         format!(
-            "compared {counts} and {} of final RAM in {} of chip time{short}",
+            "compared {counts} and {} of final RAM in {} of simulated time{short}",
             count(nibbles, "nibble"),
             self.chip_time
         )

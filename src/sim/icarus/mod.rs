@@ -107,7 +107,7 @@ impl Program {
     pub fn estimate(&self) -> String {
         let seconds = f64::from(self.fastest_clock) / CYCLES_PER_SECOND;
         let cure = if seconds > 5.0 { "; --quick, --only and --shard shorten a run" } else { "" };
-        format!("expect about {seconds:.*} s for each second of chip time{cure}", usize::from(seconds < 10.0))
+        format!("expect about {seconds:.*} s for each second of simulated time{cure}", usize::from(seconds < 10.0))
     }
 
     pub fn pads(&self) -> Pads {

@@ -1,4 +1,4 @@
-//! What a run has exercised. `docs/coverage.md` describes it.
+//! What a run has exercised. `docs/checks.md` describes it.
 
 mod code;
 
@@ -17,7 +17,7 @@ use crate::report::{Coverage, Group};
 
 /// Adds up what was judged on the devices of one target, and what Verilator counted in them.
 #[derive(Clone)]
-pub(crate) struct Gauge {
+pub(crate) struct Collector {
     chip: Chip,
     /// The target, if it was built with counters.
     counting: Option<Simulator>,
@@ -30,7 +30,7 @@ struct Totals {
     counts: Counts,
 }
 
-impl Gauge {
+impl Collector {
     pub fn new(chip: Chip, simulator: Option<&Simulator>) -> Self {
         let counts =
             |simulator: &&Simulator| simulator.output_path("").is_some_and(|it| it.extension() == Some("dat".as_ref()));

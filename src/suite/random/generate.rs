@@ -90,7 +90,10 @@ impl Traffic<'_> {
                 Part::Timers => {
                     let rates = [crate::chip::Rate::F64, crate::chip::Rate::F128].map(Rate);
                     let generator = Vec::from_iter((!self.chip.spec().timer_en_alone).then_some(WdtEn));
-                    vec![rates.into(), vec![IrqEn], generator, vec![TimerEn, WdtEn], vec![ClrTimer], vec![ClrWdt]]
+                    // T8: with both enabled, IRQ would be open.
+                    let others = [TimerDis, WdtDis].into_iter().filter(|_| self.chip.spec().independent_timers);
+                    let enables = [generator, vec![TimerEn, WdtEn], vec![ClrTimer], vec![ClrWdt]];
+                    [rates.into(), vec![IrqEn]].into_iter().chain(others.map(|it| vec![it])).chain(enables).collect()
                 }
                 Part::Buzzer => vec![vec![Tone4k, Tone2k], vec![ToneOn]],
             };

@@ -1,4 +1,4 @@
-//! Constrained-random scenarios. `docs/random.md` describes them.
+//! Constrained-random scenarios. `docs/checks.md` describes them.
 
 mod generate;
 mod theme;
@@ -19,19 +19,19 @@ const CHIP_TIME: Time = Time::ms(150);
 
 /// The random scenarios of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Batch {
+pub(crate) struct RandomBatch {
     pub seed: u64,
     pub count: usize,
 }
 
-impl Batch {
+impl RandomBatch {
     pub const DEFAULT: Self = Self { seed: 1, count: 24 };
     /// Days of work for one machine.
     pub const MOST: usize = 10_000_000;
 }
 
 /// The scenarios of `batch` as checks, which neither shrink a failure nor write a file.
-pub(crate) fn checks(chip: Chip, judge: Judge, batch: Batch) -> Vec<Check> {
+pub(crate) fn checks(chip: Chip, judge: Judge, batch: RandomBatch) -> Vec<Check> {
     Block::all(chip, judge, batch).into_iter().map(Block::check).collect()
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub fn all(chip: Chip, judge: Judge, batch: Batch) -> Vec<Self> {
+    pub fn all(chip: Chip, judge: Judge, batch: RandomBatch) -> Vec<Self> {
         let themes = Theme::all(chip);
         let stride = themes.len();
         let blocks = |(theme, start): (&'static Theme, usize)| {

@@ -35,7 +35,7 @@ fn scripts(target: &dyn Target, judge: Judge, count: usize) -> Vec<Script> {
 #[test]
 fn blocks_hold_each_scenario_once() {
     for (chip, count) in [(Chip::Gn1621, 0), (Chip::Gn1621, 1), (Chip::Gn1621, 301), (Chip::Sg1622, 1234)] {
-        let blocks = Block::all(chip, Judge::Rules, Batch { seed: 1, count });
+        let blocks = Block::all(chip, Judge::Rules, RandomBatch { seed: 1, count });
         let mut numbers: Vec<_> = blocks.iter().flat_map(|it| (it.first..).step_by(it.stride).take(it.count)).collect();
         numbers.sort_unstable();
         assert_eq!(numbers, Vec::from_iter(1..=count));

@@ -16,7 +16,7 @@ use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
 
 pub(super) enum End {
     Judged(Outcome),
-    /// It passed its limit of chip time.
+    /// It passed its limit of simulated time.
     TooLong,
     /// A fault of segbench's own.
     Panicked(String),
@@ -68,7 +68,7 @@ impl Attempt {
         }
     }
 
-    /// The chip time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.
+    /// The simulated time that `check` needs on the model, standing in for `target`; `None` if that is over `limit`.
     pub fn rehearse(check: &Check, target: &dyn Target, limit: Time) -> Option<Time> {
         if let Some(duration) = check.duration(target) {
             return (duration <= limit).then_some(duration);

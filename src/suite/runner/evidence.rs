@@ -1,7 +1,7 @@
 //! What follows a failure: its waves, its diagnosis, its shortest scenario and the command to blame.
 
 use super::attempt::Attempt;
-use super::lineup::Kind;
+use super::check_list::Kind;
 use super::{Done, Job, Runner, on_all_cores};
 use crate::chip::Time;
 use crate::diagnose::{self, Marks, Shape};
@@ -13,9 +13,9 @@ use crate::{Error, Simulator};
 
 /// Beside those that lead a group, at most this many of a chip's failures run again for a waveform.
 const MOST_RECORDINGS: usize = 10;
-/// No further one starts once they have taken this much chip time.
+/// No further one starts once they have taken this much simulated time.
 const RECORDING_TIME: Time = Time::secs(3);
-/// The chip time for shrinking a random scenario, and a directed one.
+/// The simulated time for shrinking a random scenario, and a directed one.
 const SHRINKING_TIME: [Time; 2] = [Time::secs(20), Time::secs(3)];
 
 /// The places of the failures that lead the groups which a report shows in full.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::lineup::Kind;
+use super::check_list::Kind;
 use super::{Job, Options};
 use crate::chip::Chip;
 use crate::files::{self, Mark, identity};

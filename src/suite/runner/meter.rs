@@ -1,4 +1,4 @@
-//! Stands between one check and its target: counts chip time, and keeps what the design prints.
+//! Stands between one check and its target: counts simulated time, and keeps what the design prints.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::chip::{Chip, Feature, Time};
 use crate::pins::{Device, Event, Failure, Pads, Step, Target, Watch};
-use crate::suite::coverage::Gauge;
+use crate::suite::coverage::Collector;
 
 /// The most text that one check keeps.
 const MOST_OUTPUT: usize = 64 * 1024;
@@ -74,17 +74,17 @@ pub(super) struct Meter<'a> {
     halt: Halt,
     hangs: Hangs,
     reading: Arc<Mutex<Reading>>,
-    gauge: Option<&'a Gauge>,
+    collector: Option<&'a Collector>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(target: &'a dyn Target, like: &'a dyn Target, limit: Time, hangs: Hangs) -> Self {
-        Self { target, like, limit, halt: Halt::default(), hangs, reading: Arc::default(), gauge: None }
+        Self { target, like, limit, halt: Halt::default(), hangs, reading: Arc::default(), collector: None }
     }
 
     /// Its devices count towards coverage, and stop with the run.
-    pub fn in_run(self, gauge: &'a Gauge, halt: &Halt) -> Self {
-        Self { gauge: Some(gauge), halt: halt.clone(), ..self }
+    pub fn in_run(self, collector: &'a Collector, halt: &Halt) -> Self {
+        Self { collector: Some(collector), halt: halt.clone(), ..self }
     }
 
     pub fn finish(self) -> Reading {
@@ -110,7 +110,7 @@ impl Target for Meter<'_> {
         };
         probe.charge(Time::ZERO, Time::ZERO);
         let device = probe.unless_known_to_hang(&[], |_| self.target.open(label))?;
-        probe.device = Some(self.gauge.iter().fold(device, |device, gauge| gauge.attach(device, label)));
+        probe.device = Some(self.collector.iter().fold(device, |device, collector| collector.attach(device, label)));
         Ok(Box::new(probe))
     }
 

@@ -1,9 +1,9 @@
 //! Runs checks on all cores, and gathers their results.
 
 mod attempt;
+mod check_list;
 mod evidence;
 mod leftovers;
-mod lineup;
 mod meter;
 mod schedule;
 mod second_opinion;
@@ -18,16 +18,16 @@ use std::sync::OnceLock;
 use std::thread;
 
 use attempt::Attempt;
-use lineup::Kind;
-pub(crate) use lineup::Lineup;
+pub(crate) use check_list::CheckList;
+use check_list::Kind;
 pub(crate) use meter::Halt;
 use meter::{Hangs, Meter};
 use schedule::Job;
-pub(crate) use schedule::on_all_cores;
+pub(crate) use schedule::{QUICK, on_all_cores};
 pub use suite::Suite;
 
-use super::coverage::Gauge;
-pub(crate) use super::random::Batch;
+use super::coverage::Collector;
+pub(crate) use super::random::RandomBatch;
 use super::session::Fault;
 use super::{Habits, Memo, Outcome, Session};
 use crate::chip::Time;
@@ -45,8 +45,8 @@ pub(crate) struct Subject<'a> {
     target: &'a dyn Target,
     /// The same target, but quicker to give up on a hang. It takes over once the design has hung twice.
     impatient: Option<Simulator>,
-    lineup: Lineup,
-    gauge: Gauge,
+    check_list: CheckList,
+    collector: Collector,
     habits: Memo,
     habits_on_icarus: Memo,
     /// It can play only what it has played before, so no failure is shrunk.
@@ -54,15 +54,15 @@ pub(crate) struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(target: &'a dyn Target, lineup: Lineup) -> Self {
+    pub fn new(target: &'a dyn Target, check_list: CheckList) -> Self {
         let (habits, habits_on_icarus) = Default::default();
-        let gauge = Gauge::new(target.chip(), None);
-        Self { target, impatient: None, lineup, gauge, habits, habits_on_icarus, is_recorded: false }
+        let collector = Collector::new(target.chip(), None);
+        Self { target, impatient: None, check_list, collector, habits, habits_on_icarus, is_recorded: false }
     }
 
     /// A target that gives back an earlier run of the scenarios that suit `habits`.
-    pub fn recorded(target: &'a dyn Target, lineup: Lineup, habits: Habits) -> Self {
-        Self { habits: Ok(habits).into(), is_recorded: true, ..Self::new(target, lineup) }
+    pub fn recorded(target: &'a dyn Target, check_list: CheckList, habits: Habits) -> Self {
+        Self { habits: Ok(habits).into(), is_recorded: true, ..Self::new(target, check_list) }
     }
 
     /// The ids that `--quick` leaves out.
@@ -72,9 +72,9 @@ impl<'a> Subject<'a> {
         jobs.iter().filter(|job| job.cost.is_none()).map(|job| job.check.id.clone()).collect()
     }
 
-    pub fn design(simulator: &'a Simulator, lineup: Lineup) -> Self {
-        let gauge = Gauge::new(simulator.chip(), Some(simulator));
-        Self { impatient: Some(simulator.impatient()), gauge, ..Self::new(simulator, lineup) }
+    pub fn design(simulator: &'a Simulator, check_list: CheckList) -> Self {
+        let collector = Collector::new(simulator.chip(), Some(simulator));
+        Self { impatient: Some(simulator.impatient()), collector, ..Self::new(simulator, check_list) }
     }
 }
 
@@ -109,7 +109,7 @@ impl Options {
     }
 }
 
-/// Follows a run. Costs are chip times.
+/// Follows a run. Costs are simulated times.
 pub(crate) trait Progress: Sync {
     fn planned(&self, _checks: usize, _cost: Time) {}
 
@@ -145,7 +145,7 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     let costs = || jobs.iter().filter_map(|job| job.cost);
     progress.planned(costs().count(), costs().fold(Time::ZERO, |sum, cost| sum + cost));
 
-    let second_opinions = subjects.iter().map(|it| vec![OnceLock::new(); it.lineup.entries.len()]).collect();
+    let second_opinions = subjects.iter().map(|it| vec![OnceLock::new(); it.check_list.entries.len()]).collect();
     let hangs = subjects.iter().map(|_| Hangs::default()).collect();
     let mut runner = Runner { subjects, options, hangs, second_opinions, halt: options.halt.child() };
     let queue: Vec<_> = jobs.iter().collect();
@@ -157,7 +157,7 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
     done.chunk_by_mut(|a, b| a.job.subject == b.job.subject).try_for_each(|done| runner.reproduce(done))?;
 
     let new_run =
-        |it: &Subject| Run { coverage: it.gauge.read(), ..Run::new(it.target.chip(), it.lineup.entries.len()) };
+        |it: &Subject| Run { coverage: it.collector.read(), ..Run::new(it.target.chip(), it.check_list.entries.len()) };
     let mut runs: Vec<_> = subjects.iter().map(new_run).collect();
     for Done { job, result, .. } in done {
         match result {
@@ -184,13 +184,13 @@ impl Runner<'_> {
     fn meter(&self, job: &Job) -> Meter<'_> {
         let (subject, hangs) = (&self.subjects[job.subject], &self.hangs[job.subject]);
         if let Some(icarus) = self.second_opinions[job.subject][job.index].get() {
-            return Meter::new(icarus, icarus, job.limit, Hangs::default()).in_run(&subject.gauge, &self.halt);
+            return Meter::new(icarus, icarus, job.limit, Hangs::default()).in_run(&subject.collector, &self.halt);
         }
         let target = match &subject.impatient {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
         };
-        Meter::new(target, target, job.limit, hangs.clone()).in_run(&subject.gauge, &self.halt)
+        Meter::new(target, target, job.limit, hangs.clone()).in_run(&subject.collector, &self.halt)
     }
 
     fn attempt(&self, job: &Job, body: impl FnOnce(&mut Session) -> Outcome) -> Attempt {
@@ -216,7 +216,7 @@ impl Runner<'_> {
                 job.check.run_in(session)
             })
         });
-        subject.gauge.add(&attempt.bins);
+        subject.collector.add(&attempt.bins);
         let fails = attempt.failure().is_some_and(|failure| !failure.0.trouble);
         let fault = attempt.fault.take().filter(|_| fails);
         let mut result = attempt.result(job.check, job.index, subject.target);

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use super::attempt::Attempt;
-use super::lineup::Kind;
+use super::check_list::Kind;
 use super::{Options, Subject};
 use crate::chip::Time;
 use crate::suite::Check;
 
-/// The most chip time that a quick check takes.
-const QUICK: Time = Time::ms(500);
+/// The most simulated time that a quick check takes.
+pub(crate) const QUICK: Time = Time::ms(500);
 /// The cost of a check that was not rehearsed.
 const GUESS: Time = Time::ms(400);
 
@@ -22,9 +22,9 @@ pub(super) struct Job<'a> {
     pub index: usize,
     pub check: &'a Check,
     pub kind: Kind,
-    /// In chip time; `None` if it is left out.
+    /// In simulated time; `None` if it is left out.
     pub cost: Option<Time>,
-    /// Past this chip time it is left out after all.
+    /// Past this simulated time it is left out after all.
     pub limit: Time,
 }
 
@@ -33,14 +33,14 @@ pub(super) struct Job<'a> {
 pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a>> {
     let limit = if options.quick { QUICK } else { Time::MAX };
     let places = subjects.iter().enumerate();
-    let places: Vec<_> = places.flat_map(|(at, of)| (0..of.lineup.entries.len()).map(move |i| (at, i))).collect();
+    let places: Vec<_> = places.flat_map(|(at, of)| (0..of.check_list.entries.len()).map(move |i| (at, i))).collect();
     let mut jobs = on_all_cores(&places, options.threads, |&(subject, index)| {
-        let Subject { target, lineup, .. } = &subjects[subject];
-        let entry = &lineup.entries[index];
+        let Subject { target, check_list, .. } = &subjects[subject];
+        let entry = &check_list.entries[index];
         let (cost, limit) = match entry.kind {
             // Each of its scenarios is quick, and the user has said how many to run.
             Kind::Random(block) => (Some(block.cost()), Time::MAX),
-            Kind::Scenario if lineup.built_in || !options.quick => (Some(GUESS), limit),
+            Kind::Scenario if check_list.built_in || !options.quick => (Some(GUESS), limit),
             // On a design only a rehearsal can tell what is quick: a fault might make the check itself run long.
             Kind::Scenario | Kind::Conformance => (Attempt::rehearse(&entry.check, *target, limit), Time::MAX),
         };

@@ -13,7 +13,7 @@ use crate::suite::{Verdict, shrink};
 use crate::{Error, diagnose};
 
 impl Runner<'_> {
-    /// The shortest that was found to fail under the same rule, within about `budget` of chip time.
+    /// The shortest that was found to fail under the same rule, within about `budget` of simulated time.
     pub(super) fn shrink(&self, job: &Job, mut fault: Fault, budget: Time) -> Fault {
         // Each try that hangs takes a second to be given up.
         if self.subjects[job.subject].is_recorded || fault.failure.0.stopped && self.hangs[job.subject].count() > 0 {

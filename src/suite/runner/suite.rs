@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Batch, Lineup, OUT, Options, Subject};
+use super::{CheckList, OUT, Options, RandomBatch, Subject};
 use crate::chip::Chip;
 use crate::pins::Target;
 use crate::report::{Report, Setup, Terms};
@@ -29,7 +29,7 @@ pub struct Suite {
     tests: Vec<PathBuf>,
     terms: Terms,
     quick: bool,
-    batch: Batch,
+    batch: RandomBatch,
     out: PathBuf,
 }
 
@@ -43,7 +43,17 @@ impl Suite {
     /// Holds the built-in RTL to the rules, and to the golden model.
     pub fn reference(chip: Chip) -> Self {
         let (only, skip, tests, terms) = Default::default();
-        Self { chip, simulator: None, only, skip, tests, terms, quick: false, batch: Batch::DEFAULT, out: OUT.into() }
+        Self {
+            chip,
+            simulator: None,
+            only,
+            skip,
+            tests,
+            terms,
+            quick: false,
+            batch: RandomBatch::DEFAULT,
+            out: OUT.into(),
+        }
     }
 
     /// Runs the checks whose id matches `glob`, such as `T3.*`. Each call adds to the choice.
@@ -70,7 +80,7 @@ impl Suite {
         self
     }
 
-    /// Leaves out the checks that need over half a second of chip time.
+    /// Leaves out the checks that need over half a second of simulated time.
     pub fn quick(mut self) -> Self {
         self.quick = true;
         self
@@ -97,23 +107,23 @@ impl Suite {
 
     /// Runs the checks, on all cores. A check that fails is in the report; an error means that they could not run.
     pub fn run(&self) -> Result<Report, Error> {
-        let mut lineup = Lineup::new(self.chip, self.simulator.is_none(), self.batch, &self.out)?;
+        let mut check_list = CheckList::new(self.chip, self.simulator.is_none(), self.batch, &self.out)?;
         let design = self.simulator.as_ref().map(Simulator::design);
         if design.is_some_and(|design| design.pads) {
-            lineup.add_pads();
+            check_list.add_pads();
         }
         self.terms.validate(|| choices::choice_ids(&[self.chip]))?;
         let tests = Tests::load(&self.tests)?;
-        lineup.extend(tests.of(self.chip, design.map_or(&[], |it| &it.without))?.into_iter().map(Test::check));
-        Lineup::skip(std::slice::from_mut(&mut lineup), &self.skip)?;
-        Lineup::select(std::slice::from_mut(&mut lineup), &self.only)?;
+        check_list.extend(tests.of(self.chip, design.map_or(&[], |it| &it.without))?.into_iter().map(Test::check));
+        CheckList::skip(std::slice::from_mut(&mut check_list), &self.skip)?;
+        CheckList::select(std::slice::from_mut(&mut check_list), &self.only)?;
         let setup = Setup::new(design, &self.only, self.quick, self.batch.seed, self.batch.count)?;
         let setup = Setup { skip: self.skip.clone(), terms: self.terms.clone(), ..setup };
         let setup = setup.with_tests(&tests.files())?;
         let reference = Reference(self.chip);
         let subject = match &self.simulator {
-            Some(simulator) => Subject::design(simulator, lineup),
-            None => Subject::new(&reference, lineup),
+            Some(simulator) => Subject::design(simulator, check_list),
+            None => Subject::new(&reference, check_list),
         };
         let inputs = tests.files().iter().map(|path| files::identity(path)).collect();
         let options =

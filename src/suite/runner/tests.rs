@@ -32,10 +32,10 @@ impl Target for Impostor {
     }
 }
 
-fn report(target: &dyn Target, lineup: Lineup, quick: bool) -> Report {
+fn report(target: &dyn Target, check_list: CheckList, quick: bool) -> Report {
     let out = tempfile::tempdir().unwrap();
     let options = Options { quick, ..Options::new(out.path().to_owned()) };
-    Report::new(Setup::default(), None, run(&[Subject::new(target, lineup)], &options, &()).unwrap())
+    Report::new(Setup::default(), None, run(&[Subject::new(target, check_list)], &options, &()).unwrap())
 }
 
 fn check(rule: Rule, body: fn(&mut Bench) -> Outcome) -> Check {
@@ -54,13 +54,13 @@ fn each_power_up_runs_and_the_waveform_is_of_the_one_that_failed() {
         host.send([Command::SysEn, Command::ToneOff]);
         host.wait(Time::ms(10));
     });
-    let lineup = || Lineup::of(vec![reads.clone().with_power_ups(4)], false);
+    let check_list = || CheckList::of(vec![reads.clone().with_power_ups(4)], false);
     let sound = Impostor::of(Chip::Hg1622b, |_| false);
-    report(&sound, lineup(), false).assert_passed();
+    report(&sound, check_list(), false).assert_passed();
     assert_eq!(*sound.opened.lock().unwrap(), ["S6.test", "S6.test-2", "S6.test-3", "S6.test-4"]);
 
     // The other chip shows its bits only as RD rises.
-    let report = report(&Impostor::of(Chip::Hg1622b, |label| label.ends_with("-3")), lineup(), false);
+    let report = report(&Impostor::of(Chip::Hg1622b, |label| label.ends_with("-3")), check_list(), false);
     let failure = report.failures().next().unwrap();
     assert!(failure.message().starts_with("power-up 3 of 4: expected D"), "{report}");
     assert_eq!(failure.label.as_deref(), Some("S6.test-3"));
@@ -70,7 +70,7 @@ fn each_power_up_runs_and_the_waveform_is_of_the_one_that_failed() {
 #[test]
 fn a_scenario_in_which_nothing_was_judged_has_not_passed() {
     let unread = Check::new(Rule::S5, "test", "A test", |host| host.write(0, &[0x5]));
-    let report = report(&Model(Chip::Gn1621), Lineup::of(vec![unread], false), false);
+    let report = report(&Model(Chip::Gn1621), CheckList::of(vec![unread], false), false);
     assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::Skip]);
 }
 
@@ -78,7 +78,7 @@ fn a_scenario_in_which_nothing_was_judged_has_not_passed() {
 fn a_failure_under_another_rule_fails_that_rule_once() {
     let contends = |_: &mut Bench| Err(Failure::new("contention").under(Rule::S8));
     let checks = vec![check(Rule::S5, contends), check(Rule::S6, contends), check(Rule::S8, |_| pass())];
-    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), false);
+    let report = report(&Model(Chip::Gn1621), CheckList::of(checks, false), false);
     let failed: Vec<_> = report.failures().map(CheckResult::id).collect();
     assert_eq!(failed, ["S5.test", "S8.seen_elsewhere", "S6.test"]);
 }
@@ -89,7 +89,7 @@ fn quick_leaves_out_what_takes_over_half_a_second() {
         check(Rule::T2, |bench| bench.wait_until(Time::ms(500)).and_then(|()| pass())),
         check(Rule::T3, |bench| bench.wait_until(Time::ms(501)).and_then(|()| pass())),
     ];
-    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), true);
+    let report = report(&Model(Chip::Gn1621), CheckList::of(checks, false), true);
     assert_eq!(report.checks().map(CheckResult::id).collect::<Vec<_>>(), ["T2.test"]);
     assert_eq!(report.runs[0].left_out, ["T3.test"]);
 }
@@ -98,7 +98,7 @@ fn quick_leaves_out_what_takes_over_half_a_second() {
 fn a_check_that_panics_gives_no_verdict_and_the_others_run() {
     let checks =
         vec![check(Rule::S4, |_| panic!("a slip")), check(Rule::S5, |it| it.command(Command::SysEn).and(pass()))];
-    let report = report(&Model(Chip::Gn1621), Lineup::of(checks, false), false);
+    let report = report(&Model(Chip::Gn1621), CheckList::of(checks, false), false);
     assert_eq!(report.summary(), Summary::Broken);
     assert_eq!(report.checks().map(CheckResult::status).collect::<Vec<_>>(), [Status::NoVerdict, Status::Pass]);
     assert!(report.to_string().contains("NO VERDICT S4.test  a bug in segbench"), "{report}");
@@ -107,7 +107,8 @@ fn a_check_that_panics_gives_no_verdict_and_the_others_run() {
 #[test]
 fn trouble_with_the_machine_is_a_failure_in_no_form_of_the_report() {
     let checks = vec![check(Rule::S4, |_| Err(Failure::trouble("the disk is full"))), check(Rule::S5, |_| pass())];
-    let (report, out) = (report(&Model(Chip::Gn1621), Lineup::of(checks, false), false), tempfile::tempdir().unwrap());
+    let (report, out) =
+        (report(&Model(Chip::Gn1621), CheckList::of(checks, false), false), tempfile::tempdir().unwrap());
     assert_eq!((report.summary(), report.failures().count()), (Summary::Broken, 0));
     let paths = ["json", "xml", "html"].map(|name| out.path().join(name));
     report.write_json(&paths[0]).and(report.write_junit(&paths[1])).and(report.write_html(&paths[2])).unwrap();
@@ -124,9 +125,9 @@ fn trouble_with_the_machine_is_a_failure_in_no_form_of_the_report() {
 #[test]
 fn a_difference_from_the_model_shrinks_to_a_script_for_that_judge() {
     let out = tempfile::tempdir().unwrap();
-    let mut lineup = Lineup::new(Chip::Sg1622, true, Batch::DEFAULT, out.path()).unwrap();
-    Lineup::select(std::slice::from_mut(&mut lineup), &["S5.random_1".to_owned()]).unwrap();
-    let report = report(&Impostor::of(Chip::Sg1622, |_| true), lineup, false);
+    let mut check_list = CheckList::new(Chip::Sg1622, true, RandomBatch::DEFAULT, out.path()).unwrap();
+    CheckList::select(std::slice::from_mut(&mut check_list), &["S5.random_1".to_owned()]).unwrap();
+    let report = report(&Impostor::of(Chip::Sg1622, |_| true), check_list, false);
     let failure = report.failures().next().unwrap();
     assert!(failure.message().contains("BZ differs from the model"), "{report}");
     // The two differ from power-on.

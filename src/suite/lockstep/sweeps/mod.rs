@@ -1,7 +1,7 @@
 //! Scenarios that are too long to read: they try every code, cell, cut and phase against the model.
 //!
 //! Neither the reference nor the model has a top speed, so most run OSCI or the bus far faster than a datasheet allows.
-//! That puts several commands between two ticks, and keeps each sweep within the chip time of a quick run.
+//! That puts several commands between two ticks, and keeps each sweep within the simulated time of a quick run.
 
 mod bus;
 mod codes;

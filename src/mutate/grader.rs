@@ -7,16 +7,13 @@ use super::netlist::Place;
 use super::report::{Catch, Fate, Trial};
 use super::witness::Witness;
 use crate::check::Choice;
-use crate::chip::Time;
 use crate::pins::{Failure, Target};
+use crate::suite::runner::QUICK;
 use crate::suite::runner::on_all_cores;
 use crate::suite::{Body, Check, Memo, Outcome, Verdict};
 use crate::{Design, Error};
 
-/// The most chip time that a quick check takes, as in `verify`.
-const QUICK: Time = Time::ms(500);
-
-pub(super) struct Jury<'a> {
+pub(super) struct Grader<'a> {
     /// Each with its cost in cycles, the cheapest first.
     checks: Vec<(&'a Check, f64)>,
     /// What each check says of the design as it is, and the digest of what it sees.
@@ -25,9 +22,9 @@ pub(super) struct Jury<'a> {
     catches: Vec<Vec<Option<Place>>>,
 }
 
-/// How far one mutant has come with one jury.
+/// How far one mutant has come with one grader.
 #[derive(Clone)]
-pub(super) struct Hearing {
+pub(super) struct Grading {
     tried: Vec<usize>,
     habits: Memo,
     /// Its pins have differed from the design's under a check of a must rule.
@@ -35,7 +32,7 @@ pub(super) struct Hearing {
     pub trial: Trial,
 }
 
-impl Hearing {
+impl Grading {
     pub fn new(fate: Fate) -> Self {
         Self {
             tried: Vec::new(),
@@ -46,7 +43,7 @@ impl Hearing {
     }
 }
 
-impl<'a> Jury<'a> {
+impl<'a> Grader<'a> {
     pub fn new(checks: &'a [Check], design: &Design, quick: bool, threads: usize) -> Self {
         let costs = on_all_cores(checks, threads, |check| Cost::of(check, design));
         let runs = |cost: &Cost| cost.cycles > 0.0 && !(quick && cost.chip_time > QUICK);
@@ -74,24 +71,24 @@ impl<'a> Jury<'a> {
 
     /// Goes on with a mutant at `place`, for at most `share` of the cost of all the checks. It stops at the first failure,
     /// unless it is `thorough`.
-    pub fn hear(
+    pub fn grade(
         &self,
         mutant: &dyn Target,
         place: Option<Place>,
-        so_far: &Hearing,
+        so_far: &Grading,
         share: f64,
         thorough: bool,
-    ) -> Result<Hearing, Error> {
-        let mut hearing = so_far.clone();
+    ) -> Result<Grading, Error> {
+        let mut grading = so_far.clone();
         let mut budget = share * self.checks.iter().map(|(_, cost)| cost).sum::<f64>();
         for at in self.order(place).into_iter().filter(|at| !so_far.tried.contains(at)) {
             let (check, cost) = self.checks[at];
             budget -= cost;
-            if budget < 0.0 || (hearing.trial.fate != Fate::Survived && !thorough) {
+            if budget < 0.0 || (grading.trial.fate != Fate::Survived && !thorough) {
                 break;
             }
-            hearing.tried.push(at);
-            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant, &hearing.habits)))
+            grading.tried.push(at);
+            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant, &grading.habits)))
                 .map_err(|_| {
                     Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
                 })?;
@@ -101,30 +98,30 @@ impl<'a> Jury<'a> {
             match outcome {
                 Err(failure) if failure.0.trouble => return Err(Error::trouble(failure.during(&check.id))),
                 Err(failure) => {
-                    hearing.trial.differs_in.clear();
-                    hearing.trial.fate = Fate::Caught;
-                    hearing.trial.caught_by.push(catch(&failure.to_string()));
+                    grading.trial.differs_in.clear();
+                    grading.trial.fate = Fate::Caught;
+                    grading.trial.caught_by.push(catch(&failure.to_string()));
                 }
                 Ok(_) if digest == *usual_digest => {}
                 Ok(verdict) => {
-                    hearing.trial.differs_in.push(check.id.clone());
+                    grading.trial.differs_in.push(check.id.clone());
                     // A note, a random scenario or a capture may leave what must rules describe.
-                    hearing.differs_lawfully |=
+                    grading.differs_lawfully |=
                         matches!((norm, &check.body), (Some(Verdict::Pass(_)), Body::Directed(..)));
                     if let Verdict::Note(note) | Verdict::Chose(Choice { text: note, .. }) = &verdict
                         && norm.as_ref() != Some(&verdict)
                     {
-                        hearing.trial.notes.push(catch(note));
+                        grading.trial.notes.push(catch(note));
                     }
                 }
             }
         }
-        Ok(hearing)
+        Ok(grading)
     }
 
-    /// Remembers the check that ended a hearing.
-    pub fn learn(&mut self, place: Option<Place>, hearing: &Hearing) {
-        if let Some(&at) = hearing.tried.last().filter(|_| hearing.trial.fate == Fate::Caught) {
+    /// Remembers the check that ended a grading.
+    pub fn learn(&mut self, place: Option<Place>, grading: &Grading) {
+        if let Some(&at) = grading.tried.last().filter(|_| grading.trial.fate == Fate::Caught) {
             self.catches[at].push(place);
         }
     }
@@ -175,10 +172,11 @@ mod tests {
     #[test]
     fn trouble_with_the_machine_catches_no_mutant() {
         let checks = [Check::new(Rule::S5, "test", "A test", |host| host.fill(1))];
-        let mut jury = Jury::new(&checks, &Design::reference(Chip::Gn1621), false, 1);
-        assert!(jury.calibrate(&Model(Chip::Gn1621), 1).is_empty());
-        let hear = |failure| jury.hear(&Unopened(failure), None, &Hearing::new(Fate::Survived), f64::INFINITY, false);
-        assert_eq!(hear(Failure::stopped("it hangs")).unwrap().trial.fate, Fate::Caught);
-        assert!(hear(Failure::trouble("no descriptors")).is_err_and(|it| it.to_string().starts_with("no verdict")));
+        let mut grader = Grader::new(&checks, &Design::reference(Chip::Gn1621), false, 1);
+        assert!(grader.calibrate(&Model(Chip::Gn1621), 1).is_empty());
+        let grade =
+            |failure| grader.grade(&Unopened(failure), None, &Grading::new(Fate::Survived), f64::INFINITY, false);
+        assert_eq!(grade(Failure::stopped("it hangs")).unwrap().trial.fate, Fate::Caught);
+        assert!(grade(Failure::trouble("no descriptors")).is_err_and(|it| it.to_string().starts_with("no verdict")));
     }
 }

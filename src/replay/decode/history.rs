@@ -43,8 +43,8 @@ impl Picture {
     }
 }
 
-/// Of each run of `stride` pictures it keeps the one that stood longest, and the stride doubles when the film is full.
-pub(super) struct Film {
+/// Of each run of `stride` pictures it keeps the one that stood longest, and the stride doubles when the history is full.
+pub(super) struct History {
     kept: Vec<Picture>,
     stride: usize,
     in_run: usize,
@@ -52,7 +52,7 @@ pub(super) struct Film {
     pub total: usize,
 }
 
-impl Film {
+impl History {
     pub fn new(first: Picture) -> Self {
         Self { kept: Vec::new(), stride: 1, in_run: 0, current: first, total: 1 }
     }

@@ -12,9 +12,9 @@ use crate::suite::random::{Batch, Block};
 use crate::suite::{Check, conformance, lockstep};
 
 /// The checks for one chip, in the order of the report.
-pub(crate) struct Lineup {
+pub(crate) struct CheckList {
     pub(super) entries: Vec<Entry>,
-    /// The target is the reference RTL, which takes the very same chip time as the model.
+    /// The target is the reference RTL, which takes the very same simulated time as the model.
     pub(super) built_in: bool,
 }
 
@@ -31,20 +31,20 @@ pub(super) enum Kind {
     Random(Block),
 }
 
-impl Lineup {
+impl CheckList {
     /// A difference from the model leaves its waves under `out`.
     pub fn new(chip: Chip, built_in: bool, batch: Batch, out: &Path) -> Result<Self, Error> {
         if batch.count > Batch::MOST {
             let (count, most) = (batch.count, Batch::MOST);
             return Err(Error::new(format!("{count} random scenarios are too many: take up to {most} of each seed")));
         }
-        let mut lineup = Self::of(conformance::checks(chip), built_in);
+        let mut check_list = Self::of(conformance::checks(chip), built_in);
         if built_in {
-            lineup.extend(lockstep::checks_into(chip, Some(out)));
+            check_list.extend(lockstep::checks_into(chip, Some(out)));
         }
         let blocks = Block::all(chip, if built_in { Judge::Model } else { Judge::Rules }, batch);
-        lineup.entries.extend(blocks.into_iter().map(|it| Entry { check: it.check(), kind: Kind::Random(it) }));
-        Ok(lineup)
+        check_list.entries.extend(blocks.into_iter().map(|it| Entry { check: it.check(), kind: Kind::Random(it) }));
+        Ok(check_list)
     }
 
     pub fn of(checks: Vec<Check>, built_in: bool) -> Self {
@@ -73,25 +73,25 @@ impl Lineup {
     }
 
     /// Keeps the checks that match one of `globs`, or with none, all. A glob that matches on no chip is an error.
-    pub fn select(lineups: &mut [Self], globs: &[String]) -> Result<(), Error> {
-        let matchers = Self::matchers(lineups, "--only", globs)?;
-        for lineup in lineups.iter_mut().filter(|_| !globs.is_empty()) {
-            lineup.entries.retain(|entry| matchers.iter().any(|glob| glob.is_match(&entry.check.id)));
+    pub fn select(check_lists: &mut [Self], globs: &[String]) -> Result<(), Error> {
+        let matchers = Self::matchers(check_lists, "--only", globs)?;
+        for check_list in check_lists.iter_mut().filter(|_| !globs.is_empty()) {
+            check_list.entries.retain(|entry| matchers.iter().any(|glob| glob.is_match(&entry.check.id)));
         }
         Ok(())
     }
 
     /// The checks that match one of `globs` will be reported as skipped.
-    pub fn skip(lineups: &mut [Self], globs: &[String]) -> Result<(), Error> {
-        let matchers = Self::matchers(lineups, "--skip", globs)?;
-        for entry in lineups.iter_mut().flat_map(|lineup| &mut lineup.entries) {
+    pub fn skip(check_lists: &mut [Self], globs: &[String]) -> Result<(), Error> {
+        let matchers = Self::matchers(check_lists, "--skip", globs)?;
+        for entry in check_lists.iter_mut().flat_map(|check_list| &mut check_list.entries) {
             entry.check.is_skipped = matchers.iter().any(|glob| glob.is_match(&entry.check.id));
         }
         Ok(())
     }
 
-    fn matchers(lineups: &[Self], flag: &str, globs: &[String]) -> Result<Vec<GlobMatcher>, Error> {
-        let ids = || lineups.iter().flat_map(Self::ids);
+    fn matchers(check_lists: &[Self], flag: &str, globs: &[String]) -> Result<Vec<GlobMatcher>, Error> {
+        let ids = || check_lists.iter().flat_map(Self::ids);
         let checked = |glob: &String| match matcher(glob) {
             Ok(matcher) if ids().any(|id| matcher.is_match(id)) => Ok(matcher),
             Ok(_) => {
