@@ -81,13 +81,13 @@ fn failures(checks: &[Value]) -> Vec<String> {
         .collect()
 }
 
-/// The sweeps over all commands and settings are checks of S4, and report a breach under its own rule too.
+/// Any check reports a breach under its own rule. Most that a rule's own checks miss show in the sweeps, which are of S4.
 #[rstest]
 fn each_bug_fails_under_its_rule(#[values("S", "P", "L", "T", "B")] group: &str) {
     let mut missed = Vec::new();
     for (index, Quirk { name, rule, chips }) in quirks().iter().enumerate().filter(|it| it.1.rule.starts_with(group)) {
         for chip in turn().map_or(&chips[..], |_| &chips[index % chips.len()..][..1]) {
-            let tries = [format!("--only '{rule}.*' --fail-fast"), "--only 'S4.*'".to_owned()];
+            let tries = [format!("--only '{rule}.*' --fail-fast"), "--only 'S4.*'".to_owned(), String::new()];
             let failed = |flags: &String| ids(&zoo(chip, name, &format!("{flags} --random 0")), "fail");
             if !tries.iter().flat_map(failed).any(|id| id.starts_with(&format!("{rule}."))) {
                 missed.push(format!("{name} on {chip}"));

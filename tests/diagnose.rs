@@ -67,6 +67,18 @@ fn a_failure_names_its_shape_or_its_command(#[case] quirk: &str, #[case] id: &st
     Project::new().run(&format!("verify {} --only {id}", zoo("hg1622b", quirk))).exits(1).says(text).says("\n  rule ");
 }
 
+/// Each is first met by a check of another rule.
+#[rstest]
+#[case("s10_data_hold", "S6.scanning S10.fastest", "S10.fastest")]
+#[case("s9_read_needs_clock", "S6.single S9.ram_stopped", "S9.ram_stopped")]
+#[case("s2_d3_follows_data", "S5.single S2.edge", "S2.edge")]
+#[case("s7_write_ors", "S5.any_state S7.single", "S7.single")]
+#[case("l2_lcd_on_restarts_scan", "L5.stays", "L2.seen_elsewhere")]
+fn the_shortest_traffic_chooses_the_failure_that_is_shown(#[case] quirk: &str, #[case] ids: &str, #[case] lead: &str) {
+    let run = format!("verify {} --only {}", zoo("hg1622b", quirk), ids.replace(' ', " --only "));
+    assert_eq!(leads(&Project::new().run(&run).exits(1).says("it shrinks to").stdout)[0], lead);
+}
+
 #[test]
 fn a_lost_write_is_no_wrong_pixel_map_even_with_no_reads() {
     let run = format!("verify {} --without read --only L1.map", zoo("hg1622b", "s5_long_write_lost"));

@@ -60,13 +60,13 @@ fn a_failure_gives_its_diagnosis_and_a_command_that_reruns_it_with_waves() {
 }
 
 #[test]
-fn a_test_in_a_process_of_its_own_leaves_the_reports_alone() {
+fn a_test_in_a_process_of_its_own_leaves_no_report() {
     let project = Project::new();
     project.with_zoo("ok_type_b", "strict = true");
     test(&project, "--exact gn1621::S5.single").exits(0);
-    let report = project.read("segbench-out/report.json");
-    test(&project, "NEXTEST=1 --exact gn1621::L3.waveform --nocapture").exits(FAILED).says("the reference's choice");
-    assert_eq!(project.read("segbench-out/report.json"), report);
+    let ran = test(&project, "NEXTEST=1 --exact gn1621::L3.waveform --nocapture").exits(FAILED);
+    ran.says("the reference's choice").says("cargo test -- --exact gn1621::L3.waveform");
+    assert!(!project.path("segbench-out/report.json").exists());
 }
 
 #[test]
@@ -80,6 +80,8 @@ fn waivers_and_coverage_are_judged_on_the_whole_run() {
     let line = format!("NEXTEST=1 {some} --min-coverage 90%,line=1%' --exact whole_run");
     test(&project, &line).exits(FAILED).says("coverage.functional: expected at least 90 %");
     assert!(project.read("segbench-out/line.info").contains("zoo_serial.sv"));
+    test(&project, &format!("{some} --min-coverage 90%' gn1621::S5.single")).exits(1).says("1 passed; 0 failed");
+    test(&project, &format!("{some}' --skip snapshot --skip T3")).exits(0).says("1 passed; 0 failed; 1 ignored");
 }
 
 #[test]

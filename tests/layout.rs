@@ -7,7 +7,7 @@ use regex_lite::Regex;
 
 use crate::support::repo;
 
-const ORDER: &str = "error text files chip pins monitor check model wave sim bench script diagnose report suite snapshot judge replay export mutate project harness cli";
+const ORDER: &str = "error files text chip pins monitor check model wave sim bench script diagnose report suite snapshot judge replay export mutate project harness cli";
 
 /// The module of a name that `lib.rs` exports, or else that name.
 fn module(name: &str, lib: &str) -> String {

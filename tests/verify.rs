@@ -43,7 +43,7 @@ fn quick_names_what_it_leaves_out() {
     project.run("verify --chip gn1621 --only T3.* --quick --json r.json").exits(0).says("left out by --quick");
     let json = project.json("r.json");
     assert!(json["runs"][0]["left_out"].as_array().unwrap().contains(&"T3.lockstep_f1_to_f16".into()));
-    assert!(checks(&json).all(|check| check["chip_time_ns"].as_u64().unwrap() <= 500_000_000));
+    assert!(checks(&json).all(|check| check["chip_time_ns"].as_u64().unwrap() <= 300_000_000));
 }
 
 #[test]

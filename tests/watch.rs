@@ -89,5 +89,9 @@ fn a_save_cuts_a_run_short() {
     watcher.until("failed: ");
     project.with_zoo("none", "random = 'many'");
     assert!(watcher.until("watching").contains("segbench.toml has changed"));
+    project.write("a.seg", "SYS ON").with_zoo("none", "tests = 'a.seg'");
+    watcher.until("a.seg:1");
+    project.write("a.seg", "SYS EN\nLCD UP");
+    watcher.until("a.seg:2");
     Project::new().run("verify --watch").exits(2).says("nothing to watch");
 }

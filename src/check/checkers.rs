@@ -182,6 +182,6 @@ impl Checkers {
             Watch::LCD => modes.lcd.open.or(clock).or(modes.mode.open).or(of_cell),
             _ => predictor.spoiled.map(|(rule, _)| rule).or(of_cell),
         };
-        predictor.is_blind().then_some(Rule::S14).or(of_settings).or(predictor.last_liberty)
+        predictor.is_blind().then_some(Rule::S14).or(of_settings).or(predictor.last_open_rule)
     }
 }

@@ -54,7 +54,7 @@ pub(crate) struct Predictor {
     pub in_test: bool,
     pub unlisted: bool,
     /// The open rule that the traffic last leant on.
-    pub last_liberty: Option<Rule>,
+    pub last_open_rule: Option<Rule>,
     /// Traffic that no datasheet describes has reached past the RAM.
     pub has_lost_settings: bool,
     /// How many commands have come that may end a time-out.
@@ -87,7 +87,7 @@ impl Predictor {
             spoiled: None,
             in_test: false,
             unlisted: false,
-            last_liberty: None,
+            last_open_rule: None,
             has_lost_settings: false,
             releases: 0,
             version: 0,
@@ -195,7 +195,7 @@ impl Predictor {
     }
 
     pub fn forget(&mut self, rule: Rule, all: bool) {
-        self.last_liberty = Some(rule);
+        self.last_open_rule = Some(rule);
         self.memory.forget(rule);
         if all {
             self.has_lost_settings |= rule == Rule::S14;
@@ -221,7 +221,7 @@ impl Predictor {
             Stage::EighthBit => self.modes.may_become(&next, Rule::S11, Time::MAX),
             Stage::Cut => {
                 self.modes.may_become(&next, Rule::S11, now);
-                self.last_liberty = Some(Rule::S11);
+                self.last_open_rule = Some(Rule::S11);
             }
         }
         self.version += 1;
@@ -239,7 +239,7 @@ impl Predictor {
                 self.forget(Rule::S14, true);
             }
             Meaning::Misprint | Meaning::Listed(Command::ClrTimer) if self.misprint => {
-                self.last_liberty = Some(Rule::T6)
+                self.last_open_rule = Some(Rule::T6)
             }
             Meaning::Listed(_) | Meaning::Vendor | Meaning::Assumed(_, Rule::L7) => {}
             Meaning::Assumed(..) | Meaning::Misprint | Meaning::Nothing => self.unlisted = true,

@@ -120,7 +120,9 @@ impl ToneChecker {
             }
             self.run = None;
         }
-        if let Some(early_fault) = self.early_fault.take_if(|early_fault| early_fault.moves > 1 || now > early_fault.until || !is_default) {
+        if let Some(early_fault) =
+            self.early_fault.take_if(|early_fault| early_fault.moves > 1 || now > early_fault.until || !is_default)
+        {
             ledger.breach(if early_fault.moves > 1 { Rule::P1 } else { switch }, early_fault.failure);
         }
     }

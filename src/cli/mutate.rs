@@ -64,7 +64,7 @@ struct MutantArgs {
     /// Use the checks whose id matches, such as 'T3.*'; may be repeated
     #[arg(long, value_name = "GLOB")]
     only: Vec<String>,
-    /// Leave out checks that need over half a second of simulated time
+    /// Leave out checks that need over 0.3 s of simulated time, but for the most basic
     #[arg(long)]
     quick: bool,
     /// How many random scenarios each suite has [default: as in verify]

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::chip::Time;
 use crate::project::design::tell;
-use crate::project::verify::News;
+use crate::project::verify::LiveFailures;
 use crate::report::CheckResult;
 use crate::suite::runner::Progress;
 
@@ -17,7 +17,7 @@ pub(super) struct Bar {
     total: AtomicUsize,
     done: AtomicUsize,
     failed: AtomicUsize,
-    news: News,
+    live: LiveFailures,
 }
 
 impl Bar {
@@ -28,7 +28,7 @@ impl Bar {
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }
-        Self { bar, total: 0.into(), done: 0.into(), failed: 0.into(), news: News::default() }
+        Self { bar, total: 0.into(), done: 0.into(), failed: 0.into(), live: LiveFailures::default() }
     }
 }
 
@@ -41,7 +41,7 @@ impl Progress for Bar {
 
     fn failed(&self, chip: &str, check: &CheckResult) {
         self.failed.fetch_add(1, Ordering::Relaxed);
-        self.news.line(chip, check).inspect(|line| self.bar.suspend(|| tell(line)));
+        self.live.line(chip, check).inspect(|line| self.bar.suspend(|| tell(line)));
     }
 
     fn finished(&self, cost: Time) {

@@ -14,7 +14,7 @@ use crate::project::design::{DesignArgs, Selection};
 use crate::project::streams::{Stream, destination};
 use crate::report::xml::Outcome;
 use crate::sim::Reference;
-use crate::snapshot::{self, Case, Entry, Fate, Review, SEED, Store, Unrecorded};
+use crate::snapshot::{self, Case, Comparison, Fate, Review, SEED, Store, Unrecorded};
 use crate::suite::runner::{OUT, Options, on_all_cores};
 
 #[derive(clap::Args)]
@@ -106,7 +106,7 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 }
 
 /// Compares what is stored with what the design does, and changes the store as far as the user allows.
-fn compare(args: &Args, selection: &Selection, chip: Chip, cases: &[Case]) -> Result<Vec<Entry>, Error> {
+fn compare(args: &Args, selection: &Selection, chip: Chip, cases: &[Case]) -> Result<Vec<Comparison>, Error> {
     let root = args.snapshots.clone().unwrap_or_else(|| selection.config.snapshots());
     let store = Store::new(&root, chip, selection.design.is_none());
     let stored = cases.iter().map(|case| store.read(&case.name)).collect::<Result<Vec<_>, _>>()?;
@@ -128,13 +128,13 @@ fn compare(args: &Args, selection: &Selection, chip: Chip, cases: &[Case]) -> Re
     // Under CI an empty folder means that nobody committed the snapshots, and recording them would check nothing.
     let in_ci = env::var("CI").is_ok_and(|value| !matches!(&*value.to_lowercase(), "" | "0" | "false"));
     let may_add = args.update || (names.is_empty() && !in_ci);
-    let entry = |name: &str, fate| Entry::new(chip, name, store.path(name), fate);
+    let entry = |name: &str, fate| Comparison::new(chip, name, store.path(name), fate);
     for (Case { name, .. }, texts) in cases.iter().zip(stored.into_iter().zip(seen)) {
         entries.push(match texts {
             (_, Err(Unrecorded::Trouble(cause))) => {
-                Entry { reason: format!("{cause}\n"), ..entry(name, Fate::NoVerdict) }
+                Comparison { reason: format!("{cause}\n"), ..entry(name, Fate::NoVerdict) }
             }
-            (_, Err(Unrecorded::Failed(reason))) => Entry { reason, ..entry(name, Fate::Failed) },
+            (_, Err(Unrecorded::Failed(reason))) => Comparison { reason, ..entry(name, Fate::Failed) },
             (None, Ok(_)) if !may_add => entry(name, Fate::Missing),
             (None, Ok(seen)) => store.write(name, &seen).map(|()| entry(name, Fate::Recorded))?,
             (Some(stored), Ok(seen)) if stored == seen => entry(name, Fate::Same),

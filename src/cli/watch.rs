@@ -3,16 +3,15 @@
 use std::collections::{HashMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
-use std::{fs, thread};
+use std::{fs, iter, mem, thread};
 
 use clap::Parser;
 
 use super::progress::Bar;
 use super::{Cli, Ending, Task, verify};
 use crate::Error;
-use crate::project::config;
+use crate::files::named;
 use crate::project::design::tell;
 use crate::project::verify::{Args, Plan};
 use crate::suite::runner::Halt;
@@ -30,34 +29,26 @@ fn stamp(path: &Path) -> Stamp {
 
 /// Every file that any run has read. A run that fails early knows fewer.
 #[derive(Default)]
-struct Files(Mutex<HashMap<PathBuf, Stamp>>);
+struct Files(HashMap<PathBuf, Stamp>);
 
 impl Files {
-    fn stamps(&self) -> MutexGuard<'_, HashMap<PathBuf, Stamp>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn add(&self, paths: impl IntoIterator<Item = PathBuf>) {
-        for path in paths {
-            self.stamps().entry(path).or_insert_with_key(|path| stamp(path));
+    /// One of those that have changed since the last call, or if it is new to the list, since `start`.
+    fn saved(&mut self, start: SystemTime) -> Option<PathBuf> {
+        for path in named::take() {
+            self.0.entry(path).or_insert_with_key(|path| stamp(path).filter(|stamp| stamp.0 < start));
         }
-    }
-
-    /// One of those that have changed since the last call.
-    fn saved(&self) -> Option<PathBuf> {
-        let mut stamps = self.stamps();
-        let changed = stamps.iter_mut().filter_map(|(path, old)| {
+        let changed = self.0.iter_mut().filter_map(|(path, old)| {
             let new = stamp(path);
-            (std::mem::replace(old, new) != new).then(|| path.clone())
+            (mem::replace(old, new) != new).then(|| path.clone())
         });
         changed.min()
     }
 
-    /// Raises `halt` at the next save, and returns once the saving is over.
-    fn wait(&self, halt: &Halt) -> PathBuf {
-        let mut polls = std::iter::repeat_with(|| {
+    /// Raises `halt` at the first save after `start`, and returns once the saving is over.
+    fn wait(&mut self, start: SystemTime, halt: &Halt) -> PathBuf {
+        let mut polls = iter::repeat_with(|| {
             thread::sleep(POLL);
-            self.saved()
+            self.saved(start)
         });
         let first = polls.by_ref().flatten().next().unwrap_or_default();
         halt.raise();
@@ -68,19 +59,17 @@ impl Files {
 
 /// Only an interrupt ends it, unless it has nothing to watch.
 pub(super) fn perform(args: Args) -> Result<Ending, Error> {
-    let (files, mut failed) = (Files::default(), HashSet::new());
-    let (design, sources) = (&args.design, &args.design.sources.sorted());
-    files.add(config::locate(design.config.as_deref()).filter(|_| !design.no_config));
-    files.add([&sources.files[..], &sources.lists, &sources.local_lists].concat());
-    files.add(design.chips.iter().filter_map(|chip| chip.spec().file.clone()));
-    if files.stamps().is_empty() {
+    let (mut files, mut failed, _) = (Files::default(), HashSet::new(), named::take());
+    let selection = args.design.resolve();
+    let has_chip_file = args.design.chips.iter().any(|chip| chip.spec().file.is_some());
+    if named::take().is_empty() && !has_chip_file && selection?.design.is_none() {
         return Err(Error::new("there is nothing to watch: name a design, or write one down with `segbench init`"));
     }
     loop {
-        let halt = Halt::default();
+        let (start, halt) = (SystemTime::now(), Halt::default());
         let saved = thread::scope(|scope| {
-            let watcher = scope.spawn(|| files.wait(&halt));
-            let ending = run(&files, &halt, &mut failed);
+            let watcher = scope.spawn(|| files.wait(start, &halt));
+            let ending = run(&halt, &mut failed);
             if !halt.is_raised() {
                 ending.err().inspect(|error| tell(&format!("error: {error}")));
                 tell("watching for the next save; Ctrl-C ends");
@@ -92,19 +81,19 @@ pub(super) fn perform(args: Args) -> Result<Ending, Error> {
 }
 
 /// `failed` are the failures so far, which a run that is cut short leaves in no report.
-fn run(files: &Files, halt: &Halt, failed: &mut HashSet<(String, String)>) -> Result<(), Error> {
+fn run(halt: &Halt, failed: &mut HashSet<(String, String)>) -> Result<(), Error> {
     // A chip file is read with the arguments.
     let Task::Verify(args) = Cli::try_parse().map_err(|misuse| Error::new(misuse.to_string()))?.task else {
         return Ok(());
     };
     let mut plan = Plan::new(args.run, true)?;
-    files.add(plan.inputs()?);
     failed.extend(plan.failed_before.drain());
     plan.failed_before.clone_from(failed);
+    // Headers and memory files are known only to the preprocessor.
     let design = plan.selection.design.clone();
-    // A header with a slip in it is known only to the preprocessor.
-    let ready = plan.build().inspect_err(|_| files.add(design.iter().flat_map(|it| it.files_read()).flatten()))?;
-    files.add(ready.sources());
+    let note_all = |_: &Error| design.iter().flat_map(|it| it.files_read()).flatten().for_each(|it| named::note(&it));
+    let ready = plan.build().inspect_err(note_all)?;
+    ready.sources().for_each(|path| named::note(&path));
     let (report, outputs) = ready.run(&Bar::new(), halt.clone(), verify::rerun)?;
     if halt.is_raised() {
         failed.extend(report.failed_checks());

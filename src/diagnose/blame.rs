@@ -1,6 +1,7 @@
 //! The one command to blame for a failure, found by playing its shortest scenario with that command changed.
 
 use super::Shape;
+use super::suspects::SHORT;
 use crate::check::Modes;
 use crate::chip::Command::{self, *};
 use crate::chip::{Chip, Rule, Time};
@@ -9,8 +10,6 @@ use crate::script::{Action, Code};
 
 /// Each costs a simulation.
 const MOST_TRIES: usize = 6;
-/// In a scenario that has not shrunk to so few actions, the last command need not be the one that failed to act.
-const SHORT: usize = 16;
 
 /// `passes` plays other actions in place of `actions`, and says whether the failure has gone.
 pub(crate) fn blame(
@@ -62,6 +61,7 @@ pub(crate) fn blame(
     }
     let proven = trials.into_iter().take(MOST_TRIES).find(|(_, changed)| passes(changed)).map(|trial| trial.0);
     proven.or_else(|| {
+        // In a longer one, the last command need not be the one that failed to act.
         let actions = Some(actions).filter(|all| all.len() <= SHORT)?;
         let command = commands(chip, actions).filter(|&command| asks_for(command, failure)).last()?;
         Some(format!("`{command}`, which does not have the effect on {output} that it must"))

@@ -5,6 +5,7 @@ mod explain;
 mod marks;
 mod ram;
 mod rate;
+mod suspects;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ pub(crate) use blame::{blame, lost_write};
 pub(crate) use explain::{explain, sentence};
 pub(crate) use marks::Marks;
 pub(crate) use rate::{epilogue, time_out_shape};
+pub(crate) use suspects::suspects;
 
 use crate::pins::{Failure, Pin, Symptom, Trace};
 

@@ -117,8 +117,8 @@ impl Export {
         let table: Vec<_> = self.manifest.vectors.iter().filter_map(|name| by_name.get(name).copied()).collect();
         let found = find(source, &table, |scenario| notes.contains(&scenario.check));
 
-        let habits = self.manifest.habits();
-        let conditions = Conditions { from_power_on: true, misprint: Some(habits.misprint), ..source.conditions };
+        let calibration = self.manifest.calibration();
+        let conditions = Conditions { from_power_on: true, misprint: Some(calibration.misprint), ..source.conditions };
         let piece = |label: &str, _| match found.get(label) {
             Some(Some(piece)) => piece.judge(conditions),
             _ => Err(Failure::trouble("the recording lacks its scenario")),
@@ -126,7 +126,7 @@ impl Export {
         let tell = |check: &Check| {
             let outcome = match self.obstacle(check, &conditions) {
                 Some(reason) => Ok(Verdict::Skip(reason)),
-                None => check.run_by_proxy(&self.socket, habits, &piece),
+                None => check.run_by_proxy(&self.socket, calibration, &piece),
             };
             let verdict = outcome.unwrap_or_else(|lack| Verdict::Skip(lack.to_string()));
             let (status, message) = verdict.result();

@@ -9,7 +9,7 @@ use crate::chip::{Chip, Feature, Time};
 use crate::pins::{Device, Failure, Pads, Step, Target, Watch};
 use crate::sim::write_batch;
 use crate::suite::runner::{CheckList, Options, on_all_cores};
-use crate::suite::{Check, Habits, Verdict};
+use crate::suite::{Calibration, Check, Verdict};
 
 /// All that a scenario knows of a design.
 #[derive(Clone)]
@@ -82,10 +82,10 @@ pub(super) struct Dictation {
 }
 
 impl Dictation {
-    pub fn of(check_list: &CheckList, socket: &Socket, habits: Habits) -> Self {
+    pub fn of(check_list: &CheckList, socket: &Socket, calibration: Calibration) -> Self {
         let take_down = |check: &&Check| {
             let scenarios = RefCell::new(Vec::<Scenario>::new());
-            let outcome = check.run_by_proxy(socket, habits, &|label, steps| {
+            let outcome = check.run_by_proxy(socket, calibration, &|label, steps| {
                 let name = match scenarios.borrow().iter().filter(|it| it.label == label).count() {
                     0 => label.to_owned(),
                     namesakes => format!("{label}.{}", namesakes + 1),

@@ -9,7 +9,7 @@ use crate::chip::{Chip, Hertz, Narrowing, Time};
 use crate::pins::Pads;
 use crate::report::Setup;
 use crate::sim::Legend;
-use crate::suite::{Habits, Test};
+use crate::suite::{Calibration, Test};
 use crate::{Error, text};
 
 pub(super) const FILE: &str = "export.json";
@@ -38,7 +38,7 @@ pub(super) struct Manifest {
     pub rc_tolerance: f64,
     /// The bits of [`Pads`].
     pub pads: u8,
-    /// The [`Habits`] that the scenarios suit.
+    /// The [`Calibration`] that the scenarios suit.
     pub misprint: bool,
     pub scan_ps: Option<u64>,
     #[serde(default)]
@@ -112,8 +112,8 @@ impl Manifest {
         Ok(Socket { chip: self.subset.apply(chip?)?, without, rc_tolerance: self.rc_tolerance, pads })
     }
 
-    pub fn habits(&self) -> Habits {
-        Habits { misprint: self.misprint, scan: self.scan_ps.map(Time::ps), rc: self.rc_hz.and_then(Hertz::new) }
+    pub fn calibration(&self) -> Calibration {
+        Calibration { misprint: self.misprint, scan: self.scan_ps.map(Time::ps), rc: self.rc_hz.and_then(Hertz::new) }
     }
 
     pub fn ids(&self, fate: Fate) -> Vec<String> {

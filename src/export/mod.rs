@@ -90,7 +90,7 @@ impl Export {
         let results = Results::read(&self.folder, &self.sums)?;
         let check_list = self.check_list()?;
         let target = Playback::new(&self.socket, self.dictation(&check_list)?, &results, &self.manifest.legend);
-        let subject = Subject::recorded(&target, check_list, self.manifest.habits());
+        let subject = Subject::recorded(&target, check_list, self.manifest.calibration());
         let mut run = runner::run(&[subject], options, progress)?.remove(0);
         let not_exported = self.add_the_rest(&mut run);
         finish(&mut run);
@@ -121,7 +121,7 @@ impl Export {
 
     /// The scenarios of `check_list`, which must be those in the folder.
     fn dictation(&self, check_list: &CheckList) -> Result<Dictation, Error> {
-        let dictation = Dictation::of(check_list, &self.socket, self.manifest.habits());
+        let dictation = Dictation::of(check_list, &self.socket, self.manifest.calibration());
         let is_there = |it: &dictation::Scenario| self.sums.of(&it.file()) == Some(&files::hash(it.text()));
         if dictation.scenarios.iter().all(is_there) { Ok(dictation) } else { Err(self.of_another_version()) }
     }

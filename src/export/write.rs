@@ -13,7 +13,7 @@ use crate::chip::{Feature, Hertz, Narrowing, Time};
 use crate::report::{Setup, Terms};
 use crate::sim::Reference;
 use crate::suite::runner::{CheckList, RandomBatch, Subject};
-use crate::suite::{Habits, Test};
+use crate::suite::{Calibration, Test};
 use crate::{Design, Error, files};
 
 const README: &str = include_str!("../../shim/export/README.txt");
@@ -52,7 +52,7 @@ impl Order<'_> {
     /// Nothing in `folder` changes unless all else has gone well. None of `inputs` changes at all.
     pub fn write(self, folder: &Path, inputs: &[PathBuf]) -> Result<Summary, Error> {
         Writer::check(folder, &[inputs, &self.design.files_read()?].concat())?;
-        let habits = self.habits()?;
+        let calibration = self.calibration()?;
         let Self { design, mut check_list, batch, .. } = self;
         let portable = design.portable(self.unchecked.is_none())?;
         let (chip, without, rc_tolerance) = (design.chip, design.without.clone(), design.rc_tolerance);
@@ -61,7 +61,7 @@ impl Order<'_> {
         let selected: Vec<_> = check_list.checks().map(|check| (check.id.clone(), check.name.clone())).collect();
         let skipped: HashSet<_> = check_list.checks().filter(|it| it.is_skipped).map(|it| it.id.clone()).collect();
         check_list.retain(|id| !skipped.contains(id));
-        let Dictation { mut scenarios, refused, .. } = Dictation::of(&check_list, &socket, habits);
+        let Dictation { mut scenarios, refused, .. } = Dictation::of(&check_list, &socket, calibration);
         check_list.retain(|id| !refused.contains(id));
         let slow = if self.quick { Subject::new(&socket, check_list).slow_checks() } else { HashSet::new() };
         scenarios.retain(|scenario| !slow.contains(&scenario.check));
@@ -71,7 +71,7 @@ impl Order<'_> {
                  widen --only, or drop --quick or --without",
             ));
         }
-        let table = Table::new(&scenarios, habits.conditions(&socket));
+        let table = Table::new(&scenarios, calibration.conditions(&socket));
         let entry = |(id, name)| match () {
             () if skipped.contains(&id) => Entry { id, name, fate: Fate::Skipped },
             () if refused.contains(&id) => Entry { id, name, fate: Fate::NotExported },
@@ -89,9 +89,9 @@ impl Order<'_> {
             without: socket.without.iter().map(Feature::to_string).collect(),
             rc_tolerance,
             pads: socket.pads.bits(),
-            misprint: habits.misprint,
-            scan_ps: habits.scan.map(Time::as_ps),
-            rc_hz: habits.rc.map(Hertz::get),
+            misprint: calibration.misprint,
+            scan_ps: calibration.scan.map(Time::as_ps),
+            rc_hz: calibration.rc.map(Hertz::get),
             setup: Setup { skip: self.skip.to_vec(), terms: self.terms, some_chips: self.some_chips, facts, ..setup },
             tests: self.tests.0,
             flags: self.flags.to_owned(),
@@ -124,15 +124,15 @@ impl Order<'_> {
         })
     }
 
-    fn habits(&self) -> Result<Habits, Error> {
+    fn calibration(&self) -> Result<Calibration, Error> {
         self.design.check_settings()?;
         match self.unchecked {
-            Some(misprint) => Ok(Habits { misprint, ..Habits::UNKNOWN }),
-            None if self.is_built_in => Habits::measure(&Reference(self.design.chip)).map_err(Error::trouble),
+            Some(misprint) => Ok(Calibration { misprint, ..Calibration::UNKNOWN }),
+            None if self.is_built_in => Calibration::measure(&Reference(self.design.chip)).map_err(Error::trouble),
             None => {
                 let cure = "If only the simulator on the other machine can take the design, give --unchecked.";
                 let simulator = self.design.build().map_err(|error| Error::new(format!("{error}\n{cure}")))?;
-                Habits::measure(&simulator).map_err(Error::trouble)
+                Calibration::measure(&simulator).map_err(Error::trouble)
             }
         }
     }

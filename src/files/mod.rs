@@ -2,6 +2,7 @@
 
 mod hash;
 mod marks;
+pub(crate) mod named;
 mod temporary;
 
 use std::fs::{self, File};

@@ -5,13 +5,13 @@ use std::sync::{Arc, LazyLock};
 
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
-use super::{FLAGS, will_run};
+use super::{command, will_run};
 use crate::Error;
 use crate::chip::Chip;
-use crate::project::design::quote;
-use crate::project::verify::{News, Plan};
+
+use crate::project::verify::{LiveFailures, Plan, chip_argument};
 use crate::project::{Ending, Outputs};
-use crate::report::{CheckResult, Report, Run, Status, printable};
+use crate::report::{CheckResult, Report, Run, Status, Summary, printable};
 use crate::suite::runner::Halt;
 
 /// The test that needs every check: for waivers that none has needed, and for coverage.
@@ -24,7 +24,8 @@ type Shared = Arc<LazyLock<Results, Box<dyn FnOnce() -> Results + Send>>>;
 pub(super) struct Checks {
     /// Each with its chip, and whether the design lacks a part that it needs.
     ids: Vec<(Chip, String, bool)>,
-    has_whole: bool,
+    /// If there is such a test, whether it is ignored.
+    whole: Option<bool>,
     /// `None` if none of the tests is to run.
     results: Option<Shared>,
     writes_reports: bool,
@@ -46,7 +47,10 @@ impl Checks {
             );
         }
         let has_whole = plan.judges_the_whole();
-        let wants_all = has_whole && will_run(arguments, WHOLE);
+        // It gives way to `--skip`, or it would run what the user has excluded.
+        let skipping = Arguments { filter: None, ignored: false, list: false, ..arguments.clone() };
+        let skips = !ids.iter().all(|(chip, id, _)| will_run(&skipping, &name(chip, id)));
+        let wants_all = has_whole && !skips && will_run(arguments, WHOLE);
         let is_wanted = |chip, id: &str| wants_all || will_run(arguments, &name(chip, id));
         let is_filtered = !ids.iter().all(|(chip, id, _)| is_wanted(*chip, id));
         if is_filtered {
@@ -56,15 +60,15 @@ impl Checks {
         }
         // cargo-nextest gives each test a process, and their reports would replace each other.
         let writes_reports = !plan.check_lists.is_empty() && (wants_all || env::var_os("NEXTEST").is_none());
-        if writes_reports {
+        if !plan.check_lists.is_empty() {
             plan.outputs.withdraw(&[]);
         }
         plan.limit_threads(arguments.test_threads);
         let ready = (!plan.check_lists.is_empty()).then(|| plan.build()).transpose()?;
         let results = ready.map(|ready| -> Shared {
-            Arc::new(LazyLock::new(Box::new(move || ready.run(&News::default(), Halt::default(), rerun))))
+            Arc::new(LazyLock::new(Box::new(move || ready.run(&LiveFailures::default(), Halt::default(), rerun))))
         });
-        Ok(Self { ids, has_whole, results, writes_reports, is_filtered })
+        Ok(Self { ids, whole: has_whole.then_some(skips), results, writes_reports, is_filtered })
     }
 
     pub fn trials(&self) -> Vec<Trial> {
@@ -72,7 +76,8 @@ impl Checks {
             let (chip, id) = (*chip, id.clone());
             self.trial(name(chip, &id), move |report| check(report, chip, &id)).with_ignored_flag(*is_skipped)
         };
-        self.ids.iter().map(of_check).chain(self.has_whole.then(|| self.trial(WHOLE.to_owned(), whole))).collect()
+        let whole = self.whole.map(|is_ignored| self.trial(WHOLE.to_owned(), whole).with_ignored_flag(is_ignored));
+        self.ids.iter().map(of_check).chain(whole).collect()
     }
 
     fn trial(&self, name: String, judge: impl FnOnce(&Report) -> Result<Completion, Failed> + Send + 'static) -> Trial {
@@ -83,12 +88,17 @@ impl Checks {
         })
     }
 
-    /// Writes the reports. A run of every test in which nothing was judged is an error, though no test has failed.
-    pub fn report(&self) -> Result<(), Error> {
-        let Some(results) = self.results.as_ref().filter(|_| self.writes_reports) else { return Ok(()) };
+    /// Writes the reports, whose verdict counts even if no test has failed: a filter may have left out only the test of the
+    /// whole run. A run of every check in which nothing was judged is an error.
+    pub fn report(&self) -> Result<Ending, Error> {
+        let Some(results) = self.results.as_ref().filter(|_| self.writes_reports) else { return Ok(Ending::Passed) };
         let (report, outputs) = LazyLock::force(results).as_ref().map_err(Error::clone)?;
         outputs.write(report, Report::text_without_failures)?;
-        if self.is_filtered { Ok(()) } else { Ending::of(report).map(drop) }
+        if self.is_filtered && report.summary() == Summary::NothingChecked {
+            Ok(Ending::Passed)
+        } else {
+            Ending::of(report)
+        }
     }
 }
 
@@ -126,5 +136,5 @@ fn whole(report: &Report) -> Result<Completion, Failed> {
 }
 
 fn rerun(run: &Run, id: &str, flags: &str) -> String {
-    format!("{FLAGS}={} cargo test -- --exact {}", quote(flags), quote(&name(&run.chip, id)))
+    command(&format!("--chip {} {flags}", chip_argument(run)), &name(&run.chip, id))
 }

@@ -11,9 +11,9 @@ pub use insta;
 use libtest_mimic::Arguments;
 
 use crate::Error;
-use crate::project::design::tell;
-use crate::project::streams;
+use crate::project::design::{quote, tell};
 use crate::project::verify::{Args, Plan};
+use crate::project::{Ending, streams};
 
 /// Holds flags of `segbench verify`.
 const FLAGS: &str = "SEGBENCH_ARGS";
@@ -63,16 +63,24 @@ fn run(arguments: &Arguments, assert: fn(&str, &str)) -> Result<ExitCode, Error>
     let text = env::var_os(FLAGS).unwrap_or_default();
     let words =
         shlex::split(&text.to_string_lossy()).ok_or_else(|| Error::new(format!("{FLAGS} has an open quote")))?;
-    let plan = |replaces_reports| Plan::new(Flags::parse_from(&words).run, replaces_reports);
+    let prepare = |replaces_reports| {
+        let plan = Plan::new(Flags::parse_from(&words).run, replaces_reports)?;
+        plan.selection.own_design()?;
+        snapshots::Snapshots::of(&plan).map(|snapshots| (plan, snapshots))
+    };
     // Whether this run replaces the reports depends on its tests. If it cannot even list them, an old pass must not stay.
-    let plan = plan(false).or_else(|_| plan(true))?;
-    plan.selection.own_design()?;
-    let snapshots = snapshots::Snapshots::of(&plan)?;
+    let (plan, snapshots) = prepare(false).or_else(|_| prepare(true))?;
     let checks = checks::Checks::of(plan, arguments)?;
     let trials = checks.trials().into_iter().chain(snapshots.trials(arguments, assert)?).collect();
     let conclusion = libtest_mimic::run(arguments, trials);
-    checks.report()?;
-    streams::all_written().map(|()| conclusion.exit_code())
+    let ending = checks.report()?;
+    streams::all_written()?;
+    Ok(if ending == Ending::Failed && !conclusion.has_failed() { ExitCode::FAILURE } else { conclusion.exit_code() })
+}
+
+/// What runs one test alone.
+fn command(flags: &str, name: &str) -> String {
+    format!("{FLAGS}={} cargo test -- --exact {}", quote(flags.trim_end()), quote(name))
 }
 
 /// Whether the test of this name will run.

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
-use super::will_run;
+use super::{command, will_run};
 use crate::chip::Chip;
 use crate::files::{self, Mark};
 use crate::project::design::quote;
 use crate::project::verify::Plan;
-use crate::snapshot::{self, Case, Entry, Fate, Named, Review, SEED, Store, Unrecorded};
+use crate::snapshot::{self, Case, Comparison, Fate, Named, Review, SEED, Store, Unrecorded};
 use crate::{Design, Error, Simulator};
 
 pub(super) struct Snapshots {
@@ -81,12 +81,10 @@ impl Snapshots {
         if panic::catch_unwind(AssertUnwindSafe(|| assert(&case.name, &seen))).is_ok() || is_same {
             return Ok(());
         }
-        let flags =
-            if self.flags.is_empty() { String::new() } else { format!("{}={} ", super::FLAGS, quote(&self.flags)) };
-        let cure =
-            format!("review: cargo insta review\nrerun: {flags}cargo test -- --exact {}", quote(&name(chip, case)));
+        let flags = format!("--chip {} {}", quote(&chip.argument()), self.flags);
+        let cure = format!("review: cargo insta review\nrerun: {}", command(&flags, &name(chip, case)));
         let Some(stored) = stored else { return Err(format!("no snapshot is stored yet\n{cure}").into()) };
-        let entry = Entry::new(chip, &case.name, store.path(&case.name), Fate::Changed).changed(stored, seen);
+        let entry = Comparison::new(chip, &case.name, store.path(&case.name), Fate::Changed).changed(stored, seen);
         let text = format!("{} has changed:\n{}{}", entry.path.display(), entry.words(), entry.reason);
         files::ours_or_absent(&page, Mark::Html)?;
         Review(vec![entry]).write_html(&page)?;

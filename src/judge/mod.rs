@@ -139,7 +139,7 @@ impl Recording {
         self
     }
 
-    /// Holds the chip to pinned choices and a least coverage, and waives breaches.
+    /// Holds the chip to pinned choices and a minimum coverage, and waives breaches.
     pub fn terms(mut self, terms: Terms) -> Self {
         self.terms = terms;
         self

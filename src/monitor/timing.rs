@@ -170,7 +170,7 @@ impl Stopwatch {
     pub fn report(&self, chip: Chip, supply: Supply, mut tell: impl FnMut(&'static str, Time, usize, String)) {
         let other = limits(if supply == Supply::V3 { Supply::V5 } else { Supply::V3 }.limits(chip));
         for (index, breach) in self.breaches.iter().enumerate() {
-            // A period that is too short is news only if sampling has hidden the widths.
+            // A period that is too short matters only if sampling has hidden the widths.
             let is_period = [Span::WrPeriod, Span::RdPeriod].iter().any(|&span| span as usize == index);
             let widths =
                 |index: usize| self.breaches[index - 2..index].iter().flatten().map(|it| it.count).sum::<usize>();

@@ -6,7 +6,7 @@ use crate::Design;
 use crate::chip::{Chip, Feature, Hertz, Time};
 use crate::model::Model;
 use crate::pins::{Device, Event, Failure, Step, Target, Watch};
-use crate::suite::{Check, Habits, Memo};
+use crate::suite::{Calibration, Check, Memo};
 
 /// In cycles of a clock: starting a process, a round trip to it, and an event or a step that crosses the pipe.
 const PROCESS: f64 = 10_000.0;
@@ -24,7 +24,7 @@ impl Cost {
     pub fn of(check: &Check, design: &Design) -> Self {
         let stand_in = StandIn { design, cost: Arc::default() };
         // A failure shows again on the design itself.
-        let _ = check.run(&stand_in, (&stand_in, &Memo::from(Ok(Habits::of_reference(design.chip)))));
+        let _ = check.run(&stand_in, (&stand_in, &Memo::from(Ok(Calibration::of_reference(design.chip)))));
         *stand_in.cost.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

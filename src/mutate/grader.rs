@@ -26,7 +26,7 @@ pub(super) struct Grader<'a> {
 #[derive(Clone)]
 pub(super) struct Grading {
     tried: Vec<usize>,
-    habits: Memo,
+    calibration: Memo,
     /// Its pins have differed from the design's under a check of a must rule.
     pub differs_lawfully: bool,
     pub trial: Trial,
@@ -36,7 +36,7 @@ impl Grading {
     pub fn new(fate: Fate) -> Self {
         Self {
             tried: Vec::new(),
-            habits: Memo::new(),
+            calibration: Memo::new(),
             differs_lawfully: false,
             trial: Trial { fate, ..Trial::default() },
         }
@@ -46,8 +46,9 @@ impl Grading {
 impl<'a> Grader<'a> {
     pub fn new(checks: &'a [Check], design: &Design, quick: bool, threads: usize) -> Self {
         let costs = on_all_cores(checks, threads, |check| Cost::of(check, design));
-        let runs = |cost: &Cost| cost.cycles > 0.0 && !(quick && cost.chip_time > QUICK);
-        let costed = checks.iter().zip(costs).filter(|(_, cost)| runs(cost));
+        let runs =
+            |check: &Check, cost: &Cost| cost.cycles > 0.0 && (!quick || check.is_basic || cost.chip_time <= QUICK);
+        let costed = checks.iter().zip(costs).filter(|(check, cost)| runs(check, cost));
         let mut checks: Vec<_> = costed.map(|(check, cost)| (check, cost.cycles)).collect();
         checks.sort_by(|a, b| a.1.total_cmp(&b.1));
         Self { norms: Vec::new(), catches: vec![Vec::new(); checks.len()], checks }
@@ -59,8 +60,8 @@ impl<'a> Grader<'a> {
 
     /// Runs every check on the design as it is, and returns those that fail.
     pub fn calibrate(&mut self, unmutated: &dyn Target, threads: usize) -> Vec<(&'a Check, Failure)> {
-        let habits = Memo::new();
-        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated, &habits));
+        let calibration = Memo::new();
+        let outcomes = on_all_cores(&self.checks, threads, |(check, _)| run(check, unmutated, &calibration));
         self.norms = outcomes.iter().map(|(outcome, digest)| (outcome.clone().ok(), *digest)).collect();
         self.checks
             .iter()
@@ -88,7 +89,7 @@ impl<'a> Grader<'a> {
                 break;
             }
             grading.tried.push(at);
-            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant, &grading.habits)))
+            let (outcome, digest) = panic::catch_unwind(AssertUnwindSafe(|| run(check, mutant, &grading.calibration)))
                 .map_err(|_| {
                     Error::new(format!("{} could not run, through a bug in segbench: please report it", check.id))
                 })?;
@@ -141,9 +142,9 @@ impl<'a> Grader<'a> {
 }
 
 /// A note that meets a breach fails the design, as it does in `verify`.
-fn run(check: &Check, target: &dyn Target, habits: &Memo) -> (Outcome, u64) {
+fn run(check: &Check, target: &dyn Target, calibration: &Memo) -> (Outcome, u64) {
     let witness = Witness::new(target);
-    let outcome = match check.run(&witness, (target, habits)) {
+    let outcome = match check.run(&witness, (target, calibration)) {
         Ok(Verdict::Untold(breach)) if breach.0.rule.is_some() => Err(breach),
         outcome => outcome,
     };

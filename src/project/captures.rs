@@ -14,6 +14,7 @@ use crate::wave::Hints;
 /// A check for each.
 pub(crate) fn checks(chip: Chip, config: &Config) -> Result<Vec<Check>, Error> {
     let check = |entry: &config::Capture| {
+        crate::files::named::note(&entry.path);
         let capture = Capture::load(&entry.path, chip, &hints(entry, chip), &|_, _, _| ())?;
         let stem = entry.path.file_stem().unwrap_or_default().to_string_lossy();
         let id = format!("replay_{}", stem.replace(|c: char| !c.is_alphanumeric(), "_"));

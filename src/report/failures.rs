@@ -31,7 +31,13 @@ impl Report {
             )
         };
         let entry = |cause: &Cause| {
-            let mut text = in_full(cause.lead(), cause.shape()) + &indent(&printable(&alike(&cause.others())));
+            let mut text = in_full(cause.lead(), cause.shape());
+            if let Some(rule) = run.heading(cause) {
+                let title = printable(&format!("{}{chip}  {} ({})", rule.id, rule.name, rule.source));
+                let seen = text.replacen(&look.label(Status::Fail).to_string(), "  seen in", 1);
+                text = format!("{} {title}\n{seen}", look.label(Status::Fail));
+            }
+            text += &indent(&printable(&alike(&cause.others())));
             for check in cause.others().into_iter().filter(|_| look.verbose) {
                 text += &format!("\n{}", in_full(check, check.shape()));
             }
@@ -50,7 +56,7 @@ impl Report {
                 text,
                 "\n{failed}{chip} in {} groups, the most basic first{rest}:\n{}",
                 causes.len(),
-                index(&causes)
+                index(run, &causes)
             );
         }
         text
@@ -58,6 +64,12 @@ impl Report {
 }
 
 impl Run {
+    /// The result of the broken rule, where no check of that rule fails and the lead of `cause` only came upon it.
+    fn heading(&self, cause: &Cause) -> Option<&CheckResult> {
+        let rule = cause.foreign_rule()?;
+        self.with(Status::Fail).find(|check| check.seen_by.is_some() && check.rule() == rule)
+    }
+
     /// One failure by itself: in full if it leads its group, and otherwise with the id of the one that does.
     pub(crate) fn failure_text(&self, check: &CheckResult) -> String {
         let title = printable(&format!("{} ({})", check.name, check.source));
@@ -71,11 +83,12 @@ impl Run {
 }
 
 /// A line for each.
-fn index(causes: &[Cause]) -> String {
-    let width = causes.iter().map(|cause| cause.lead().id.chars().count()).max().unwrap_or(0);
+fn index(run: &Run, causes: &[Cause]) -> String {
+    let id = |cause: &Cause| run.heading(cause).unwrap_or(cause.lead()).id.clone();
+    let width = causes.iter().map(|cause| id(cause).chars().count()).max().unwrap_or(0);
     let line = |cause: &Cause| {
         let (lead, size) = (cause.lead(), cause.others().len() + 1);
-        let line = printable(&format!("{size:5} × {:width$}  {}", lead.id, cause.shape().unwrap_or(lead.headline())));
+        let line = printable(&format!("{size:5} × {:width$}  {}", id(cause), cause.shape().unwrap_or(lead.headline())));
         format!("{}\n", console::truncate_str(&line, BRIEF_WIDTH, "…"))
     };
     causes.iter().map(line).collect()

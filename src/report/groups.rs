@@ -29,6 +29,9 @@ pub(crate) struct Diagnosis {
     pub ratio: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub blame: Option<String>,
+    /// The rules that its shrunk scenario points to, the likeliest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub suspects: Vec<String>,
 }
 
 impl Diagnosis {
@@ -96,6 +99,8 @@ pub(crate) struct Cause<'a> {
     checks: Vec<&'a CheckResult>,
     /// Display, time base and tone are all off by one factor.
     pub is_of_clock: bool,
+    /// The check that a shrunk scenario points to.
+    suspected: Option<&'a CheckResult>,
 }
 
 impl<'a> Cause<'a> {
@@ -105,7 +110,7 @@ impl<'a> Cause<'a> {
         for check in failures {
             match causes.iter_mut().find(|cause| cause.checks[0].is_like(check)) {
                 Some(cause) => cause.checks.push(check),
-                None => causes.push(Self { checks: vec![check], is_of_clock: false }),
+                None => causes.push(Self { checks: vec![check], is_of_clock: false, suspected: None }),
             }
         }
         let rates = [Symptom::TimeBase, Symptom::Pitch, Symptom::ScanRate]
@@ -122,7 +127,26 @@ impl<'a> Cause<'a> {
             causes.remove(effect);
         }
         causes.sort_by_key(Self::rank);
+        (0..causes.len()).for_each(|at| Self::follow_suspicion(&mut causes, at));
         causes
+    }
+
+    /// Has the first failing check of a rule that the group at `at` points to lead its own group, ahead of that one.
+    fn follow_suspicion(causes: &mut [Self], at: usize) {
+        let first = causes[at].most_basic();
+        let suspects = first.diagnosis.iter().flat_map(|it| &it.suspects).take_while(|&rule| rule != first.rule());
+        let witness = |rule: &String| {
+            let mut later = causes.iter().enumerate().skip(at).filter(|(_, cause)| cause.suspected.is_none());
+            later.find_map(|(at, cause)| {
+                let directed =
+                    cause.checks.iter().filter(|it| it.seen_by.is_none() && !it.is_random() && !it.misses_pin());
+                Some((at, *directed.filter(|it| it.rule() == rule).min_by_key(|it| it.index)?))
+            })
+        };
+        if let Some((found, check)) = suspects.filter(|_| !causes[at].is_of_clock).find_map(witness) {
+            causes[found].suspected = Some(check);
+            causes[at..=found].rotate_right(1);
+        }
     }
 
     /// The symptom of the failures that the group began with. Any others follow from those.
@@ -169,8 +193,30 @@ impl<'a> Cause<'a> {
         }
     }
 
-    /// The failure that tells the most: the most basic one, or if that saw another rule broken, a check of that rule.
+    /// The failure that tells the most.
     pub fn lead(&self) -> &'a CheckResult {
+        self.suspected.unwrap_or_else(|| self.most_basic())
+    }
+
+    /// The rule that the lead saw broken, if the lead's own rule has no part in that.
+    pub fn foreign_rule(&self) -> Option<&'a str> {
+        use Rule::*;
+        let (lead, own) = (self.lead(), Rule::of(&self.lead().id)?);
+        let diagnosis = lead.diagnosis.as_ref().filter(|_| self.suspected.is_none() && !self.is_of_clock)?;
+        let is_bystander = match own {
+            _ if diagnosis.suspects.iter().any(|rule| rule == lead.rule()) => false,
+            // Their checks run every output under all kinds of traffic, and so are the first to meet a rare fault.
+            S4 => diagnosis.ratio.is_some(),
+            S10 | P5 => diagnosis.ratio.is_some() || diagnosis.blame.is_some(),
+            // These rules say what a command or a state does, and a breach shows under the rule of an output.
+            S1 | S2 | S3 | S7 | S9 | S12 | P1 | P3 | P4 | P6 | T4 | T5 | T7 | T8 | B2 | B3 => false,
+            _ => true,
+        };
+        lead.breaks.as_deref().filter(|_| is_bystander)
+    }
+
+    /// The first failure, or if that saw another rule broken, a check of that rule.
+    fn most_basic(&self) -> &'a CheckResult {
         let direct = |rule: &str| self.checks.iter().copied().find(|it| it.rule() == rule && it.is_direct());
         let first =
             self.core().min_by_key(|it| (it.seen_by.is_some(), it.is_random(), it.index)).unwrap_or(self.checks[0]);
@@ -198,7 +244,7 @@ impl<'a> Cause<'a> {
             true => {
                 Some(format!("{}, in display, time base and tone alike", self.core().find_map(CheckResult::shape)?))
             }
-            false => self.lead().shape(),
+            false => self.lead().shape().or_else(|| self.most_basic().shape().filter(|_| self.symptom().is_of_ram())),
         }
     }
 }

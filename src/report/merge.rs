@@ -68,7 +68,7 @@ impl Report {
             ("--only", format!("{:?}", setup.only)),
             ("--skip", format!("{:?}", setup.skip)),
             ("--strict", setup.terms.strict.to_string()),
-            ("their pins, waivers or least coverage", serde_json::to_string(&setup.terms).unwrap_or_default()),
+            ("their pins, waivers or minimum coverage", serde_json::to_string(&setup.terms).unwrap_or_default()),
             ("the scripts of `tests`", setup.tests_hash.clone().unwrap_or_default()),
             ("the design's sources or flags", setup.design_hash.clone().unwrap_or_default()),
             ("the number of checks", format!("{selected:?}")),

@@ -96,7 +96,11 @@ impl<'a> Case<'a> {
         let fails = |seen: &Result<_, _>| matches!(seen, Err(Unrecorded::Failed(_)));
         let seen = simulator.with_second_opinion(|it| self.record(it), fails).map_err(Unrecorded::Trouble)??;
         match stored.filter(|&stored| stored != seen).and_then(|_| simulator.second_opinion()) {
-            Some(Ok(icarus)) => Ok(self.record(&icarus).ok().filter(|again| Some(&**again) == stored).unwrap_or(seen)),
+            Some(Ok(icarus)) => match self.record(&icarus) {
+                Ok(again) if Some(&*again) == stored => Ok(again),
+                Err(trouble @ Unrecorded::Trouble(_)) => Err(trouble),
+                _ => Ok(seen),
+            },
             Some(Err(trouble)) if !update => Err(Unrecorded::Trouble(trouble)),
             _ => Ok(seen),
         }

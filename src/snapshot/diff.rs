@@ -15,7 +15,7 @@ pub(super) fn diff(stored: &str, seen: &str) -> String {
     let diff = TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new);
     let mut text = String::new();
     for hunk in diff.grouped_ops(CONTEXT) {
-        // The file has its heading above the body.
+        // As in a `.txt`, which has its heading above the body.
         text += &format!("{}\n", style(format!("@@ line {}", hunk[0].old_range().start + 2)).cyan());
         for op in &hunk {
             for change in diff.iter_changes(op) {

@@ -11,5 +11,5 @@ mod store;
 mod tests;
 
 pub(crate) use cases::{Case, Named, SEED, Unrecorded, load, select};
-pub(crate) use review::{Entry, Fate, Review};
+pub(crate) use review::{Comparison, Fate, Review};
 pub(crate) use store::{Store, heading};

@@ -6,7 +6,7 @@ use std::path::Path;
 use askama::Template;
 
 use super::parts::Parts;
-use super::{Entry, Review};
+use super::{Comparison, Review};
 use crate::chip::Time;
 use crate::report::printable;
 use crate::wave::{Chart, Curve};
@@ -27,7 +27,7 @@ struct Page<'a> {
 }
 
 struct Section<'a> {
-    entry: &'a Entry,
+    entry: &'a Comparison,
     sentences: Vec<String>,
     plots: Vec<Plot>,
     /// The class of each pixel, in the grids that differ.
@@ -60,7 +60,7 @@ impl Review {
     }
 }
 
-fn section(entry: &Entry) -> Option<Section<'_>> {
+fn section(entry: &Comparison) -> Option<Section<'_>> {
     let (stored, seen, change) = entry.texts.as_ref()?;
     let (old, new) = (Parts::of(stored), Parts::of(seen));
     let pixel =

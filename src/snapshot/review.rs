@@ -61,7 +61,7 @@ impl Fate {
     }
 }
 
-pub(crate) struct Entry {
+pub(crate) struct Comparison {
     pub chip: Chip,
     pub name: String,
     pub path: PathBuf,
@@ -72,7 +72,7 @@ pub(crate) struct Entry {
     pub texts: Option<(String, String, Change)>,
 }
 
-impl Entry {
+impl Comparison {
     pub fn new(chip: Chip, name: &str, path: PathBuf, fate: Fate) -> Self {
         Self { chip, name: name.to_owned(), path, fate, reason: String::new(), texts: None }
     }
@@ -99,7 +99,7 @@ impl Entry {
 }
 
 #[derive(Default)]
-pub(crate) struct Review(pub Vec<Entry>);
+pub(crate) struct Review(pub Vec<Comparison>);
 
 impl Review {
     pub fn has(&self, outcome: Outcome) -> bool {
@@ -107,7 +107,7 @@ impl Review {
     }
 
     /// Those whose behaviour has changed, and then those whose timing alone has.
-    pub(super) fn changed(&self) -> [Vec<&Entry>; 2] {
+    pub(super) fn changed(&self) -> [Vec<&Comparison>; 2] {
         let of_kind = |is_of_timing| {
             self.0.iter().filter(|it| it.change().is_some_and(|it| it.is_of_timing() == is_of_timing)).collect()
         };
@@ -120,7 +120,7 @@ impl Review {
 
     /// What has changed, in a sentence or two.
     pub(super) fn summary(&self) -> Vec<String> {
-        let names = |entries: &[&Entry]| named(&Vec::from_iter(entries.iter().map(|entry| &entry.name)));
+        let names = |entries: &[&Comparison]| named(&Vec::from_iter(entries.iter().map(|entry| &entry.name)));
         let [behaviour, timing] = self.changed();
         let drifts = timing.iter().filter_map(|entry| entry.change()).flat_map(|change| change.drifts.iter().copied());
         let drift = usual_drift(drifts).map_or(String::new(), |drift| format!(" Of those times, {drift}."));
@@ -136,7 +136,7 @@ impl Review {
     pub fn text(&self, verbose: bool) -> String {
         let mut text: String = self.summary().into_iter().map(|sentence| sentence + "\n").collect();
         text += if text.is_empty() { "" } else { "\n" };
-        let is_folded = |entry: &Entry| !verbose && entry.change().is_some_and(Change::is_of_timing);
+        let is_folded = |entry: &Comparison| !verbose && entry.change().is_some_and(Change::is_of_timing);
         for entry in self.0.iter().filter(|entry| entry.fate != Fate::Same) {
             let details = if is_folded(entry) { String::new() } else { entry.diff() + &entry.reason };
             let gap = if details.is_empty() { "" } else { "\n" };
@@ -151,7 +151,7 @@ impl Review {
     }
 
     pub fn write_junit(&self, path: &Path) -> Result<(), Error> {
-        let case = |entry: &Entry| Case {
+        let case = |entry: &Comparison| Case {
             name: entry.name.clone(),
             class: format!("{}.snapshot", entry.chip),
             outcome: entry.fate.outcome(),
@@ -160,7 +160,7 @@ impl Review {
             details: entry.words() + &entry.diff() + &entry.reason,
             ..Case::default()
         };
-        let suite = |entries: &[Entry]| Suite {
+        let suite = |entries: &[Comparison]| Suite {
             name: format!("{} snapshots", entries[0].chip),
             cases: entries.iter().map(case).collect(),
             ..Suite::default()

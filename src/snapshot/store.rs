@@ -72,8 +72,9 @@ impl Store {
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
-        let path = self.path(name);
-        fs::remove_file(&path).map_err(|cause| Error::io("delete", &path, cause))
+        let paths = ["snap", "txt"].map(|ending| self.folder.join(format!("{name}.{ending}")));
+        let mut ours = paths.iter().filter(|path| path.is_file() && split(&start(path)).is_some());
+        ours.try_for_each(|path| fs::remove_file(path).map_err(|cause| Error::io("delete", path, cause)))
     }
 
     /// Every snapshot there, in order. The user's other files do not count.

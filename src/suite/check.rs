@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::calibration::{Calibration, Memo};
 use super::conformance::Host;
-use super::habits::{Habits, Memo};
 use super::session::{Aim, Proxy, Session};
 use crate::check::Choice;
 use crate::chip::{Feature, Narrowing, Rule, Time};
@@ -78,6 +78,8 @@ pub(crate) struct Check {
     pub role: Role,
     /// Real firmware relies on the reference's choice.
     pub is_relied_on: bool,
+    /// Nearly all other checks rely on what it judges, so `--quick` keeps it.
+    pub is_basic: bool,
     /// By `--skip`.
     pub is_skipped: bool,
 }
@@ -108,7 +110,17 @@ impl Check {
 
     fn with_body(rule: Rule, id: &str, name: &str, body: Body) -> Self {
         let (id, name) = (format!("{rule}.{id}"), name.to_owned());
-        Self { rule, id, name, needs: Vec::new(), body, role: Role::Must, is_relied_on: false, is_skipped: false }
+        Self {
+            rule,
+            id,
+            name,
+            needs: Vec::new(),
+            body,
+            role: Role::Must,
+            is_relied_on: false,
+            is_basic: false,
+            is_skipped: false,
+        }
     }
 
     pub fn own_rule(&self) -> Option<Rule> {
@@ -158,23 +170,23 @@ impl Check {
         Some(format!("{who} is without {}", names.join(", ")))
     }
 
-    /// About its simulated time on a design like `target` that has the reference's habits, if that is known with no run.
+    /// About its simulated time on a design like `target` that has the reference's calibration, if that is known with no run.
     pub fn duration(&self, target: &dyn Target) -> Option<Time> {
         let Body::Directed(build, power_ups) = &self.body else { return None };
-        let scenario = || Host::build(target, Habits::of_reference(target.chip()), &**build);
+        let scenario = || Host::build(target, Calibration::of_reference(target.chip()), &**build);
         let one = if self.skip_reason(target).is_none() { scenario().end } else { Time::ZERO };
         Some(one * *power_ups as u64)
     }
 
-    /// Runs it for the outcome alone. `habits` are those of `target`.
-    pub fn run(&self, target: &dyn Target, habits: (&dyn Target, &Memo)) -> Outcome {
-        self.run_in(&mut Session::new(target, habits, self.rule, &self.id))
+    /// Runs it for the outcome alone. `calibration` is that of `target`.
+    pub fn run(&self, target: &dyn Target, calibration: (&dyn Target, &Memo)) -> Outcome {
+        self.run_in(&mut Session::new(target, calibration, self.rule, &self.id))
     }
 
     /// Runs it with `proxy` in place of the devices of `target`. Only one that is no scenario opens a device itself.
-    pub fn run_by_proxy(&self, target: &dyn Target, habits: Habits, proxy: Proxy) -> Outcome {
-        let habits = Memo::from(Ok(habits));
-        let mut session = Session::new(target, (target, &habits), self.rule, &self.id);
+    pub fn run_by_proxy(&self, target: &dyn Target, calibration: Calibration, proxy: Proxy) -> Outcome {
+        let calibration = Memo::from(Ok(calibration));
+        let mut session = Session::new(target, (target, &calibration), self.rule, &self.id);
         session.proxy = Some(proxy);
         self.run_in(&mut session)
     }

@@ -1,6 +1,6 @@
 //! Which notes there are, and what the reference chooses at each. That is found by playing the note on the model.
 
-use super::{Check, Habits, Memo, Role, Verdict, conformance};
+use super::{Calibration, Check, Memo, Role, Verdict, conformance};
 use crate::check::Choice;
 use crate::chip::{Chip, Feature, Rule};
 use crate::model::Model;
@@ -26,8 +26,8 @@ impl Target for Likeness<'_> {
 impl Check {
     /// The value of this note on a reference that lacks what the design lacks.
     pub fn reference_choice(&self, chip: Chip, without: &[Feature]) -> String {
-        let (model, habits) = (Likeness(chip, without), Memo::from(Ok(Habits::of_reference(chip))));
-        match self.run(&model, (&model, &habits)) {
+        let (model, calibration) = (Likeness(chip, without), Memo::from(Ok(Calibration::of_reference(chip))));
+        match self.run(&model, (&model, &calibration)) {
             Ok(Verdict::Chose(choice)) => choice.value,
             _ => Choice::UNKNOWN.to_owned(),
         }

@@ -2,16 +2,16 @@
 
 #[cfg(test)]
 mod any_chip;
+mod calibration;
 mod check;
 pub(crate) mod choices;
 pub(crate) mod conformance;
 pub(crate) mod coverage;
-mod habits;
+mod driver;
 pub(crate) mod lockstep;
 mod look;
 mod play;
 pub(crate) mod random;
-mod referee;
 mod result;
 pub(crate) mod runner;
 mod scenario;
@@ -19,10 +19,10 @@ mod session;
 mod shrink;
 mod user;
 
+pub(crate) use calibration::{Calibration, Memo};
 pub(crate) use check::{Body, Check, Outcome, Role, Verdict};
-pub(crate) use habits::{Habits, Memo};
+pub(crate) use driver::ScriptDriver;
 pub(crate) use play::play_script;
-pub(crate) use referee::Referee;
 pub use runner::Suite;
 pub(crate) use session::Session;
 pub(crate) use user::{Test, Tests};

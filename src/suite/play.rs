@@ -7,7 +7,7 @@ use crate::Error;
 use crate::chip::Rule;
 use crate::pins::Target;
 use crate::script::{Judge, Player, Source, Transcript};
-use crate::suite::{Referee, lockstep};
+use crate::suite::{ScriptDriver, lockstep};
 
 /// `label` takes part in choosing a design's random state. A difference from the model leaves the waves of both in `out`, if given.
 pub(crate) fn play_script<'a>(
@@ -40,8 +40,8 @@ fn power_up<'a>(
     let script = &source.script;
     let mut player: Box<Player> = match script.judge {
         Some(Judge::Rules) => {
-            let mut referee = Referee::new(target, waived);
-            Box::new(move |bench, action| referee.play(bench, action))
+            let mut driver = ScriptDriver::new(target, waived);
+            Box::new(move |bench, action| driver.play(bench, action))
         }
         Some(Judge::Model) | None => Box::new(|bench, action| action.play(bench)),
     };

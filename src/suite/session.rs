@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::calibration::{Calibration, Memo};
 use super::conformance::Host;
-use super::habits::{Habits, Memo};
 use super::lockstep;
 use super::look::Look;
 use super::scenario::Scenario;
@@ -59,7 +59,7 @@ pub(crate) type Proxy<'a> = &'a dyn Fn(&str, Vec<Step>) -> Result<(Scoreboard, T
 /// What one check has to work with, and what it leaves behind.
 pub(crate) struct Session<'a> {
     pub target: &'a dyn Target,
-    /// The same design, for measuring its habits outside any one check's account.
+    /// The same design, for calibrating outside any one check's account.
     probed: (&'a dyn Target, &'a Memo),
     /// The rule and the id of the check.
     pub rule: Rule,
@@ -109,12 +109,12 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn habits(&self) -> Result<Habits, Failure> {
-        self.probed.1.get_or_init(|| Habits::measure(self.probed.0)).clone()
+    pub fn calibration(&self) -> Result<Calibration, Failure> {
+        self.probed.1.get_or_init(|| Calibration::measure(self.probed.0)).clone()
     }
 
     pub fn build(&self, build: impl FnOnce(&mut Host)) -> Result<Scenario, Failure> {
-        Ok(Host::build(self.target, self.habits()?, build))
+        Ok(Host::build(self.target, self.calibration()?, build))
     }
 
     /// The id for the check's first device, and then the id with a number.
@@ -200,7 +200,7 @@ impl<'a> Session<'a> {
         excuses: &Excuses,
         cell: &mut Option<usize>,
     ) -> Result<(Scoreboard, Trace), Failure> {
-        let habits = self.habits()?;
+        let calibration = self.calibration()?;
         (self.label, self.trace, self.fault) = (Some(label.to_owned()), None, None);
         let mut run = self.run(label, scenario, (compare, true), excuses)?;
         // A batch goes on past a wrong bit, and may overwrite it before it can be looked at again.
@@ -209,7 +209,7 @@ impl<'a> Session<'a> {
                 .filter(|it| it.breach.is_some())
                 .unwrap_or(run);
         }
-        let Run { mut bench, played, ended, breach } = run;
+        let Playthrough { mut bench, played, ended, breach } = run;
         *cell = breach.as_ref().and_then(|breach| breach.address);
         let section_at = |time| {
             let index = played.partition_point(|(_, end)| Some(*end) < time).min(played.len().saturating_sub(1));
@@ -229,7 +229,7 @@ impl<'a> Session<'a> {
             // The check knows what is special about its traffic, where the pins do not tell. That of a note is not judged.
             let own = section.and_then(|section| section.rule).or((!compare && !scenario.expects).then_some(self.rule));
             let looks_again = breach.is_some_and(|breach| breach.is_ambiguous) && !self.is_brief;
-            let failure = if looks_again { self.look_again(&mut bench, failure, own, habits) } else { failure };
+            let failure = if looks_again { self.look_again(&mut bench, failure, own, calibration) } else { failure };
             if self.record && !failure.0.stopped {
                 // Whatever goes wrong now, the first failure stands.
                 let _ = bench.wait(diagnose::epilogue(&failure));
@@ -253,10 +253,10 @@ impl<'a> Session<'a> {
         target: &dyn Target,
         label: &str,
         scenario: &Scenario,
-        habits: Habits,
+        calibration: Calibration,
     ) -> Result<Scoreboard, Failure> {
         let mut bench = Bench::open(target, label)?;
-        bench.judge(habits.conditions(target));
+        bench.judge(calibration.conditions(target));
         scenario.actions.iter().try_for_each(|action| action.play(&mut bench).map(drop))?;
         Ok(bench.into_board())
     }
@@ -267,7 +267,7 @@ impl<'a> Session<'a> {
         scenario: &Scenario,
         (compare, in_batches): (bool, bool),
         excuses: &Excuses,
-    ) -> Result<Run, Failure> {
+    ) -> Result<Playthrough, Failure> {
         let (mut bench, mut played) = (Bench::unpowered(self.target, label)?, Vec::new());
         if self.record || compare {
             bench.record();
@@ -280,7 +280,7 @@ impl<'a> Session<'a> {
             .is_none_or(|failure| !failure.0.stopped)
             .then(|| self.first_breach(&mut bench))
             .flatten();
-        Ok(Run { bench, played, ended, breach })
+        Ok(Playthrough { bench, played, ended, breach })
     }
 
     fn drive(
@@ -292,7 +292,7 @@ impl<'a> Session<'a> {
         played: &mut Vec<(Action, Time)>,
     ) -> Result<(), Failure> {
         bench.power_on(!scenario.starts_selected)?;
-        bench.judge(self.habits()?.conditions(self.target));
+        bench.judge(self.calibration()?.conditions(self.target));
         bench.board().excuse(excuses.clone());
         if compare {
             let now = bench.now();
@@ -341,12 +341,12 @@ impl<'a> Session<'a> {
     }
 
     /// A wrong bit of the RAM may have been stored wrong or shown wrong. If a second look cannot tell, it is put down to `own`.
-    fn look_again(&self, bench: &mut Bench, failure: Failure, own: Option<Rule>, habits: Habits) -> Failure {
+    fn look_again(&self, bench: &mut Bench, failure: Failure, own: Option<Rule>, calibration: Calibration) -> Failure {
         let breaches = &bench.board().ledger().breaches;
         let first = breaches.iter().position(|it| it.failure.0.pins.intersects(Watch::DATA | Watch::LCD));
         let Some(first) = first.filter(|&first| breaches[first].explained() == failure) else { return failure };
         let is_open = bench.board().ledger().suspect().is_some();
-        let looks = Host::build(self.target, habits, |host| {
+        let looks = Host::build(self.target, calibration, |host| {
             host.second_look(bench.board().ledger().suspect() == Some(Watch::LCD) || !bench.has(Feature::Read));
         });
         // Whatever goes wrong now, the first failure stands.
@@ -366,7 +366,7 @@ impl<'a> Session<'a> {
 }
 
 /// A scenario that has been played as far as its first breach.
-struct Run {
+struct Playthrough {
     bench: Bench,
     /// Each action that began, with the time at which it ended.
     played: Vec<(Action, Time)>,
@@ -374,7 +374,7 @@ struct Run {
     breach: Option<Breach>,
 }
 
-impl Run {
+impl Playthrough {
     fn has_lost_suspect(&mut self) -> bool {
         self.breach.as_ref().is_some_and(|breach| breach.is_ambiguous)
             && self.bench.board().ledger().suspect().is_none()

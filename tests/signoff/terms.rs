@@ -1,4 +1,4 @@
-//! Pinned choices, waivers, `--skip` and the least coverage.
+//! Pinned choices, waivers, `--skip` and the minimum coverage.
 
 use rstest::rstest;
 use segbench::{Chip, Design, Status, Suite, Terms};

@@ -41,8 +41,10 @@ pub(super) struct Slots {
     /// The cycles in a scan, at the nominal rate, and whether the datasheet gives one figure for that.
     nominal: Interval,
     is_given: bool,
-    /// The COM and the start of each slot of the last two scans, and of the one in force.
-    recent: VecDeque<(usize, Time)>,
+    /// The COM, the start and the time until the flip of polarity, of each slot of the last two scans, and of the one in force.
+    recent: VecDeque<(usize, Time, Time)>,
+    /// The most so far.
+    jitter: Time,
     /// How many have begun since the display steadied, and how often polarity has flipped in the last.
     count: usize,
     flips: usize,
@@ -56,10 +58,10 @@ impl Slots {
     pub fn new(pace: Pace, mode: Mode, conditions: &Conditions, learnt: &Learnt) -> Self {
         let given =
             conditions.chip.spec().slot_cycles.map(|cycles| Interval::exactly((cycles * mode.coms() as u64) as f64));
-        let (recent, count, flips, scans) = Default::default();
+        let (recent, jitter, count, flips, scans) = Default::default();
         let estimate = learnt.estimate(pace, conditions);
         let (nominal, slots) = (given.unwrap_or(ANY_SCAN), (Beat::default(), Period::new(Interval::POSITIVE)));
-        Self { pace, mode, nominal, is_given: given.is_some(), recent, count, flips, slots, scans, estimate }
+        Self { pace, mode, nominal, is_given: given.is_some(), recent, jitter, count, flips, slots, scans, estimate }
     }
 
     pub fn restart(&mut self) {
@@ -81,11 +83,17 @@ impl Slots {
         self.estimate
     }
 
-    /// The most that a slot's length differs between the last two scans.
-    pub fn jitter(&self) -> Time {
-        let lengths: Vec<_> = self.recent.iter().zip(self.recent.iter().skip(1)).map(|(a, b)| b.1 - a.1).collect();
-        let again = lengths.iter().skip(self.mode.coms());
-        lengths.iter().zip(again).map(|(first, &second)| first.abs_diff(second)).max().unwrap_or_default()
+    /// The most that a slot, or the part of it before its flip, has differed in length from one scan to the next. A fault
+    /// that makes DC repeats exactly. With two COMs, so may a few slots of a clock that jitters.
+    pub fn jitter(&mut self) -> Time {
+        let slots = self.recent.iter().zip(self.recent.iter().skip(1));
+        let lengths: Vec<_> = slots.map(|(slot, next)| [next.1 - slot.1, slot.2, next.1 - slot.1 - slot.2]).collect();
+        let pairs = lengths.iter().zip(lengths.iter().skip(self.mode.coms()));
+        let differences = pairs.flat_map(|(first, second)| [0, 1, 2].map(|at| first[at].abs_diff(second[at])));
+        let most =
+            self.pace.time(2.0 * (self.pace.jitter + self.pace.resolution)).max(self.pace.time(allowance::SLOT_SPREAD));
+        self.jitter = differences.filter(|&difference| difference <= most).fold(self.jitter, Time::max);
+        self.jitter
     }
 
     /// When the oldest slot began that is still needed.
@@ -105,13 +113,14 @@ impl Slots {
     ) -> Result<Option<Time>, Breach> {
         if !is_new_slot {
             self.flips += 1;
+            self.recent.back_mut().into_iter().for_each(|slot| slot.2 = arrived - slot.1);
             return Ok(None);
         }
         let (coms, is_type_b) = (self.mode.coms(), std::mem::take(&mut self.flips) == 0);
         if self.recent.len() > 2 * coms {
             self.recent.pop_front();
         }
-        self.recent.push_back((com, arrived));
+        self.recent.push_back((com, arrived, Time::ZERO));
         self.estimate_scan(is_type_b, context);
         if left < resting {
             return Ok(None);
@@ -207,7 +216,7 @@ impl Slots {
         };
         let failure = Failure::mismatch(expected, pace.time(seen)).during(mode);
         let mut failure = failure.showing(Symptom::ScanRate).clocked_by(pace.source);
-        if let Some(&(_, now)) = self.recent.back().filter(|_| self.is_given) {
+        if let Some(&(_, now, _)) = self.recent.back().filter(|_| self.is_given) {
             failure = failure.lasting(pace.time(nominal.lo), pace.tolerance, Some(now - pace.time(seen)));
         }
         Err((pace.rate_rule(Rule::L4), failure))

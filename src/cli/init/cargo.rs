@@ -47,11 +47,14 @@ pub(super) fn write() -> Result<(), Error> {
     let manifest = include_str!("../../../templates/crate/manifest.toml").replacen("{name}", &package(&folder), 1);
     files::write(Path::new(MANIFEST), manifest.replacen("{checkout}", &checkout, 1))?;
     print(format_args!("\nwrote {MANIFEST}\n"));
+    let mut written = vec![MANIFEST];
     for File { path, text, .. } in FILES {
         if exists(path) {
             print(format_args!("kept your {path}\n"));
         } else {
-            files::write(Path::new(path), text).inspect_err(|_| drop(fs::remove_file(MANIFEST)))?;
+            files::write(Path::new(path), text)
+                .inspect_err(|_| written.iter().for_each(|it| drop(fs::remove_file(it))))?;
+            written.push(path);
             print(format_args!("wrote {path}\n"));
         }
     }

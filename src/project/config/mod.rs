@@ -231,7 +231,7 @@ pub(crate) fn resolve_with_out(args: &DesignArgs) -> (Result<Selection, Error>, 
 }
 
 /// The file of the settings, if there is one.
-pub(crate) fn locate(given: Option<&Path>) -> Option<PathBuf> {
+fn locate(given: Option<&Path>) -> Option<PathBuf> {
     let depth = env::current_dir().map_or(1, |here| here.ancestors().count());
     let mut above = (0..depth).map(|up| PathBuf::from("../".repeat(up)).join(FILE_NAME));
     given.map(Path::to_owned).or_else(|| above.find(|path| path.exists()))

@@ -36,7 +36,7 @@ pub(crate) struct Percent(pub f64);
 impl FromStr for Percent {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self, Error> {
-        // A bare 1 or 0.9 could mean either, and the wrong reading of a least coverage would pass any run.
+        // A bare 1 or 0.9 could mean either, and the wrong reading of a minimum coverage would pass any run.
         let is_clear =
             |share: &f64| text.contains('%') || *share == 0.0 || text.trim().parse().is_ok_and(|it: f64| it > 1.0);
         let bad = || Error::new(format!("`{text}` is not a percentage: write one from 0% to 100%, with its sign"));

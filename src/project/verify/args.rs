@@ -38,7 +38,7 @@ pub(crate) struct ChoiceArgs {
     /// Do not run the checks whose id matches, and report them as skipped; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub skip: Vec<String>,
-    /// Leave out checks that need over half a second of simulated time
+    /// Leave out checks that need over 0.3 s of simulated time, but for the most basic
     #[arg(long)]
     pub quick: bool,
     /// The seed of the random scenarios and of the design's initial state [default: 1]

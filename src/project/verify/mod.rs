@@ -1,14 +1,14 @@
 //! A run of the checks on a project, in three steps: choosing them, compiling the design, and judging it.
 
 mod args;
-mod news;
+mod live;
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 pub(crate) use args::{Args, ChoiceArgs};
-pub(crate) use news::News;
+pub(crate) use live::LiveFailures;
 
 use super::design::{Selection, program, quote, tell};
 use super::{Outputs, captures, config, targets};
@@ -53,7 +53,7 @@ impl Plan {
         let mut outputs = Outputs::new(&args.outputs, out.as_deref(), args.checks.shard);
         let stored = selection.as_ref().map(|it| it.config.terms.clone()).unwrap_or_default();
         let terms = args.terms.over(&stored, args.choice.is_full());
-        // A least coverage of lines or toggles has them counted.
+        // A minimum coverage of lines or toggles has them counted.
         args.coverage |= !args.waves && terms.min_coverage.keys().any(|&metric| metric != Metric::Functional);
         outputs.coverage = args.coverage;
         let failed_before = outputs.last_failures();
@@ -92,7 +92,7 @@ impl Plan {
     }
 
     /// The user's files that it reads, as far as they are known before a build.
-    pub fn inputs(&self) -> Result<Vec<PathBuf>, Error> {
+    fn inputs(&self) -> Result<Vec<PathBuf>, Error> {
         Ok([targets::inputs(&self.args.design, &self.selection)?, self.tests.files()].concat())
     }
 
@@ -149,7 +149,7 @@ impl Ready {
         let mut runs = runner::run(&subjects.collect::<Vec<_>>(), &options, progress)?;
         let flags = rerun_flags(&args, &selection, &outputs.folder);
         for (run, simulator) in runs.iter_mut().zip(&simulators) {
-            point_to_waves(run, simulator.as_ref().filter(|_| args.waves), rerun, &flags);
+            point_to_waves(run, simulator.as_ref().filter(|_| args.waves), &options.terms, rerun, &flags);
             point_to_scripts(run, &selection.flags, self.setup.seed);
         }
         let has_failed = runs.iter().flat_map(|run| &run.checks).any(|check| options.terms.failure(check).is_some());
@@ -191,9 +191,10 @@ fn design(chip: Chip, args: &Args, selection: &Selection, batch: RandomBatch, re
 fn rerun_flags(args: &Args, selection: &Selection, out: &Path) -> String {
     let seed = args.choice.seed.map(|seed| format!("--seed {seed}"));
     let random = args.choice.random.map(|count| format!("--random {count}"));
+    let strict = args.terms.strict.then(|| "--strict".to_owned());
     let out = if args.waves { out.to_owned() } else { out.join("waves") };
     let waves = format!("--waves --out {}", quote(&out.display().to_string()));
-    let flags = [Some(selection.flags.clone()).filter(|flags| !flags.is_empty()), seed, random, Some(waves)];
+    let flags = [Some(selection.flags.clone()).filter(|flags| !flags.is_empty()), seed, random, strict, Some(waves)];
     flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
@@ -201,13 +202,13 @@ pub(crate) fn chip_argument(run: &Run) -> String {
     quote(run.chip_file.as_ref().unwrap_or(&run.chip))
 }
 
-fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, rerun: Rerun, flags: &str) {
+fn point_to_waves(run: &mut Run, dumping: Option<&Simulator>, terms: &Terms, rerun: Rerun, flags: &str) {
     let mut checks = std::mem::take(&mut run.checks);
     for check in &mut checks {
         let label = check.label.as_ref().unwrap_or(&check.id);
         let dump = dumping.and_then(|simulator| simulator.output_path(label)).filter(|path| path.exists());
         check.dump = dump.map(|path| path.display().to_string());
-        check.rerun = check.failed().then(|| rerun(run, &check.id, flags));
+        check.rerun = terms.failure(check).map(|_| rerun(run, &check.id, flags));
     }
     run.checks = checks;
 }

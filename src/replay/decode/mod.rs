@@ -3,16 +3,16 @@
 mod fit;
 mod frames;
 mod history;
-mod liberties;
 mod reliance;
 mod summary;
+mod undefined;
 
 use fit::Misfits;
 use frames::{FrameLog, Runt};
 use history::History;
 pub(crate) use history::Picture;
-use liberties::Liberties;
 use reliance::Reliance;
+use undefined::UndefinedSpans;
 
 use super::findings::{Finding, Findings};
 use crate::check::{Conditions, Meaning, Predictor, allowance};
@@ -43,7 +43,7 @@ pub(crate) struct Decoded {
     /// What was compared with a real chip in the capture, such as "32 read bits".
     pub recorded: Vec<String>,
     pub recorded_differs: bool,
-    pub(super) liberties: Liberties,
+    pub(super) undefined: UndefinedSpans,
     /// The firmware reads at all.
     pub(super) reads: bool,
     /// DATA carries a chip's answers.
@@ -216,7 +216,7 @@ impl Decoder<'_> {
             Meaning::Vendor => return,
             Meaning::Nothing => {}
         }
-        self.out.liberties.mark(Rule::S14, Role::Wr, from, now);
+        self.out.undefined.mark(Rule::S14, Role::Wr, from, now);
         if meaning != Meaning::Listed(Command::Test) {
             self.unlisted(code, from, matches!(meaning, Meaning::Nothing | Meaning::Misprint));
         }
@@ -244,7 +244,7 @@ impl Decoder<'_> {
     fn access(&mut self, verb: &'static str, address: usize, pin: Role, from: Time, to: Time) {
         let count = self.capture.chip.nibbles();
         if address >= count {
-            self.out.liberties.mark(Rule::S13, pin, from, to);
+            self.out.undefined.mark(Rule::S13, pin, from, to);
             let (last, cell) = (count - 1, self.predictor.memory.index(address));
             let message = || {
                 let fate = cell.map_or("has no RAM there".to_owned(), |wrapped| format!("takes it as {wrapped}"));
@@ -258,7 +258,7 @@ impl Decoder<'_> {
         let nibble = self.predictor.memory.cell(address);
         let expected = nibble.value >> index & 1 == 1;
         if again {
-            self.out.liberties.mark(Rule::S14, Role::Rd, from, from);
+            self.out.undefined.mark(Rule::S14, Role::Rd, from, from);
             let message = || "a second read in a row under ID 101; the model reads the same address again".into();
             self.findings.add(Rule::S14, "again", from, message);
         } else {
@@ -275,7 +275,7 @@ impl Decoder<'_> {
                 self.findings.add(rule, "read", from, || format!("relies on what address {address} reads, {why}"));
             }
         } else if address >= self.capture.chip.nibbles() {
-            self.out.liberties.mark(Rule::S13, Role::Rd, from, from);
+            self.out.undefined.mark(Rule::S13, Role::Rd, from, from);
         }
 
         seen.into_iter().for_each(|seen| self.read_levels[usize::from(seen)] = true);
@@ -287,7 +287,7 @@ impl Decoder<'_> {
             Stray::HalfRead => (Role::Rd, "fewer than four pulses on RD come before a write; the model ignores them"),
             Stray::WrInRead => (Role::Wr, "WR pulses after the address of a read; the model ignores it"),
         };
-        self.out.liberties.mark(Rule::S14, pin, from, if what == Stray::HalfRead { now } else { from });
+        self.out.undefined.mark(Rule::S14, pin, from, if what == Stray::HalfRead { now } else { from });
         self.findings.add(Rule::S14, message, from, || message.into());
     }
 
@@ -296,14 +296,14 @@ impl Decoder<'_> {
         let last = self.last_bit;
         match (field, bits) {
             (Field::Ignored, _) => {
-                self.out.liberties.mark(Rule::S14, Role::Wr, from, last);
+                self.out.undefined.mark(Rule::S14, Role::Wr, from, last);
                 let id = self.predictor.serial.shape.head;
                 let message = || format!("ID {id:03b} is not in the datasheet; the model ignores the frame");
                 return self.findings.add(Rule::S14, "id", self.frame.start, message);
             }
-            (Field::Command, 8) => self.out.liberties.mark(Rule::S11, Role::Wr, last, last),
+            (Field::Command, 8) => self.out.undefined.mark(Rule::S11, Role::Wr, last, last),
             (Field::Nibble(address), 1..) if address >= self.capture.chip.nibbles() => {
-                self.out.liberties.mark(Rule::S13, Role::Wr, from, last);
+                self.out.undefined.mark(Rule::S13, Role::Wr, from, last);
             }
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! A capture played on a design, under the scoreboard.
 //!
-//! After some liberties, such as an unlisted code or timing under the limits, a correct chip may do anything. To excuse
-//! all that follows one would pass a broken design. So a design that differs is played again with the liberties taken
+//! After undefined traffic, such as an unlisted code or timing under the limits, a correct chip may do anything. To excuse
+//! all that follows one would pass a broken design. So a design that differs is played again with that traffic taken
 //! out, and fails only if it differs then too.
 
 mod idle;
@@ -18,14 +18,14 @@ use crate::check::Conditions;
 use crate::chip::{Pixels, Rule, Time};
 use crate::monitor::Role;
 use crate::pins::{Failure, Target, Watch};
-use crate::suite::Habits;
+use crate::suite::Calibration;
 use crate::wave::Progress;
 
 /// How much idle time is simulated unless the user says otherwise: enough for the slowest watchdog.
 pub(crate) const PATIENCE: Time = Time::secs(8);
 pub(crate) const NOTHING_COMPARED: &str = "nothing was compared: the capture shows on no output that the design has; \
                                            drop --without, or play a capture that writes the RAM or sets a mode";
-/// A play that is longer than this is not repeated just to tell which liberty is to blame.
+/// A play that is longer than this is not repeated just to tell which traffic is to blame.
 const BRIEF: Time = Time::secs(1);
 
 /// How a design compares with the model. Times are the capture's.
@@ -49,14 +49,14 @@ pub(crate) struct Trial {
     pub chip_time: Time,
     /// Idle time ran out before every picture and time-out had shown.
     pub impatient: bool,
-    /// These are the results of the play without liberties.
+    /// These are the results of the play without the undefined traffic.
     pub tidied: bool,
     /// What the design printed.
     pub printed: String,
     /// The scoreboard has seen an output keep a rule.
     has_judged: bool,
-    /// The rules of the liberties that the capture takes.
-    liberties: Vec<Rule>,
+    /// The rules of the capture's undefined traffic.
+    undefined: Vec<Rule>,
     /// Where its reads are not those of the recorded chip.
     unlike_recorded: Vec<Finding>,
 }
@@ -83,26 +83,26 @@ impl Capture {
         patience: Time,
         progress: Progress,
     ) -> Result<Trial, Failure> {
-        let conditions = Habits::measure(target)?.conditions(target);
+        let conditions = Calibration::measure(target)?.conditions(target);
         let play =
             |label: &str, removed: &[Rule]| Play::run(self, (target, conditions), label, removed, patience, progress);
-        let mut trial = self.without_liberties(label, play)?;
+        let mut trial = self.without_undefined(label, play)?;
         trial.notes.append(&mut trial.unlike_recorded);
         trial.notes.extend(self.irq_off_rate(&conditions));
         Ok(trial)
     }
 
-    fn without_liberties(
+    fn without_undefined(
         &self,
         label: &str,
         play: impl Fn(&str, &[Rule]) -> Result<Trial, Failure>,
     ) -> Result<Trial, Failure> {
         let first = play(label, &[])?;
-        let liberties = &first.liberties;
-        if liberties.is_empty() || first.failures.is_empty() && first.notes.is_empty() {
+        let undefined = &first.undefined;
+        if undefined.is_empty() || first.failures.is_empty() && first.notes.is_empty() {
             return Ok(first);
         }
-        let tidy = play(&format!("{label}-tidied"), liberties)?;
+        let tidy = play(&format!("{label}-tidied"), undefined)?;
         if !tidy.failures.is_empty() {
             return Ok(Trial { tidied: true, ..tidy });
         }
@@ -110,12 +110,13 @@ impl Capture {
             return Ok(Trial { notes: tidy.notes, ..first });
         };
         let mut blamed = Vec::new();
-        for &rule in liberties.iter().filter(|_| liberties.len() > 1 && first.chip_time < BRIEF) {
-            let others: Vec<_> = liberties.iter().copied().filter(|&other| other != rule).collect();
+        for &rule in undefined.iter().filter(|_| undefined.len() > 1 && first.chip_time < BRIEF) {
+            let others: Vec<_> = undefined.iter().copied().filter(|&other| other != rule).collect();
             blamed.extend(play(&format!("{label}-{rule}"), &others)?.beyond(&tidy).next().map(|_| rule));
         }
-        let blamed = if blamed.is_empty() { liberties } else { &blamed };
-        let causes = blamed.iter().map(|&rule| liberty(rule, &self.decoded)).collect::<Vec<_>>().join(" and ");
+        let blamed = if blamed.is_empty() { undefined } else { &blamed };
+        let causes =
+            blamed.iter().map(|&rule| undefined_traffic(rule, &self.decoded)).collect::<Vec<_>>().join(" and ");
         note.message = format!("the design differs only through {causes}: {}", note.message);
         (note.rule, note.count) = (blamed[0], first.beyond(&tidy).map(|found| found.count).sum());
         Ok(Trial { failures: Vec::new(), notes: [vec![note], tidy.notes].concat(), ..first })
@@ -134,14 +135,14 @@ impl Capture {
     }
 }
 
-fn liberty(rule: Rule, decoded: &Decoded) -> String {
+fn undefined_traffic(rule: Rule, decoded: &Decoded) -> String {
     let what = match rule {
         Rule::S10 => "timing outside the limits",
         Rule::S11 => "a command cut after its eighth bit",
         Rule::S13 => "addresses past the end",
         Rule::P2 => "a first frame with no pulse on CS before it",
-        _ if !decoded.liberties.involves(rule, Role::Wr) => "RD low where the datasheet has no read",
-        _ if decoded.liberties.involves(rule, Role::Rd) => {
+        _ if !decoded.undefined.involves(rule, Role::Wr) => "RD low where the datasheet has no read",
+        _ if decoded.undefined.involves(rule, Role::Rd) => {
             "RD low outside a read, or other traffic that the datasheet does not describe"
         }
         _ => "traffic that the datasheet does not describe",

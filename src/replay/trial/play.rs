@@ -44,7 +44,7 @@ pub(super) struct Play<'a> {
 }
 
 impl<'a> Play<'a> {
-    /// Plays without the liberties of the rules in `removed`. It fails only through trouble with the machine.
+    /// Plays without the undefined traffic of the rules in `removed`. It fails only through trouble with the machine.
     pub fn run(
         capture: &'a Capture,
         (target, conditions): (&dyn Target, Conditions),
@@ -70,10 +70,10 @@ impl<'a> Play<'a> {
             ended => ended.err(),
         };
         let more = [starts_selected.then_some(Rule::P2), play.pacer.strained.then_some(Rule::S10)];
-        let mut liberties: Vec<_> = capture.decoded.liberties.rules().chain(more.into_iter().flatten()).collect();
-        liberties.sort();
-        liberties.dedup();
-        Ok(Trial { liberties, ..play.finish(stopped) })
+        let mut undefined: Vec<_> = capture.decoded.undefined.rules().chain(more.into_iter().flatten()).collect();
+        undefined.sort();
+        undefined.dedup();
+        Ok(Trial { undefined, ..play.finish(stopped) })
     }
 
     fn new(capture: &'a Capture, mut bench: Bench, conditions: Conditions, lawful: bool, patience: Time) -> Self {
@@ -104,7 +104,7 @@ impl<'a> Play<'a> {
         let mut spill = removed.contains(&Rule::S13).then(|| Spill::new(capture.chip));
         while let Some(edge) = edges.next() {
             let changes = self.levels.get(edge.pin as usize).is_some_and(|&level| level != edge.high);
-            if changes && !capture.decoded.liberties.covers(removed, &edge) {
+            if changes && !capture.decoded.undefined.covers(removed, &edge) {
                 self.edge(&edge)?;
             }
             if let Some(spill) = &mut spill {

@@ -108,7 +108,7 @@ impl Report {
                     (section.unwrap_or_default(), rule.title())
                 }
                 (None, "user") => ("Beside the datasheet".to_owned(), "Your scripts"),
-                (None, "coverage") => ("Beside the datasheet".to_owned(), "The least coverage"),
+                (None, "coverage") => ("Beside the datasheet".to_owned(), "The minimum coverage"),
                 (None, _) => ("Beside the datasheet".to_owned(), "Waivers"),
             };
             let limit = rule.map(|rule| limit(rule, chip)).unwrap_or_default();

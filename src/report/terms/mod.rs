@@ -17,7 +17,7 @@ use crate::chip::Rule;
 const REFERENCE: &str = "reference";
 pub(super) const ANY: &str = "any";
 
-/// The terms on which a design passes, beside the must rules: pinned choices, waivers and a least coverage.
+/// The terms on which a design passes, beside the must rules: pinned choices, waivers and a minimum coverage.
 ///
 /// ```no_run
 /// use segbench::{Chip, Design, Suite, Terms};

@@ -38,6 +38,7 @@ struct Missing {
 impl Lists {
     /// Adds what the list at `path` names. With `local`, a path in it is looked for beside the list first.
     pub fn expand(&mut self, path: &Path, local: bool, sources: &mut Sources) -> Result<(), Error> {
+        crate::files::named::note(path);
         let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let refuse = |why: String| Err(Error::new(format!("{} {why}", path.display())));
         if self.chain.iter().any(|(_, outer)| *outer == real) {

@@ -126,6 +126,7 @@ impl Sources {
     }
 
     fn add_file(&mut self, path: PathBuf) -> Result<(), Error> {
+        crate::files::named::note(&path);
         let found = fs::metadata(&path).map_err(|cause| Error::io("read", &path, cause))?;
         let refuse = |why| Err(Error::new(format!("{} {why}", path.display())));
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {

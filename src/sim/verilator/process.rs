@@ -77,7 +77,7 @@ impl Process {
             self.buffer.resize(u32::from_ne_bytes(field(&header, 4)) as usize, 0);
             replies.read_exact(&mut self.buffer)?;
             if kind != MORE && kind != LAST {
-                return Ok(Err(self.obituary(kind, Time::ps(u64::from_ne_bytes(field(&header, 8))))));
+                return Ok(Err(self.stop_reason(kind, Time::ps(u64::from_ne_bytes(field(&header, 8))))));
             }
             events.extend(self.buffer.chunks_exact(size_of::<Event>()).map(decode));
             if kind == LAST {
@@ -89,7 +89,7 @@ impl Process {
         Ok(Err(failure))
     }
 
-    fn obituary(&self, kind: u32, time: Time) -> Failure {
+    fn stop_reason(&self, kind: u32, time: Time) -> Failure {
         let mut reason = self.program.aliases.undo(&String::from_utf8_lossy(&self.buffer));
         let suspects = match (kind, &self.record) {
             (TROUBLE, Some(record)) => return child::unwritten(record, reason),

@@ -129,6 +129,9 @@ fn after_test(host: &mut Host) {
     for scene in Scene::BOTH {
         host.raw([Test.code(), Normal.code()]);
         host.modes.forget(S14);
+        host.start();
+        host.send([IrqDis]);
+        host.wait(COMMAND * 3);
         host.scene(scene);
         host.watch();
         host.show_ram();

@@ -8,14 +8,14 @@ use crate::check::{Conditions, Modes, allowance};
 use crate::chip::{Hertz, Mode};
 use crate::pins::Target;
 use crate::script::{Action, Code, Pattern, Setting, TimingChange};
-use crate::suite::habits::Habits;
+use crate::suite::calibration::Calibration;
 use crate::suite::scenario::{Scenario, Section};
 
 pub(crate) struct Host {
     pub chip: Chip,
     without: Vec<Feature>,
     conditions: Conditions,
-    pub habits: Habits,
+    pub calibration: Calibration,
     scenario: Scenario,
     /// Keeps the time.
     bench: Bench,
@@ -63,8 +63,8 @@ pub(crate) fn command_frame(code: u8) -> Vec<Pulse> {
 
 /// Lines of the script.
 impl Host {
-    pub fn build(target: &dyn Target, habits: Habits, build: impl FnOnce(&mut Self)) -> Scenario {
-        let (conditions, timing) = (habits.conditions(target), Timing::default());
+    pub fn build(target: &dyn Target, calibration: Calibration, build: impl FnOnce(&mut Self)) -> Scenario {
+        let (conditions, timing) = (calibration.conditions(target), Timing::default());
         let chip = conditions.chip;
         let mut modes = Modes::at_power_on(chip);
         modes.forget(P2);
@@ -72,8 +72,20 @@ impl Host {
         let mut bench = Bench::with_empty_socket(target);
         bench.power_on(true).expect("an empty socket does not fail");
         let (scenario, osci, now) = (Scenario::default(), Hertz::new(bench.inputs().osci_hz), bench.now());
-        let mut host =
-            Self { chip, without, conditions, habits, scenario, bench, now, timing, modes, ram, osci, osci_eighths: 8 };
+        let mut host = Self {
+            chip,
+            without,
+            conditions,
+            calibration,
+            scenario,
+            bench,
+            now,
+            timing,
+            modes,
+            ram,
+            osci,
+            osci_eighths: 8,
+        };
         build(&mut host);
         Scenario { end: host.now, ..host.scenario }
     }
@@ -112,7 +124,7 @@ impl Host {
 
     /// Every code of `command` on this design, the usual one last.
     pub fn codes(&self, command: Command) -> Vec<u8> {
-        let mut codes = if command == ClrTimer && self.habits.misprint {
+        let mut codes = if command == ClrTimer && self.calibration.misprint {
             Rule::MISPRINTED_CLR_TIMER.to_vec()
         } else {
             command.codes(self.chip)
@@ -209,7 +221,7 @@ impl Host {
         let commands: Vec<_> = commands.into_iter().filter(|&command| self.knows(command)).collect();
         commands.iter().for_each(|&command| self.expect_to_obey(command));
         let code = |&command: &Command| match command {
-            ClrTimer if self.habits.misprint => Code::Raw(Rule::MISPRINTED_CLR_TIMER[1]),
+            ClrTimer if self.calibration.misprint => Code::Raw(Rule::MISPRINTED_CLR_TIMER[1]),
             _ => Code::Named(command),
         };
         if !commands.is_empty() {
@@ -347,7 +359,7 @@ impl Host {
     }
 
     pub fn scan_of(&self, mode: Mode) -> Time {
-        match (self.chip.spec().slot_cycles, self.habits.scan) {
+        match (self.chip.spec().slot_cycles, self.calibration.scan) {
             (Some(cycles), _) => self.slow(Hertz::K32.cycles(cycles * mode.coms() as u64)),
             // A design may come nearer to its rate on one source than on another.
             (None, Some(scan)) => {

@@ -83,6 +83,7 @@ pub(crate) fn checks(chip: Chip) -> Vec<Check> {
     ];
     let mut checks: Vec<_> = topics.iter().flat_map(|topic| topic(chip)).collect();
     checks.retain(|check| check.rule.applies_to(chip));
+    checks.iter_mut().for_each(|check| check.is_basic = BASIC.contains(&&*check.id));
     checks.sort_by_key(|check| BASIC.iter().position(|id| *id == check.id).unwrap_or(BASIC.len()));
     checks
 }

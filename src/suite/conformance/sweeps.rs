@@ -197,10 +197,10 @@ fn covering_rows(settings: &[Vec<Value>]) -> Vec<Vec<Value>> {
         }
         let mut row = vec![a, b];
         for values in settings.iter().filter(|values| !values.contains(&a) && !values.contains(&b)) {
-            let news = |value: &&Value| {
+            let live = |value: &&Value| {
                 row.iter().filter(|&&it| !done.contains(&(it, **value)) && !done.contains(&(**value, it))).count()
             };
-            row.extend(values.iter().cycle().skip(rows.len()).take(values.len()).max_by_key(news));
+            row.extend(values.iter().cycle().skip(rows.len()).take(values.len()).max_by_key(live));
         }
         done.extend(pairs(&row).flat_map(|(a, b)| [(a, b), (b, a)]));
         rows.push(row);

@@ -82,7 +82,7 @@ cases!(snapshot, scenarios, |chip: Chip, scenario: &Scenario| {
 #[rustfmt::skip]
 cases!(sweep, |chip| applying_to(chip, sweeps::all(chip)), |chip: Chip, scenario: &Scenario| {
     let end = in_lockstep(chip, scenario).end();
-    assert!(end <= Time::ms(500), "{end} is too long for a quick run");
+    assert!(end <= Time::ms(500), "{end} is too long for a sweep");
 }, [
     "S1.cuts", "S2.idle_levels", "S3.ids", "S4.codes_all_on", "S4.codes_all_off", "S4.codes_stopped", "S5.march",
     "S8.pin_noise", "S9.ram_outlasts", "S10.timings", "S13.wraps", "P1.settings", "P2.interface", "P5.switches",

@@ -63,11 +63,11 @@ fn a_saved_scenario_reads_back_the_same() {
 #[test]
 fn the_model_keeps_the_rules_and_each_theme_is_judged_under_its_own() {
     for &chip in Chip::ALL {
-        let (model, habits) = (Model(chip), Memo::new());
+        let (model, calibration) = (Model(chip), Memo::new());
         for theme in Theme::all(chip) {
             let (generator, mut judged) = (Generator::new(&model, Judge::Rules, theme), 0);
             for number in 1..=20 {
-                let mut session = Session::new(&model, (&model, &habits), theme.rule, "");
+                let mut session = Session::new(&model, (&model, &calibration), theme.rule, "");
                 let board = session.play("", &Scenario::new(generator.draw(1, number)));
                 let board = board.unwrap_or_else(|failure| panic!("{chip} {} {number}: {failure}", theme.rule));
                 assert!(!board.predictor.is_blind());

@@ -12,12 +12,12 @@ use crate::model::Model;
 use crate::pins::{Failure, Target, Trace};
 use crate::report::{CheckResult, Diagnosis, Measurement, Status};
 use crate::suite::session::Fault;
-use crate::suite::{Check, Habits, Memo, Outcome, Session, Verdict};
+use crate::suite::{Calibration, Check, Memo, Outcome, Session, Verdict};
 
 pub(super) enum End {
     Judged(Outcome),
-    /// It passed its limit of simulated time.
-    TooLong,
+    /// It passed its limit of simulated time, or the run was halted.
+    LeftOut,
     /// A fault of segbench's own.
     Panicked(String),
 }
@@ -41,13 +41,13 @@ impl Attempt {
     pub fn new(
         check: &Check,
         meter: Meter,
-        habits: (&dyn Target, &Memo),
+        calibration: (&dyn Target, &Memo),
         body: impl FnOnce(&mut Session) -> Outcome,
     ) -> Self {
-        let (start, mut session) = (Instant::now(), Session::new(&meter, habits, check.rule, &check.id));
+        let (start, mut session) = (Instant::now(), Session::new(&meter, calibration, check.rule, &check.id));
         let end = match panic::catch_unwind(AssertUnwindSafe(|| body(&mut session))) {
             Ok(outcome) => End::Judged(outcome),
-            Err(cause) if cause.is::<OverLimit>() => End::TooLong,
+            Err(cause) if cause.is::<OverLimit>() => End::LeftOut,
             Err(cause) => {
                 let text = cause.downcast_ref::<&str>().map(|text| (*text).to_owned());
                 End::Panicked(text.or_else(|| cause.downcast_ref().cloned()).unwrap_or_default())
@@ -73,10 +73,10 @@ impl Attempt {
         if let Some(duration) = check.duration(target) {
             return (duration <= limit).then_some(duration);
         }
-        let (model, habits) = (Model(target.chip()), Memo::from(Ok(Habits::of_reference(target.chip()))));
+        let (model, calibration) = (Model(target.chip()), Memo::from(Ok(Calibration::of_reference(target.chip()))));
         let meter = Meter::new(&model, target, limit, Hangs::default());
-        let attempt = Self::new(check, meter, (&model, &habits), |session| check.run_in(session));
-        (!matches!(attempt.end, End::TooLong)).then_some(attempt.reading.chip_time)
+        let attempt = Self::new(check, meter, (&model, &calibration), |session| check.run_in(session));
+        (!matches!(attempt.end, End::LeftOut)).then_some(attempt.reading.chip_time)
     }
 
     pub fn failure(&self) -> Option<&Failure> {
@@ -89,7 +89,7 @@ impl Attempt {
     /// `None` if the check was left out.
     pub fn result(&self, check: &Check, index: usize, target: &dyn Target) -> Option<CheckResult> {
         let (status, message) = match &self.end {
-            End::TooLong => return None,
+            End::LeftOut => return None,
             End::Judged(Ok(verdict)) => verdict.result(),
             End::Judged(Err(failure)) => (Status::Fail, failure.to_string()),
             End::Panicked(text) => (Status::Fail, format!("could not run, through a bug in segbench: {text}")),

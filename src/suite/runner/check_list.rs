@@ -8,7 +8,7 @@ use crate::Error;
 use crate::chip::{Chip, Rule};
 use crate::report::matcher;
 use crate::script::Judge;
-use crate::suite::random::{Batch, Block};
+use crate::suite::random::{Block, RandomBatch};
 use crate::suite::{Check, conformance, lockstep};
 
 /// The checks for one chip, in the order of the report.
@@ -33,9 +33,9 @@ pub(super) enum Kind {
 
 impl CheckList {
     /// A difference from the model leaves its waves under `out`.
-    pub fn new(chip: Chip, built_in: bool, batch: Batch, out: &Path) -> Result<Self, Error> {
-        if batch.count > Batch::MOST {
-            let (count, most) = (batch.count, Batch::MOST);
+    pub fn new(chip: Chip, built_in: bool, batch: RandomBatch, out: &Path) -> Result<Self, Error> {
+        if batch.count > RandomBatch::MOST {
+            let (count, most) = (batch.count, RandomBatch::MOST);
             return Err(Error::new(format!("{count} random scenarios are too many: take up to {most} of each seed")));
         }
         let mut check_list = Self::of(conformance::checks(chip), built_in);

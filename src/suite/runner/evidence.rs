@@ -38,9 +38,13 @@ impl Runner<'_> {
         self.revise(done, &chosen, |_, it, result| self.picture(it, result))?;
 
         // What the waves have shown may join two groups.
-        let leads = leads(done);
+        let first_leads = leads(done);
         let failed: Vec<_> = (0..done.len()).filter(|&at| done[at].fault.is_some()).collect();
-        self.revise(done, &failed, |at, it, result| self.script(it, result, leads.contains(&at)))?;
+        self.revise(done, &failed, |at, it, result| self.script(it, result, first_leads.contains(&at)))?;
+        // A shrunk scenario may point to a check that tells more.
+        let suspected: Vec<_> = leads(done).into_iter().filter(|at| !first_leads.contains(at)).collect();
+        self.revise(done, &suspected, |_, it, result| self.script(it, result, true))?;
+        let leads = leads(done);
         count_in_own_periods(done, &leads);
         Ok(())
     }

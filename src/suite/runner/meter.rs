@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::Halt;
 use crate::chip::{Chip, Feature, Time};
 use crate::pins::{Device, Event, Failure, Pads, Step, Target, Watch};
 use crate::suite::coverage::Collector;
@@ -20,28 +21,6 @@ const OPENING: usize = 4;
 
 /// What a check unwinds with when it passes its limit. A `Failure` would not do: a check may act on one.
 pub(super) struct OverLimit;
-
-/// Once it is raised, a check is over its limit at its next step.
-#[derive(Clone, Default)]
-pub(crate) struct Halt {
-    own: Arc<AtomicBool>,
-    parent: Option<Box<Self>>,
-}
-
-impl Halt {
-    /// One that is raised with this one, or by itself.
-    pub(super) fn child(&self) -> Self {
-        Self { own: Arc::default(), parent: Some(Box::new(self.clone())) }
-    }
-
-    pub fn raise(&self) {
-        self.own.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_raised(&self) -> bool {
-        self.own.load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_raised())
-    }
-}
 
 /// The openings on which a target has hung. Its devices are identical, so it would hang on each again.
 #[derive(Clone, Default)]
@@ -82,9 +61,9 @@ impl<'a> Meter<'a> {
         Self { target, like, limit, halt: Halt::default(), hangs, reading: Arc::default(), collector: None }
     }
 
-    /// Its devices count towards coverage, and stop with the run.
-    pub fn in_run(self, collector: &'a Collector, halt: &Halt) -> Self {
-        Self { collector: Some(collector), halt: halt.clone(), ..self }
+    /// Its devices stop with the run, and count towards the coverage of `collector`.
+    pub fn in_run(self, collector: Option<&'a Collector>, halt: &Halt) -> Self {
+        Self { collector, halt: halt.clone(), ..self }
     }
 
     pub fn finish(self) -> Reading {

@@ -3,6 +3,7 @@
 mod attempt;
 mod check_list;
 mod evidence;
+mod halt;
 mod leftovers;
 mod meter;
 mod schedule;
@@ -20,7 +21,7 @@ use std::thread;
 use attempt::Attempt;
 pub(crate) use check_list::CheckList;
 use check_list::Kind;
-pub(crate) use meter::Halt;
+pub(crate) use halt::Halt;
 use meter::{Hangs, Meter};
 use schedule::Job;
 pub(crate) use schedule::{QUICK, on_all_cores};
@@ -29,7 +30,7 @@ pub use suite::Suite;
 use super::coverage::Collector;
 pub(crate) use super::random::RandomBatch;
 use super::session::Fault;
-use super::{Habits, Memo, Outcome, Session};
+use super::{Calibration, Memo, Outcome, Session};
 use crate::chip::Time;
 use crate::files::{self, Mark};
 use crate::pins::Target;
@@ -47,22 +48,22 @@ pub(crate) struct Subject<'a> {
     impatient: Option<Simulator>,
     check_list: CheckList,
     collector: Collector,
-    habits: Memo,
-    habits_on_icarus: Memo,
+    calibration: Memo,
+    calibration_on_icarus: Memo,
     /// It can play only what it has played before, so no failure is shrunk.
     is_recorded: bool,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(target: &'a dyn Target, check_list: CheckList) -> Self {
-        let (habits, habits_on_icarus) = Default::default();
+        let (calibration, calibration_on_icarus) = Default::default();
         let collector = Collector::new(target.chip(), None);
-        Self { target, impatient: None, check_list, collector, habits, habits_on_icarus, is_recorded: false }
+        Self { target, impatient: None, check_list, collector, calibration, calibration_on_icarus, is_recorded: false }
     }
 
-    /// A target that gives back an earlier run of the scenarios that suit `habits`.
-    pub fn recorded(target: &'a dyn Target, check_list: CheckList, habits: Habits) -> Self {
-        Self { habits: Ok(habits).into(), is_recorded: true, ..Self::new(target, check_list) }
+    /// A target that gives back an earlier run of the scenarios that suit `calibration`.
+    pub fn recorded(target: &'a dyn Target, check_list: CheckList, calibration: Calibration) -> Self {
+        Self { calibration: Ok(calibration).into(), is_recorded: true, ..Self::new(target, check_list) }
     }
 
     /// The ids that `--quick` leaves out.
@@ -147,12 +148,13 @@ pub(crate) fn run(subjects: &[Subject], options: &Options, progress: &dyn Progre
 
     let second_opinions = subjects.iter().map(|it| vec![OnceLock::new(); it.check_list.entries.len()]).collect();
     let hangs = subjects.iter().map(|_| Hangs::default()).collect();
-    let mut runner = Runner { subjects, options, hangs, second_opinions, halt: options.halt.child() };
+    let mut runner =
+        Runner { subjects, options, hangs, second_opinions, halt: options.halt.child(), is_diagnosing: false };
     let queue: Vec<_> = jobs.iter().collect();
     let done = on_all_cores(&queue, options.threads, |job| runner.judge(job, progress));
     let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
     // A failure that has stopped the run is still diagnosed.
-    runner.halt = options.halt.clone();
+    (runner.halt, runner.is_diagnosing) = (options.halt.clone(), true);
     done.sort_by_key(|done| (done.job.subject, done.job.index));
     done.chunk_by_mut(|a, b| a.job.subject == b.job.subject).try_for_each(|done| runner.reproduce(done))?;
 
@@ -178,28 +180,31 @@ struct Runner<'a> {
     /// For each job that has failed on a design that Verilator may misread, the same design on Icarus.
     second_opinions: Vec<Vec<OnceLock<Simulator>>>,
     halt: Halt,
+    /// The checks are over. What is played now explains a failure, and is no part of the coverage.
+    is_diagnosing: bool,
 }
 
 impl Runner<'_> {
     fn meter(&self, job: &Job) -> Meter<'_> {
         let (subject, hangs) = (&self.subjects[job.subject], &self.hangs[job.subject]);
+        let collector = Some(&subject.collector).filter(|_| !self.is_diagnosing);
         if let Some(icarus) = self.second_opinions[job.subject][job.index].get() {
-            return Meter::new(icarus, icarus, job.limit, Hangs::default()).in_run(&subject.collector, &self.halt);
+            return Meter::new(icarus, icarus, job.limit, Hangs::default()).in_run(collector, &self.halt);
         }
         let target = match &subject.impatient {
             Some(impatient) if hangs.count() >= 2 => impatient,
             _ => subject.target,
         };
-        Meter::new(target, target, job.limit, hangs.clone()).in_run(&subject.collector, &self.halt)
+        Meter::new(target, target, job.limit, hangs.clone()).in_run(collector, &self.halt)
     }
 
     fn attempt(&self, job: &Job, body: impl FnOnce(&mut Session) -> Outcome) -> Attempt {
         let subject = &self.subjects[job.subject];
-        let habits: (&dyn Target, _) = match self.second_opinions[job.subject][job.index].get() {
-            Some(icarus) => (icarus, &subject.habits_on_icarus),
-            None => (subject.target, &subject.habits),
+        let calibration: (&dyn Target, _) = match self.second_opinions[job.subject][job.index].get() {
+            Some(icarus) => (icarus, &subject.calibration_on_icarus),
+            None => (subject.target, &subject.calibration),
         };
-        Attempt::new(job.check, self.meter(job), habits, |session| {
+        Attempt::new(job.check, self.meter(job), calibration, |session| {
             session.waived = self.options.terms.waived_in(&job.check.id);
             body(session)
         })

@@ -10,8 +10,8 @@ use super::{Options, Subject};
 use crate::chip::Time;
 use crate::suite::Check;
 
-/// The most simulated time that a quick check takes.
-pub(crate) const QUICK: Time = Time::ms(500);
+/// The most simulated time that a quick check takes, unless it is a basic one.
+pub(crate) const QUICK: Time = Time::ms(300);
 /// The cost of a check that was not rehearsed.
 const GUESS: Time = Time::ms(400);
 
@@ -31,12 +31,12 @@ pub(super) struct Job<'a> {
 /// The jobs of this shard, in the order of running: the last run's failures and then the quick checks, each shortest first
 /// so that a fault shows soon; and then the longest first, so that the cores end together.
 pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a>> {
-    let limit = if options.quick { QUICK } else { Time::MAX };
     let places = subjects.iter().enumerate();
     let places: Vec<_> = places.flat_map(|(at, of)| (0..of.check_list.entries.len()).map(move |i| (at, i))).collect();
     let mut jobs = on_all_cores(&places, options.threads, |&(subject, index)| {
         let Subject { target, check_list, .. } = &subjects[subject];
         let entry = &check_list.entries[index];
+        let limit = if options.quick && !entry.check.is_basic { QUICK } else { Time::MAX };
         let (cost, limit) = match entry.kind {
             // Each of its scenarios is quick, and the user has said how many to run.
             Kind::Random(block) => (Some(block.cost()), Time::MAX),
@@ -53,7 +53,7 @@ pub(super) fn plan<'a>(subjects: &'a [Subject], options: &Options) -> Vec<Job<'a
     jobs.sort_by_cached_key(|job| {
         let key = (subjects[job.subject].target.chip().to_string(), job.check.id.clone());
         let suspect = options.failed_before.contains(&key);
-        let hurries = suspect || options.fail_fast || job.cost <= Some(QUICK);
+        let hurries = suspect || options.fail_fast || job.check.is_basic || job.cost <= Some(QUICK);
         (!suspect, !hurries, job.cost.filter(|_| hurries), Reverse(job.cost))
     });
     jobs

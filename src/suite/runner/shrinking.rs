@@ -31,7 +31,8 @@ impl Runner<'_> {
         fault
     }
 
-    /// Adds what changing a scenario that has been shrunk can tell: the one command to blame, or a lost write.
+    /// Adds what changing a scenario that has been shrunk can tell: the one command to blame, the rules to suspect, or a
+    /// lost write.
     pub(super) fn experiment(&self, job: &Job, fault: &Fault, result: &mut CheckResult) {
         let Some(subject) = Some(&self.subjects[job.subject]).filter(|it| !it.is_recorded) else { return };
         let (chip, actions) = (subject.target.chip(), &fault.scenario.actions);
@@ -42,6 +43,8 @@ impl Runner<'_> {
         };
         let diagnosis = result.diagnosis.get_or_insert_default();
         diagnosis.blame = diagnose::blame(chip, actions, &fault.failure, passes);
+        diagnosis.suspects =
+            diagnose::suspects(chip, actions, &fault.failure, passes).iter().map(Rule::to_string).collect();
         let is_in_doubt = diagnosis.symptom == Symptom::WrongBit && fault.failure.0.rule == Some(Rule::L1);
         if let Some(shape) = is_in_doubt.then(|| diagnose::lost_write(chip, actions, passes)).flatten() {
             result.take_shape(shape);

@@ -74,13 +74,13 @@ impl Suite {
         self
     }
 
-    /// Holds the design to pinned choices and a least coverage, and waives breaches.
+    /// Holds the design to pinned choices and a minimum coverage, and waives breaches.
     pub fn terms(mut self, terms: Terms) -> Self {
         self.terms = terms;
         self
     }
 
-    /// Leaves out the checks that need over half a second of simulated time.
+    /// Leaves out the checks that need over 0.3 s of simulated time, but for the most basic.
     pub fn quick(mut self) -> Self {
         self.quick = true;
         self

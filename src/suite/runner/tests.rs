@@ -84,10 +84,10 @@ fn a_failure_under_another_rule_fails_that_rule_once() {
 }
 
 #[test]
-fn quick_leaves_out_what_takes_over_half_a_second() {
+fn quick_leaves_out_what_takes_over_300_ms() {
     let checks = vec![
-        check(Rule::T2, |bench| bench.wait_until(Time::ms(500)).and_then(|()| pass())),
-        check(Rule::T3, |bench| bench.wait_until(Time::ms(501)).and_then(|()| pass())),
+        check(Rule::T2, |bench| bench.wait_until(Time::ms(300)).and_then(|()| pass())),
+        check(Rule::T3, |bench| bench.wait_until(Time::ms(301)).and_then(|()| pass())),
     ];
     let report = report(&Model(Chip::Gn1621), CheckList::of(checks, false), true);
     assert_eq!(report.checks().map(CheckResult::id).collect::<Vec<_>>(), ["T2.test"]);

@@ -141,7 +141,7 @@ fn duty(session: &mut Session) -> Told {
 
 fn clr_timer_code(session: &mut Session) -> Told {
     trial(session, |host| host.attempt(ClrTimer, |host| host.send([ClrTimer])))?;
-    Ok(match session.habits()?.misprint {
+    Ok(match session.calibration()?.misprint {
         false => told(("0c-0d", "0C and 0D, as on the HT1621")),
         true => told((
             Choice::MISPRINT,

@@ -1,6 +1,6 @@
 //! The `judge rules` of a script.
 
-use super::habits::Habits;
+use super::calibration::Calibration;
 use super::look::Look;
 use crate::bench::Bench;
 use crate::check::{Conditions, Excuses};
@@ -9,16 +9,16 @@ use crate::pins::{Failure, Target};
 use crate::script::{Action, Seen};
 
 /// Does the actions of one script, from power-on, with the scoreboard on every pin.
-pub(crate) struct Referee {
+pub(crate) struct ScriptDriver {
     conditions: Result<Conditions, Failure>,
     look: Look,
     excuses: Excuses,
 }
 
-impl Referee {
+impl ScriptDriver {
     /// It passes over breaches of the rules that are `waived`.
     pub fn new(target: &dyn Target, waived: &[Rule]) -> Self {
-        let conditions = Habits::measure(target).map(|habits| habits.conditions(target));
+        let conditions = Calibration::measure(target).map(|calibration| calibration.conditions(target));
         Self { conditions, look: Look::default(), excuses: Excuses::new(waived.to_vec(), true) }
     }
 

@@ -12,7 +12,7 @@ use crate::chip::{Chip, Feature, Hertz, Rate, Rule, Time};
 use crate::pins::{Failure, Glass, Pin, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Habits {
+pub(crate) struct Calibration {
     /// T6: CLR TIMER is where the datasheet misprints it.
     pub misprint: bool,
     /// L4: the length of a scan on RC, where the chip may choose it and it could be measured.
@@ -21,10 +21,10 @@ pub(crate) struct Habits {
     pub rc: Option<Hertz>,
 }
 
-/// The habits of one design, once they are known.
-pub(crate) type Memo = OnceLock<Result<Habits, Failure>>;
+/// The calibration of one design, once it is known.
+pub(crate) type Memo = OnceLock<Result<Calibration, Failure>>;
 
-impl Habits {
+impl Calibration {
     pub const UNKNOWN: Self = Self { misprint: false, scan: None, rc: None };
 
     pub fn of_reference(chip: Chip) -> Self {
@@ -34,27 +34,27 @@ impl Habits {
     /// It fails only through trouble with the machine. What a design does wrong here, the checks will find.
     pub fn measure(target: &dyn Target) -> Result<Self, Failure> {
         let (chip, has) = (target.chip(), |feature: Feature| !feature.is_among(target.without()));
-        let mut habits = Self::UNKNOWN;
+        let mut calibration = Self::UNKNOWN;
         if let Some((slowest, fastest)) = chip.spec().rc_range.filter(|_| target.has_own_oscillator()) {
             let nominal = f64::from(chip.spec().rc.get());
             // Near the nominal rate, and outside the range, a design is held to the nominal rate.
             let range = f64::from(slowest.get()) * 0.995..=f64::from(fastest.get()) * 1.005;
             let rate =
                 Self::rc_speed(target, slowest)?.filter(|speed| (speed - 1.0).abs() > 0.01).map(|it| it * nominal);
-            habits.rc = rate.filter(|rate| range.contains(rate)).and_then(|rate| Hertz::new(rate.round() as u32));
+            calibration.rc = rate.filter(|rate| range.contains(rate)).and_then(|rate| Hertz::new(rate.round() as u32));
         }
-        if Rule::T6.applies_to(chip) && has(Feature::Timer) && !habits.clears(target, false)? {
-            habits.misprint = habits.clears(target, true)?;
+        if Rule::T6.applies_to(chip) && has(Feature::Timer) && !calibration.clears(target, false)? {
+            calibration.misprint = calibration.clears(target, true)?;
         }
         if chip.spec().slot_cycles.is_none() && has(Feature::Lcd) {
-            let board = Self { misprint: false, ..habits }.probe(target, "habit-scan", |host| {
+            let board = Self { misprint: false, ..calibration }.probe(target, "habit-scan", |host| {
                 host.start();
                 host.send([LcdOn]);
                 host.wait(allowance::slowest_scan(target.rc_tolerance()) * 3 / 2);
             })?;
-            habits.scan = board.and_then(|board| board.scan());
+            calibration.scan = board.and_then(|board| board.scan());
         }
-        Ok(habits)
+        Ok(calibration)
     }
 
     /// The rate of the base clock over its nominal one, by the output that shows it soonest.

@@ -9,9 +9,9 @@ type Spans = Vec<(Time, Time)>;
 
 /// For each rule and clock.
 #[derive(Default)]
-pub(crate) struct Liberties(Vec<(Rule, Role, Spans)>);
+pub(crate) struct UndefinedSpans(Vec<(Rule, Role, Spans)>);
 
-impl Liberties {
+impl UndefinedSpans {
     /// The rises of WR, or the falls of RD, from `from` to `to` rest on `rule`.
     pub(super) fn mark(&mut self, rule: Rule, pin: Role, mut from: Time, to: Time) {
         let Some((.., spans)) = self.0.iter_mut().find(|entry| (entry.0, entry.1) == (rule, pin)) else {

@@ -11,9 +11,9 @@ use crate::suite::runner::Progress;
 
 /// The rule and the symptom of each failure that has been told.
 #[derive(Default)]
-pub(crate) struct News(Mutex<HashSet<(String, Symptom)>>);
+pub(crate) struct LiveFailures(Mutex<HashSet<(String, Symptom)>>);
 
-impl News {
+impl LiveFailures {
     /// A line on `check`, unless one that fails alike has had its line.
     pub fn line(&self, chip: &str, check: &CheckResult) -> Option<String> {
         let mut told = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -24,7 +24,7 @@ impl News {
     }
 }
 
-impl Progress for News {
+impl Progress for LiveFailures {
     fn failed(&self, chip: &str, check: &CheckResult) {
         self.line(chip, check).inspect(|line| tell(line));
     }
