@@ -10,14 +10,11 @@ use crate::script::{Action, Code, TimingChange};
 /// A scenario with more actions has not shrunk to what it needs.
 pub(super) const SHORT: usize = 16;
 
-/// DATA is steady from before WR falls until after it falls again, and CS rises with WR low.
-const FORGIVING: Timing = Timing {
-    wr_high: Time::us(8),
-    data_setup: Time::us(6),
-    data_hold: Time::us(5),
-    wr_low_at_deselect: true,
-    ..Timing::RELAXED
-};
+/// In the first, DATA is valid before WR falls. In the second it holds until WR has fallen again, and CS rises after that.
+const FORGIVING: [Timing; 2] = [
+    Timing { data_setup: Time::us(6), data_hold: Time::us(1), ..Timing::RELAXED },
+    Timing { data_setup: Time::us(1), data_hold: Time::us(6), wr_low_at_deselect: true, ..Timing::RELAXED },
+];
 
 /// The likeliest first. `passes` plays other actions in place of `actions`, and says whether the failure has gone.
 pub(crate) fn suspects(
@@ -28,7 +25,7 @@ pub(crate) fn suspects(
 ) -> Vec<Rule> {
     let lines: Vec<_> = actions.iter().filter(|action| !matches!(action, Action::Wait(_))).collect();
     let symptom = failure.symptom();
-    if lines.len() > SHORT || matches!(symptom, Symptom::Contention | Symptom::Stopped) {
+    if matches!(symptom, Symptom::Contention | Symptom::Stopped) {
         return Vec::new();
     }
     let codes = lines.iter().flat_map(|line| if let Action::Commands(codes) = line { &codes[..] } else { &[] });
@@ -51,21 +48,26 @@ pub(crate) fn suspects(
     let is_alias = |code: &Code| Command::decode(chip, code.value()).is_some_and(|it| it.code() != code.value());
     let (of_ram, rule) = (symptom.is_of_ram(), failure.0.rule);
     let is_plain = of_ram && lines.iter().all(|line| matches!(line, Action::Write { .. } | Action::Read { .. }));
-    let mut passes_after = |first: Action| passes(&[&[first], actions].concat());
+    let after = |first: Action| [&[first], actions].concat();
+    let timed = |timing| after(Action::Timing(TimingChange::to(timing, chip)));
+    let instead = |old, new| renamed(chip, actions, |it| if it == old { new } else { it });
+    let of_sleep = if rule == Some(L7) { P6 } else { P3 };
 
-    let signs = [
-        (S2, is_plain && passes_after(Action::Timing(TimingChange::to(FORGIVING, chip)))),
-        (S9, is_plain && passes_after(Action::Commands(vec![Code::Named(SysEn)]))),
+    let shown = [
+        (S2, is_plain && FORGIVING.into_iter().any(|timing| passes(&timed(timing)))),
+        (S9, is_plain && passes(&after(Action::Commands(vec![Code::Named(SysEn)])))),
         (S4, codes.clone().any(is_alias) && passes(&renamed(chip, actions, |it| it))),
         // Any command would do for a fault that shows while the bits come in.
-        (S4, commands.contains(&Normal) && passes(&renamed(chip, actions, |it| if it == Normal { SysEn } else { it }))),
+        (S4, commands.contains(&Normal) && passes(&instead(Normal, SysEn))),
+        (of_sleep, !of_ram && in_order(SysDis, SysEn) && passes(&instead(SysDis, Normal))),
+    ];
+    let signs = [
         (S4, has(&|line| is_raw(line, Id::Command))),
         (S2, timing.is_some_and(|it| it.wr_low_at_select || it.wr_low_at_deselect)),
         (S10, of_ram && timing.is_some()),
         (S9, of_ram && !commands.iter().all(shows_ram)),
         (S7, of_ram && has(&modifies)),
         (S1, has(&|line| matches!(line, Action::Frame(_) | Action::Pulses(_)))),
-        (if rule == Some(L7) { P6 } else { P3 }, in_order(SysDis, SysEn)),
         (S6, of_ram && after_read(|next| matches!(next, Action::Read { .. }))),
         (S3, of_ram && after_read(|next| matches!(next, Action::Write { .. }))),
         (T8, symptom.is_of_rate() && (in_order(TimerEn, WdtDis) || in_order(WdtEn, TimerDis))),
@@ -73,7 +75,8 @@ pub(crate) fn suspects(
         (L6, matches!(symptom, Symptom::Flicker | Symptom::LateWrite) && has(&|it| matches!(it, Action::Write { .. }))),
     ];
     let mut rules = Vec::new();
-    for (rule, _) in signs.into_iter().filter(|sign| sign.1) {
+    let signs = signs.into_iter().filter(|_| lines.len() <= SHORT);
+    for (rule, _) in shown.into_iter().chain(signs).filter(|sign| sign.1) {
         rules.extend((!rules.contains(&rule)).then_some(rule));
     }
     rules

@@ -134,8 +134,12 @@ impl<'a> Cause<'a> {
     /// Has the first failing check of a rule that the group at `at` points to lead its own group, ahead of that one.
     fn follow_suspicion(causes: &mut [Self], at: usize) {
         let first = causes[at].most_basic();
-        let suspects = first.diagnosis.iter().flat_map(|it| &it.suspects).take_while(|&rule| rule != first.rule());
-        let witness = |rule: &String| {
+        let suspects = first.diagnosis.iter().flat_map(|it| &it.suspects).map(String::as_str);
+        let on_osci = || causes[at].checks.iter().filter(|check| check.is_on_osci()).map(|check| check.shown_by());
+        let is_of_source = first.is_on_osci() && on_osci().any(|output| output != first.shown_by());
+        let suspects = suspects.chain(is_of_source.then_some("P5")).chain(causes[at].foreign_rule());
+        let suspects = suspects.take_while(|&rule| rule != first.rule());
+        let witness = |rule: &str| {
             let mut later = causes.iter().enumerate().skip(at).filter(|(_, cause)| cause.suspected.is_none());
             later.find_map(|(at, cause)| {
                 let directed =
