@@ -81,6 +81,9 @@ fn build() -> Result<(), Box<dyn Error>> {
         // Both would load one-byte signals in groups just after they were stored singly, which stalls the processor.
         .flag_if_supported("-fno-tree-vectorize")
         .flag_if_supported("-fno-store-merging")
+        // These flatten Verilator's test of every clock for an edge.
+        .flag_if_supported("-fpeel-loops")
+        .flag_if_supported("-finline-limit=2000")
         .try_compile("segbench_reference")?;
     Ok(())
 }

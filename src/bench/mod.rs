@@ -384,10 +384,26 @@ impl Bench {
 
     /// Shows the scoreboard and the trace what came of `steps`.
     fn take_in(&mut self, steps: &[Step], end: Event) {
-        merge(&self.played, steps, &self.events, end.time, |sample| {
-            self.board.sample(&sample);
-            self.trace.iter_mut().for_each(|trace| trace.push(sample));
-        });
+        let (mut time, mut outputs, mut events) =
+            (self.played.time, &self.played.outputs, self.events.iter().peekable());
+        for (at, Step { hold, inputs }) in steps.iter().enumerate() {
+            if time > end.time {
+                break;
+            }
+            self.board.sample_inputs(time, inputs);
+            // A pin that nobody watches may have changed in the last call.
+            if at == 0 {
+                self.board.sample_outputs(time, outputs);
+            }
+            self.trace.iter_mut().for_each(|trace| trace.push(Sample { time, inputs: *inputs, outputs: *outputs }));
+            time += *hold;
+            while let Some(event) = events.next_if(|event| event.time <= time) {
+                outputs = &event.outputs;
+                self.board.sample_outputs(event.time, outputs);
+                let sample = || Sample { time: event.time, inputs: *inputs, outputs: *outputs };
+                self.trace.iter_mut().for_each(|trace| trace.push(sample()));
+            }
+        }
         self.board.advance(end.time);
         self.trace.iter_mut().for_each(|trace| trace.end = end.time);
         self.played = end;
@@ -407,23 +423,5 @@ impl Simulator {
     /// A fresh chip, just after power-on.
     pub fn bench(&self) -> Result<Bench, Failure> {
         Bench::open(self, "")
-    }
-}
-
-/// Merges the host's steps and the chip's events, from `start` to `end`.
-#[inline]
-fn merge(start: &Event, steps: &[Step], events: &[Event], end: Time, mut each: impl FnMut(Sample)) {
-    let (mut time, mut outputs) = (start.time, start.outputs);
-    let mut events = events.iter().peekable();
-    for &Step { hold, inputs } in steps {
-        if time > end {
-            break;
-        }
-        each(Sample { time, inputs, outputs });
-        time += hold;
-        while let Some(event) = events.next_if(|event| event.time <= time) {
-            outputs = event.outputs;
-            each(Sample { time: event.time, inputs, outputs });
-        }
     }
 }

@@ -239,17 +239,30 @@ impl Scoreboard {
 
     /// Takes the pins from an instant on. Samples come in order of time, and keep the contract of a step.
     #[inline]
-    pub fn sample(&mut self, &Sample { time, inputs, outputs }: &Sample) {
+    pub fn sample(&mut self, sample: &Sample) {
+        self.sample_inputs(sample.time, &sample.inputs);
+        self.sample_outputs(sample.time, &sample.outputs);
+    }
+
+    /// The half of a sample that the host sets.
+    #[inline]
+    pub fn sample_inputs(&mut self, time: Time, inputs: &Inputs) {
         self.ring_alarms(time);
         self.hold(time, Watch::DATA, false);
-        if inputs != self.inputs {
+        if *inputs != self.inputs {
             self.take_inputs(time, inputs);
         }
-        if outputs != self.outputs {
+    }
+
+    /// The half that the chip sets.
+    #[inline]
+    pub fn sample_outputs(&mut self, time: Time, outputs: &Outputs) {
+        if *outputs != self.outputs {
+            self.ring_alarms(time);
             let changed =
-                if outputs.vague == self.outputs.vague { self.outputs.changes(&outputs) } else { Watch::all() };
-            self.hold(time, changed, false);
-            self.outputs = outputs;
+                if outputs.vague == self.outputs.vague { self.outputs.changes(outputs) } else { Watch::all() };
+            self.hold(time, changed | Watch::DATA, false);
+            self.outputs = *outputs;
         }
     }
 
@@ -320,8 +333,8 @@ impl Scoreboard {
         }
     }
 
-    fn take_inputs(&mut self, now: Time, inputs: Inputs) {
-        let before = std::mem::replace(&mut self.inputs, inputs);
+    fn take_inputs(&mut self, now: Time, inputs: &Inputs) {
+        let before = std::mem::replace(&mut self.inputs, *inputs);
         if inputs.osci_hz != before.osci_hz {
             self.hold(now, Watch::all(), false);
             self.osci = Setting { value: inputs.osci_hz, open: None, changed: Some(now), is_default: false };
@@ -338,7 +351,7 @@ impl Scoreboard {
             self.awake = now;
             self.look_again(now);
         }
-        Edge::between(now, &before, &inputs, |edge| self.take_edge(edge));
+        Edge::between(now, &before, inputs, |edge| self.take_edge(edge));
         if inputs.data != Drive::Released && before.data != inputs.data && !self.outputs.vague.contains(Vague::DRIVER) {
             self.each(now, |checkers, _| checkers.data.host_drives(now));
         }
@@ -359,7 +372,7 @@ impl Scoreboard {
         self.look_again(now);
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_edge(&mut self, edge: &Edge) {
         let now = edge.time;
         let (act, command) = self.predictor.step(edge);

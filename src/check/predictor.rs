@@ -121,7 +121,7 @@ impl Predictor {
     }
 
     /// Also returns the code of a command that has come a stage further.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, edge: &Edge) -> (Option<Act>, Option<(u8, Stage)>) {
         let now = edge.time;
         let strained = self.stopwatch.step(edge);

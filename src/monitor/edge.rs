@@ -47,14 +47,27 @@ pub(crate) struct Edge {
 
 impl Edge {
     /// The edges that lead from one set of inputs to the next. The two keep the contract of a step.
-    #[inline]
+    #[inline(always)]
     pub fn between(time: Time, before: &Inputs, after: &Inputs, mut each: impl FnMut(&Self)) {
-        let levels = |pins: &Inputs| [pins.cs_n, pins.wr_n, pins.rd_n, pins.data != Drive::Low];
-        let (before, after) = (levels(before), levels(after));
-        for (at, pin) in [Role::Cs, Role::Wr, Role::Rd, Role::Data].into_iter().enumerate() {
-            if before[at] != after[at] {
-                each(&Self { time, pin, high: after[at], bit: Some(after[3]) });
-            }
+        const PINS: [Role; 4] = [Role::Cs, Role::Wr, Role::Rd, Role::Data];
+        // As bits of a word: a search through arrays of flags takes as long as all the decoding.
+        let levels = |pins: &Inputs| {
+            u32::from(pins.cs_n)
+                | u32::from(pins.wr_n) << 1
+                | u32::from(pins.rd_n) << 2
+                | u32::from(pins.data != Drive::Low) << 3
+        };
+        let after = levels(after);
+        let mut changed = levels(before) ^ after;
+        while changed != 0 {
+            let at = changed.trailing_zeros();
+            changed &= changed - 1;
+            each(&Self {
+                time,
+                pin: PINS[at as usize % PINS.len()],
+                high: after >> at & 1 == 1,
+                bit: Some(after >> 3 == 1),
+            });
         }
     }
 }

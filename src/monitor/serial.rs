@@ -182,7 +182,7 @@ impl Serial {
         self.rd_low.filter(|low| low.intrudes).map(|low| low.since)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, edge: &Edge) -> Option<Act> {
         let is_fall = self.selected && !edge.high && matches!(edge.pin, Role::Wr | Role::Rd);
         if is_fall && self.count == 0 && matches!(self.field, Field::Nibble(_)) && edge.pin == Role::Rd {

@@ -20,10 +20,18 @@ pub(super) const SHIM: &[(&str, &str)] =
 pub(super) const FLAGS: &[&str] =
     &["-std=gnu++17", "-w", "-pipe", "-pthread", "-DNDEBUG", "-DVL_TIME_CONTEXT", "-fno-access-control"];
 
-/// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the last two,
-/// one-byte signals are loaded in groups just after being stored singly, which stalls the processor.
-pub(super) const OPTIONAL_FLAGS: &[&str] =
-    &["-fno-finite-loops", "-fcf-protection=none", "-fno-stack-protector", "-fno-tree-vectorize", "-fno-store-merging"];
+/// Flags that not every compiler has. With the first, an endless loop is not optimised away. Without the two about
+/// vectors and stores, one-byte signals are loaded in groups just after being stored singly, which stalls the processor.
+/// The last two flatten Verilator's test of every clock for an edge.
+pub(super) const OPTIONAL_FLAGS: &[&str] = &[
+    "-fno-finite-loops",
+    "-fcf-protection=none",
+    "-fno-stack-protector",
+    "-fno-tree-vectorize",
+    "-fno-store-merging",
+    "-fpeel-loops",
+    "-finline-limit=2000",
+];
 
 /// More C++ than this is worth a compiler of its own.
 const UNIT_BYTES: usize = 400_000;
