@@ -28,8 +28,8 @@ pub(crate) struct Change {
 impl Change {
     pub fn between(stored: &str, seen: &str) -> Self {
         let (old, new, mut change) = (Parts::of(stored), Parts::of(seen), Self::default());
-        let mut times = change.lines(&old.lines, &new.lines);
         old.grids.iter().zip(&new.grids).for_each(|(old, new)| change.pixels(old, new));
+        let mut times = change.lines(&old.lines, &new.lines);
         for (old, new) in old.charts.iter().zip(&new.charts) {
             times.push((old.span, new.span));
             change.chart(old, new);
