@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::support::{Project, repo};
 
 /// After so many turns, each legal variant has faced the whole suite on each of its chips.
-const TURNS: usize = 12;
+const TURNS: usize = 24;
 /// Between them, these go wrong in any scenario that looks at anything.
 const GROSS: [&str; 7] = [
     "s6_d3_first",
@@ -104,6 +104,10 @@ fn the_reference_hits_every_bin_and_each_check_can_fail(#[values("gn1621", "sg16
     assert!(groups.iter().all(|group| group["missed"] == Value::Array(Vec::new())), "{groups:?}");
     assert_eq!(ids(&checks(&reference), "skip"), BTreeSet::new());
 
+    // The chips share most checks, so they take turns at this.
+    if turn().is_some_and(|turn| ["gn1621", "sg1622", "hg1622b", "sl6408"][turn % 4] != chip) {
+        return;
+    }
     let mut never_failed = ids(&checks(&reference), "pass");
     never_failed.retain(|id| !id.contains("lockstep"));
     let quirks = quirks();

@@ -71,7 +71,7 @@ fn a_failure_names_its_shape_or_its_command(#[case] quirk: &str, #[case] id: &st
 #[rstest]
 #[case("s10_data_hold", "S6.scanning S10.fastest", "S10.fastest")]
 #[case("s9_read_needs_clock", "S6.single S9.ram_stopped", "S9.ram_stopped")]
-#[case("s2_d3_follows_data", "S5.single S2.edge", "S2.edge")]
+#[case("s2_cs_rise_wr_high", "S5.single S2.edge", "S2.edge")]
 #[case("s7_write_ors", "S5.any_state S7.single", "S7.single")]
 #[case("l2_lcd_on_restarts_scan", "L5.stays", "L2.seen_elsewhere")]
 fn the_shortest_traffic_chooses_the_failure_that_is_shown(#[case] quirk: &str, #[case] ids: &str, #[case] lead: &str) {

@@ -71,7 +71,7 @@ fn a_bug_of_three_steps_shrinks_to_a_script_that_reproduces_it() {
 fn each_theme_finds_its_bugs(#[case] quirk: &str, #[case] rule: &str) {
     let project = Project::new();
     let verify = format!("verify {} --only {rule}.random_1 --random 300", zoo(quirk));
-    project.run(&verify).exits(1).says(&format!("FAIL {rule}.random_1")).says("it shrinks to");
+    project.run(&verify).exits(1).says(&format!(" {rule}.random_1  random traffic")).says("it shrinks to");
 }
 
 /// `.ci/random` runs the example clone, which differs from the reference at every open rule.

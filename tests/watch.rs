@@ -53,7 +53,7 @@ impl Watcher {
     fn until(&self, text: &str) -> String {
         let mut said = String::new();
         while !said.contains(text) {
-            said += &self.1.recv_timeout(Duration::from_secs(300)).unwrap_or_else(|_| panic!("no `{text}` in {said}"));
+            said += &self.1.recv_timeout(Duration::from_secs(120)).unwrap_or_else(|_| panic!("no `{text}` in {said}"));
         }
         said
     }

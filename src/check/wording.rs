@@ -47,7 +47,7 @@ pub(crate) fn allowance_rows() -> [Vec<Row>; 2] {
         row("Each measured span", &[L4, T2, T3, B1], format!("{RC_JITTER} base cycle on RC, and {OSCI_JITTER} on OSCI")),
         row("Between two slots", &[L2], format!("{SLOT_SPREAD} base cycles")),
         row("DC on a pixel", &[L3], format!("{dc} of VLCD")),
-        row("BZ and /BZ alike as they change over", &[B1], format!("{tone_skew}")),
+        row("BZ and /BZ alike as they change over", &[B1], tone_skew.to_string()),
     ];
     [after, tolerances]
 }

@@ -19,6 +19,9 @@ use crate::suite::runner::Halt;
 /// Asking is cheap for a design's few files, and works on a network's file system, where no event would come.
 const POLL: Duration = Duration::from_millis(40);
 
+/// The kernel dates a file by a coarse clock, which may be this far behind.
+const LAG: Duration = Duration::from_millis(10);
+
 /// Changes with each save, also where an editor puts a new file in the old one's place.
 type Stamp = Option<(SystemTime, u64, u64)>;
 
@@ -35,7 +38,7 @@ impl Files {
     /// One of those that have changed since the last call, or if it is new to the list, since `start`.
     fn saved(&mut self, start: SystemTime) -> Option<PathBuf> {
         for path in named::take() {
-            self.0.entry(path).or_insert_with_key(|path| stamp(path).filter(|stamp| stamp.0 < start));
+            self.0.entry(path).or_insert_with_key(|path| stamp(path).filter(|stamp| stamp.0 + LAG < start));
         }
         let changed = self.0.iter_mut().filter_map(|(path, old)| {
             let new = stamp(path);

@@ -26,6 +26,8 @@ pub(crate) struct Shape {
     pub ratio: Option<f64>,
     /// The pins show what was in the RAM before the last write.
     pub is_lost_write: bool,
+    /// The display shows the RAM, but on other pixels.
+    pub is_of_map: bool,
 }
 
 impl Shape {

@@ -78,7 +78,7 @@ pub(super) fn shape(failure: &Failure, trace: &Trace) -> Option<Shape> {
     let fitting: Vec<_> = guesses.into_iter().filter(|it| fits(it, TELLING)).map(|it| it.0).collect();
     // A regular pattern fits many.
     if !fitting.is_empty() {
-        return (fitting.len() <= 2).then(|| Shape::text(fitting.join("; or ")));
+        return (fitting.len() <= 2).then(|| Shape { is_of_map: of_pins, ..Shape::text(fitting.join("; or ")) });
     }
 
     let segs: Vec<_> = wrong.iter().map(|it| place(it).1).collect::<BTreeSet<_>>().into_iter().collect();
@@ -86,7 +86,7 @@ pub(super) fn shape(failure: &Failure, trace: &Trace) -> Option<Shape> {
         let swapped =
             moved(chip, &place, format!("SEG{a} and SEG{b} are swapped"), move |com, seg| (com, swap(seg, a, b)));
         if fits(&swapped, 2) {
-            return Some(Shape::text(swapped.0));
+            return Some(Shape { is_of_map: true, ..Shape::text(swapped.0) });
         }
     }
     let (first, all) = (wrong.first()?, seen.iter().map(|it| (it.address, it.bit)).collect::<BTreeSet<_>>());

@@ -68,6 +68,10 @@ pub(crate) fn suspects(
         (S9, of_ram && !commands.iter().all(shows_ram)),
         (S7, of_ram && has(&modifies)),
         (S1, has(&|line| matches!(line, Action::Frame(_) | Action::Pulses(_)))),
+        (
+            P5,
+            matches!(symptom, Symptom::NoTone | Symptom::NoScan) && commands.iter().any(|it| matches!(it, Xtal | Ext)),
+        ),
         (S6, of_ram && after_read(|next| matches!(next, Action::Read { .. }))),
         (S3, of_ram && after_read(|next| matches!(next, Action::Write { .. }))),
         (T8, symptom.is_of_rate() && (in_order(TimerEn, WdtDis) || in_order(WdtEn, TimerDis))),

@@ -253,7 +253,10 @@ impl<'a> Writer<'a> {
         let reset = |(&control, statements)| format!("if ({}) begin\n{statements}end else ", self.active(control));
         let resets: String = controls.iter().zip(&block.resets).map(reset).collect();
         let temporaries = self.declare("reg", temporaries);
-        Ok(format!("always @({})\n{resets}begin : b{index}\n{temporaries}{body}end\n", edges.join(" or ")))
+        // A reset that starts out active has no edge. CS moves at power-on, and at any later time this changes nothing.
+        let start =
+            if resets.is_empty() { String::new() } else { format!("always @(negedge cs_n)\n{resets}begin end\n") };
+        Ok(format!("{start}always @({})\n{resets}begin : b{index}\n{temporaries}{body}end\n", edges.join(" or ")))
     }
 
     fn work_out(&self, keyword: &str, cells: &BTreeSet<usize>) -> Result<String, Error> {

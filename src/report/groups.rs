@@ -49,6 +49,10 @@ impl CheckResult {
         if shape.is_lost_write && matches!(Rule::of(self.blamed_rule()), Some(Rule::L1 | Rule::L6)) {
             self.breaks = Some(Rule::S5.to_string()).filter(|rule| rule != self.rule());
         }
+        // A pixel that never shows a write looks late, until the whole scan has been seen.
+        if shape.is_of_map && Rule::of(self.blamed_rule()) == Some(Rule::L6) && self.symptom() == Symptom::LateWrite {
+            self.breaks = Some(Rule::L1.to_string()).filter(|rule| rule != self.rule());
+        }
         let diagnosis = self.diagnosis.get_or_insert_default();
         (diagnosis.shape, diagnosis.ratio) = (shape.text, shape.ratio.map(|ratio| (ratio * 1e4).round() / 1e4));
     }

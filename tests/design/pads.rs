@@ -20,7 +20,7 @@ fn chip_with(right: &str, wrong: &str) -> Project {
 
 /// SEG5 has `switches` for the first `ns` of each level.
 fn seg_5(switches: &str, ns: u32) -> String {
-    format!("k == 5 && late != seg[23:20] ? {switches} : {SWITCHES} wire [3:0] #{ns} late = seg[23:20];")
+    format!("k == 5 && late != seg[23:20] ? {switches} : {SWITCHES} assign #{ns} late = seg[23:20];")
 }
 
 fn with_status(report: &Value, status: &str) -> Vec<String> {
@@ -119,6 +119,8 @@ fn init_finds_the_enable_of_an_oscillator(#[case] instance: &str, #[case] line: 
 #[case::break_before_make(seg_5("5'b0", 2000), None)]
 fn a_seg_may_float_for_a_moment_but_never_be_shorted(#[case] switches: String, #[case] text: Option<&str>) {
     let project = chip_with(SWITCHES, &switches);
+    project
+        .write("asic.sv", project.read("asic.sv").replace("wire [127:0] seg;", "wire [127:0] seg; wire [3:0] late;"));
     let ran = fails_only(&project, "L8", text.map(|_| "L8.driven").as_slice());
     if let Some(text) = text {
         ran.says(text);

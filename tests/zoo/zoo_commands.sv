@@ -58,16 +58,16 @@ module zoo_commands
       8'h07: return WDT_EN;
       8'h08: return TONE_OFF;
       8'h09: return TONE_ON;
-      8'b0000_110?: return wide || code[0] ? CLR_TIMER : UNLISTED;
-      8'b0000_111?: return wide || code[0] ? CLR_WDT : UNLISTED;
-      8'b0001_01??: return GN ? USE_XTAL : wide ? USE_EXT : UNLISTED;
+      8'b0000_110?: if (wide || code[0]) return CLR_TIMER; else return UNLISTED;
+      8'b0000_111?: if (wide || code[0]) return CLR_WDT; else return UNLISTED;
+      8'b0001_01??: if (GN) return USE_XTAL; else if (wide) return USE_EXT; else return UNLISTED;
       8'b0001_10??: return USE_RC;
       8'b0001_11??: return USE_EXT;
-      8'b0010_????: return GN ? BIAS_COM : UNLISTED;
+      8'b0010_????: if (GN) return BIAS_COM; else return UNLISTED;
       8'b010?_????: return TONE_4K;
-      8'b011?_????: return wide || !code[4] ? TONE_2K : UNLISTED;
-      8'b100?_????: return code[3] ? IRQ_EN : IRQ_DIS;
-      8'b101?_????: return wide || !HG || !code[3] ? RATE : UNLISTED;
+      8'b011?_????: if (wide || !code[4]) return TONE_2K; else return UNLISTED;
+      8'b100?_????: if (code[3]) return IRQ_EN; else return IRQ_DIS;
+      8'b101?_????: if (wide || !HG || !code[3]) return RATE; else return UNLISTED;
       8'hE0: return TEST;
       8'hE3: return NORMAL;
       default: return UNLISTED;
@@ -113,7 +113,8 @@ module zoo_commands
     {halted, timer_asked, wdt_asked, display_changed_at, cleared_at, previous_at} = '0;
     previous = UNLISTED;
     modes = '0;
-    modes.source = has(p1_ext) ? EXT : RC;
+    modes.source = RC;
+    if (has(p1_ext)) modes.source = EXT;
     modes.sys_en = has(p1_sys_en);
     modes.lcd_on = has(p1_lcd_on);
     modes.bias = GN ? 2 : 4;
@@ -271,7 +272,7 @@ module zoo_commands
       ok_irq_dis_clears_flag: if (command == IRQ_DIS) modes.clears.flag += 1;
       p6_bias_lost: if (command == SYS_DIS) {modes.bias, modes.coms} = {3'd2, 4'd2};
       ok_test_wild: if (command == TEST || command == NORMAL) modes.wild = command == TEST;
-      t1_test_outlasts_normal: if (command == TEST) modes.wild = 1;
+      s4_test_outlasts_normal: if (command == TEST) modes.wild = 1;
       ok_unlisted_wild: if (command == UNLISTED) modes.wild = 1;
       ok_watchdog_returns: begin
         if (command == WDT_EN || command == WDT_DIS) wdt_asked = command == WDT_EN;

@@ -65,7 +65,7 @@ package zoo_quirks;
     l7_ext_resets_bias, l7_mode_late,
     t1_timer_ignores_irq_dis, t1_watchdog_ignores_irq_dis, t1_glitch_at_time_out,
     t1_irq_dis_needs_clock, t1_irq_dis_lost_on_ext, t1_wdt_en_unmasks, t1_low_during_reads,
-    t1_low_in_command, t1_irq_dis_late, t1_test_outlasts_normal,
+    t1_low_in_command, t1_irq_dis_late, s4_test_outlasts_normal,
     t2_f1_wrong, t2_f8_wrong, t2_f4_divider, t2_counts_255, t2_rc_fast, t2_skips_pulse,
     t2_stalls_under_cs, t2_timer_dis_ignored, t2_lcd_off_ends_timer, t2_irq_dis_resets_rate,
     t2_timer_dis_needs_clock, t2_ext_resets_rate, t2_sys_en_clears, t2_source_clears,
@@ -149,7 +149,7 @@ package zoo_quirks;
     quirk_lags = quirk_is_wild || has(ok_commands_late) || has(ok_outputs_late) ||
         has(ok_tone_odd_ends) || has(ok_source_starts_late) || has(ok_mode_late) ||
         has(p1_irq_low_after_reset) || has(p5_source_starts_late) || has(l7_mode_late) ||
-        has(t1_irq_dis_late) || has(t1_test_outlasts_normal) || has(t2_timer_dis_late) ||
+        has(t1_irq_dis_late) || has(s4_test_outlasts_normal) || has(t2_timer_dis_late) ||
         has(b2_tone_late) || has(b3_tone_late);
     quirk_lingers = has(ok_blank_after_scans) || has(ok_blank_late) || has(p3_blank_late) ||
         has(l5_blank_late);

@@ -94,7 +94,7 @@ module zoo_serial
     logic [3:0] nibble = memory.read(frame.address);
     logic [1:0] place = frame.read_bits[1:0];
     if (has(s9_read_needs_clock) && commands.rc_stopped()) return 0;
-    if (modes.wild && !has(t1_test_outlasts_normal)) nibble = ~nibble;
+    if (modes.wild && !has(s4_test_outlasts_normal)) nibble = ~nibble;
     if (has(ok_mixed_writes_wrong) && frame.done != 0 && !frame.began_with_read) nibble = ~nibble;
     return nibble[has(s5_d3_first) || has(s6_d3_first) ? ~place : place];
   endfunction

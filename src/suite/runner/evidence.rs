@@ -16,7 +16,7 @@ const MOST_RECORDINGS: usize = 10;
 /// No further one starts once they have taken this much simulated time.
 const RECORDING_TIME: Time = Time::secs(3);
 /// The simulated time for shrinking a random scenario, and a directed one.
-const SHRINKING_TIME: [Time; 2] = [Time::secs(20), Time::secs(6)];
+const SHRINKING_TIME: [Time; 2] = [Time::secs(20), Time::secs(3)];
 
 /// The places of the failures that lead the groups which a report shows in full.
 fn leads(done: &[Done]) -> Vec<usize> {
