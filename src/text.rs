@@ -30,6 +30,7 @@ pub(crate) fn read(path: &Path, kind: &str, mebibytes: u64) -> Result<String, Er
 
 /// Like [`read`], for a file that is typed by hand. It may hold [`SIGNS`].
 pub(crate) fn read_typed(path: &Path, kind: &str, mebibytes: u64) -> Result<String, Error> {
+    crate::files::named::note(path);
     let mut bytes = Vec::new();
     within_limit(path, kind, mebibytes, |file| {
         DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file).read_to_end(&mut bytes)

@@ -253,9 +253,10 @@ impl<'a> Writer<'a> {
         let reset = |(&control, statements)| format!("if ({}) begin\n{statements}end else ", self.active(control));
         let resets: String = controls.iter().zip(&block.resets).map(reset).collect();
         let temporaries = self.declare("reg", temporaries);
-        // A reset that starts out active has no edge. CS moves at power-on, and at any later time this changes nothing.
-        let start =
-            if resets.is_empty() { String::new() } else { format!("always @(negedge cs_n)\n{resets}begin end\n") };
+        // A reset that starts out active has no edge. These pins move at power-on, and at any later time this changes nothing.
+        let wake =
+            if self.netlist.ports.contains_key("rst_n") { "negedge rst_n or posedge cs_n" } else { "posedge cs_n" };
+        let start = if resets.is_empty() { String::new() } else { format!("always @({wake})\n{resets}begin end\n") };
         Ok(format!("{start}always @({})\n{resets}begin : b{index}\n{temporaries}{body}end\n", edges.join(" or ")))
     }
 

@@ -14,7 +14,6 @@ const SAVE_AS_UTF_8: &str = "this is not UTF-8: save the file as UTF-8";
 
 /// The text of a file, with any kind of line ending as `\n`.
 pub(crate) fn read(path: &Path, kind: &str, mebibytes: u64) -> Result<String, Error> {
-    crate::files::named::note(path);
     Ok(super::read_typed(path, kind, mebibytes)?.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
