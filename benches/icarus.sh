@@ -55,7 +55,7 @@ END
 
 cp -r "$repo/hdl" "$repo/tests/design/asic.sv" "$repo/examples/clone" .
 "$segbench" init hdl/*.v asic.sv --chip hg1622b >/dev/null
-printf '%-28s %9s %10s %10s %8s\n' design 'chip time' bare segbench added
+printf '%-28s %9s %10s %10s %8s\n' design 'simulated' bare segbench added
 compare 'a chip with its oscillator' 8000 '' \
     'segbench_socket dut (.cs_n, .wr_n, .rd_n(1'"'"'b1), .osci(clock), .data);' 'asic.sv hdl/*.v segbench_socket.sv' ''
 compare 'the reference on rc_clk' 2000 'always #1907.349 clock = ~clock;' \
