@@ -313,7 +313,7 @@ pub(super) fn command_frame(codes: impl IntoIterator<Item = u8>) -> impl Iterato
     Id::Command.pulses().chain(codes.into_iter().flat_map(|code| Pulse::bits(usize::from(code) << 1, 9)))
 }
 
-pub(super) fn write_frame(chip: Chip, address: usize, nibbles: &[u8]) -> impl Iterator<Item = Pulse> {
+pub(crate) fn write_frame(chip: Chip, address: usize, nibbles: &[u8]) -> impl Iterator<Item = Pulse> {
     Id::Write.at(chip, address).chain(nibbles.iter().copied().flat_map(Pulse::nibble))
 }
 

@@ -6,6 +6,7 @@ mod hal;
 mod instruments;
 
 pub use batch::Batch;
+pub(crate) use bus::write_frame;
 pub use hal::{Board, ControlPin, DataPin, Delay, IrqPin};
 
 use crate::check::allowance::{POWER_ON, RESET};

@@ -83,7 +83,7 @@ pub(crate) fn lost_write(chip: Chip, actions: &[Action], passes: impl FnOnce(&[A
     (changed.len() > actions.len() && passes(&changed)).then(|| Shape { is_lost_write: true, ..Shape::text(text) })
 }
 
-fn commands(chip: Chip, actions: &[Action]) -> impl Iterator<Item = Command> {
+pub(super) fn commands(chip: Chip, actions: &[Action]) -> impl Iterator<Item = Command> {
     let codes = actions.iter().flat_map(|action| if let Action::Commands(codes) = action { &codes[..] } else { &[] });
     codes.filter_map(move |code| Command::decode(chip, code.value()))
 }

@@ -1,6 +1,7 @@
 //! The rules that a failure's shortest scenario points to. A wrong nibble shows under the rule of writing or of reading,
 //! but if it takes the fastest timing to get one, the check of that timing tells more.
 
+use super::blame::commands;
 use crate::chip::Command::{self, *};
 use crate::chip::Rule::{self, *};
 use crate::chip::{Chip, Time, Timing};
@@ -28,8 +29,8 @@ pub(crate) fn suspects(
     if matches!(symptom, Symptom::Contention | Symptom::Stopped) {
         return Vec::new();
     }
-    let codes = lines.iter().flat_map(|line| if let Action::Commands(codes) = line { &codes[..] } else { &[] });
-    let commands: Vec<_> = codes.clone().filter_map(|code| Command::decode(chip, code.value())).collect();
+    let mut codes = lines.iter().flat_map(|line| if let Action::Commands(codes) = line { &codes[..] } else { &[] });
+    let commands: Vec<_> = commands(chip, actions).collect();
     let has = |is_it: &dyn Fn(&Action) -> bool| lines.iter().any(|line| is_it(line));
     let in_order = |first, then| commands.iter().skip_while(|&&it| it != first).any(|&it| it == then);
     let after_read = |is_it: fn(&Action) -> bool| {
@@ -56,7 +57,7 @@ pub(crate) fn suspects(
     let shown = [
         (S2, is_plain && FORGIVING.into_iter().any(|timing| passes(&timed(timing)))),
         (S9, is_plain && passes(&after(Action::Commands(vec![Code::Named(SysEn)])))),
-        (S4, codes.clone().any(is_alias) && passes(&renamed(chip, actions, |it| it))),
+        (S4, codes.any(is_alias) && passes(&renamed(chip, actions, |it| it))),
         // Any command would do for a fault that shows while the bits come in.
         (S4, commands.contains(&Normal) && passes(&instead(Normal, SysEn))),
         (of_sleep, !of_ram && in_order(SysDis, SysEn) && passes(&instead(SysDis, Normal))),

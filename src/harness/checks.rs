@@ -59,7 +59,7 @@ impl Checks {
             plan.narrow(format!("the tests{filter}{skips}"), is_wanted);
         }
         // cargo-nextest gives each test a process, and their reports would replace each other.
-        let writes_reports = !plan.check_lists.is_empty() && (wants_all || env::var_os("NEXTEST").is_none());
+        let writes_reports = wants_all || env::var_os("NEXTEST").is_none();
         if !plan.check_lists.is_empty() {
             plan.outputs.withdraw(&[]);
         }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::kit::*;
-use crate::bench::Bench;
+use crate::bench::{Bench, write_frame};
 use crate::check::{Conditions, Modes, allowance};
 use crate::chip::{Hertz, Mode};
 use crate::pins::Target;
@@ -288,7 +288,7 @@ impl Host {
     /// The pulses of a write that the caller will send.
     pub fn write_frame(&mut self, address: usize, nibbles: &[u8]) -> Vec<Pulse> {
         self.stored(address, nibbles);
-        Id::Write.at(self.chip, address).chain(nibbles.iter().copied().flat_map(Pulse::nibble)).collect()
+        write_frame(self.chip, address, nibbles).collect()
     }
 
     fn stored(&mut self, address: usize, nibbles: &[u8]) {
