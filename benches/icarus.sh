@@ -21,7 +21,9 @@ seconds() {
 
 # compare NAME MILLISECONDS CLOCK INSTANCE FILES FLAGS: the bare bench sends SYS EN and LCD ON, as the script does.
 compare() {
-    local wait figures=()
+    local wait figures=() files flags
+    read -ra files <<<"$5"
+    read -ra flags <<<"$6"
     for wait in 0 "$2"; do
         cat >bare.sv <<END
 \`timescale 1ns / 1ps
@@ -43,28 +45,30 @@ module bare;
   end
 endmodule
 END
-        # Icarus has no concurrent assertions.
-        cat $5 bare.sv | grep -v 'assert property' >all.sv
+        # Icarus has no concurrent assertions, and no $error at elaboration.
+        grep -hv -e 'assert property' -e '^ *[$]error(.*);$' "${files[@]}" bare.sv >all.sv
         "$iverilog" -g2012 -s bare -o bare.vvp all.sv 2>log || { cat log; exit 1; }
         printf 'SYS EN, LCD ON\nwait %sms\n' "$wait" >wait.seg
-        figures+=("$(seconds "${iverilog%iverilog}vvp" -n bare.vvp)" "$(seconds "$segbench" run wait.seg --sim icarus $6)")
+        figures+=("$(seconds "${iverilog%iverilog}vvp" -n bare.vvp)")
+        figures+=("$(seconds "$segbench" run wait.seg --sim icarus "${flags[@]}")")
     done
     awk -v name="$1" -v ms="$2" '{ bare = $3 - $1; ours = $4 - $2
         printf "%-28s %6d ms %8.2f s %8.2f s %+6.0f %%\n", name, ms, bare, ours, 100 * (ours / bare - 1) }' <<<"${figures[*]}"
 }
 
 cp -r "$repo/hdl" "$repo/tests/design/asic.sv" "$repo/examples/clone" .
-"$segbench" init hdl/*.v asic.sv --chip hg1622b >/dev/null
+reference=(hdl/*.v)
+"$segbench" init "${reference[@]}" asic.sv --chip hg1622b >/dev/null
 printf '%-28s %9s %10s %10s %8s\n' design 'simulated' bare segbench added
 compare 'a chip with its oscillator' 8000 '' \
-    'segbench_socket dut (.cs_n, .wr_n, .rd_n(1'"'"'b1), .osci(clock), .data);' 'asic.sv hdl/*.v segbench_socket.sv' ''
+    'segbench_socket dut (.cs_n, .wr_n, .rd_n(1'"'"'b1), .osci(clock), .data);' \
+    "asic.sv ${reference[*]} segbench_socket.sv" ''
 compare 'the reference on rc_clk' 2000 'always #1907.349 clock = ~clock;' \
-    'ht162x dut (.rst_n, .rc_clk(clock), .osci(1'"'"'b0), .cs_n, .wr_n, .rd_n(1'"'"'b1), .data_i(data));' 'hdl/*.v' \
-    '--no-config --chip gn1621'
-grep -v '\$error' clone/rtl/lcd_clone.sv >clone/top.sv
+    'ht162x dut (.rst_n, .rc_clk(clock), .osci(1'"'"'b0), .cs_n, .wr_n, .rd_n(1'"'"'b1), .data_i(data));' \
+    "${reference[*]}" '--no-config --chip gn1621'
 compare 'the example clone at 12 MHz' 40 'always #41.667 clock = ~clock;' \
     'lcd_clone dut (.CLK(clock), .RSTB(rst_n), .OSCI(1'"'"'b0), .CSB(cs_n), .WRB(wr_n), .RDB(1'"'"'b1), .DATA(data));' \
-    "clone/rtl/lcd_pkg.sv clone/top.sv $(ls clone/rtl/*.sv | grep -v 'pkg\|lcd_clone')" \
+    "$(sed -n 's|^rtl/|clone/&|p' clone/clone.f | xargs)" \
     '--no-config --chip gn1621 --top clone_socket -F clone/clone.f --clock 12MHz'
 
 (($# > 1)) || config=segbench.toml
