@@ -65,11 +65,15 @@ class Engine {
 
     Socket socket;
 
-    // The contract is that of `Device::play`. `emit` takes each Event.
-    template <class Emit>
-    Event play(const Step* steps, std::size_t count, unsigned watch, unsigned stop, Emit&& emit) {
+    // The contract is that of `Device::play`. `next_event` gives the place for each Event.
+    template <class NextEvent>
+    Event play(const Step* steps, std::size_t count, unsigned watch, unsigned stop, NextEvent&& next_event) {
         const auto report = [&](unsigned changed) __attribute__((noinline)) {
-            emit(sample());
+            Event& event = next_event();
+            event.time = now_;
+            // A copy of bytes that were only just stored would stall the processor, so the pins are read twice.
+            sample(event.outputs = {});
+            sample(last_);
             return (changed & stop) != 0;
         };
         const auto stops = [&]() __attribute__((always_inline)) {
@@ -84,7 +88,8 @@ class Engine {
             if (next_edge() > until) now_ = until;
             else if (run(until, stops)) break;
         }
-        return sample();
+        sample(last_);
+        return {now_, last_};
     }
 
   private:
@@ -188,15 +193,14 @@ class Engine {
         return difference != 0;
     }
 
-    Event sample() {
-        std::memcpy(&last_.com, socket.com(), Socket::kComBytes);
-        std::memcpy(last_.seg, socket.seg(), Socket::kSegBytes);
-        last_.data = socket.data();
-        last_.irq_n = socket.irq_n();
-        last_.bz = socket.bz();
-        last_.bz_n = socket.bz_n();
-        last_.rc_en = socket.rc_en();
-        return {now_, last_};
+    [[gnu::always_inline]] void sample(Outputs& outputs) const {
+        std::memcpy(&outputs.com, socket.com(), Socket::kComBytes);
+        std::memcpy(outputs.seg, socket.seg(), Socket::kSegBytes);
+        outputs.data = socket.data();
+        outputs.irq_n = socket.irq_n();
+        outputs.bz = socket.bz();
+        outputs.bz_n = socket.bz_n();
+        outputs.rc_en = socket.rc_en();
     }
 
     Clock rc_, osci_, clk_;

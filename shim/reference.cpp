@@ -74,7 +74,7 @@ class Chip final : public Reference {
     Event play(rust::Slice<const Step> steps, std::uint8_t watch, std::uint8_t stop) override {
         events_.clear();
         engine_.socket.enter();
-        return engine_.play(steps.data(), steps.size(), watch, stop, [&](const Event& e) { events_.push_back(e); });
+        return engine_.play(steps.data(), steps.size(), watch, stop, [&]() -> Event& { return events_.emplace_back(); });
     }
 
     rust::Slice<const Event> events() const override { return {events_.data(), events_.size()}; }

@@ -180,13 +180,13 @@ bool receive(Batch& batch) {
     return std::fread(batch.steps.data(), sizeof(Step), header[0], in) == header[0];
 }
 
-void send(const Event& event) {
-    reply.events[queued++] = event;
+Event& next_event() {
     if (queued == kChunk) flush(kMore);
+    return reply.events[queued++];
 }
 
 void send_last(const Event& event) {
-    reply.events[queued++] = event;
+    next_event() = event;
     flush(kLast);
 }
 

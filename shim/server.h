@@ -39,7 +39,8 @@ extern volatile std::uint64_t chip_time;
 Options start(int argc, char** argv);
 // False once the bench has hung up.
 bool receive(Batch& batch);
-void send(const Event& event);
+// The place for one more event of the reply.
+Event& next_event();
 void send_last(const Event& event);
 // `close` runs before the program ends, in whatever way, so that waves and coverage are whole.
 void on_exit(void (*close)());

@@ -152,8 +152,10 @@ class DesignSocket {
             switch_assertions();
             recorder_.after_reset(context_);
         }
-        wr_moved_ = inputs.wr_n != host_.wr_n;
-        data_moved_ = inputs.data != host_.data;
+        if constexpr (kInout) {
+            wr_moved_ = inputs.wr_n != host_.wr_n;
+            data_moved_ = inputs.data != host_.data;
+        }
         host_ = inputs;
         pins().rst_n = inputs.rst_n;
         pins().cs_n = inputs.cs_n;
@@ -258,7 +260,7 @@ int serve(int argc, char** argv) {
     static Engine<Socket> engine(options.rc_hz, options.clk_hz, options);
     on_exit([] { engine.socket.close(); });
     for (Batch batch; receive(batch);)
-        send_last(engine.play(batch.steps.data(), batch.steps.size(), batch.watch, batch.stop, send));
+        send_last(engine.play(batch.steps.data(), batch.steps.size(), batch.watch, batch.stop, next_event));
     engine.socket.finish();
     leave();
 }

@@ -1,8 +1,15 @@
-//! The host, on the reference RTL.
+//! The host.
 
 use rstest::rstest;
 use segbench::Command::*;
-use segbench::{Bench, Chip, Failure, Mode, Pin, Pixels, Rate, Time, Timing};
+use segbench::{Bench, Chip, Design, Failure, Feature, Mode, Pin, Pixels, Rate, Time, Timing};
+
+use crate::support::repo;
+
+fn zoo(chip: Chip, quirk: &str) -> Result<Bench, Failure> {
+    let design = Design::new(chip, "zoo").file_list(repo("tests/zoo/zoo.f")).parameter("CHIP", chip);
+    design.plusarg(format!("quirk={quirk}")).build().unwrap().bench()
+}
 
 #[rstest]
 fn ram_reads_back_and_shows(
@@ -57,8 +64,12 @@ fn values_that_do_not_fit_are_refused() -> Result<(), Failure> {
 
 /// Long enough for several parts.
 #[rstest]
-fn a_batch_does_what_single_calls_do(#[values(false, true)] records: bool) -> Result<(), Failure> {
-    let (mut single, mut batched) = (Bench::reference(Chip::Sl6408)?, Bench::reference(Chip::Sl6408)?);
+fn a_batch_does_what_single_calls_do(
+    #[values(false, true)] records: bool,
+    #[values(false, true)] in_a_process: bool,
+) -> Result<(), Failure> {
+    let open = || if in_a_process { zoo(Chip::Sl6408, "none") } else { Bench::reference(Chip::Sl6408) };
+    let (mut single, mut batched) = (open()?, open()?);
     [&mut single, &mut batched].into_iter().filter(|_| records).for_each(Bench::record);
     let (mut expected, ram) =
         (Vec::new(), |round: usize| Vec::from_iter((0..100).map(|at| ((at * 7 + round) % 15) as u8)));
@@ -76,4 +87,32 @@ fn a_batch_does_what_single_calls_do(#[values(false, true)] records: bool) -> Re
     assert_eq!(batched.trace().edges(Pin::Data), single.trace().edges(Pin::Data));
     assert_eq!(batched.pixels()?, single.pixels()?);
     Ok(())
+}
+
+/// The request and the reply of each read are both more than a pipe holds.
+#[test]
+fn a_batch_of_huge_frames_does_not_jam_the_pipes() -> Result<(), Failure> {
+    let mut bench = zoo(Chip::Sl6408, "none")?;
+    bench.write(0, &[5; 128])?;
+    let reads = bench.batch(|bus| (0..4).try_for_each(|_| bus.read(0, 10_000)))?;
+    assert_eq!(reads, vec![vec![5; 10_000]; 4]);
+    Ok(())
+}
+
+#[rstest]
+#[case("fatal", "out of cheese")]
+#[case("hold", "bus contention")]
+fn a_failure_ends_a_batch(#[case] fault: &str, #[case] text: &str) {
+    let design = Design::new(Chip::Gn1621, "faults").file(repo("tests/design/faults.sv"));
+    let design = std::fs::read_dir(repo("hdl"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|it| it == "v"))
+        .fold(design, Design::file);
+    let design = [Feature::Tone, Feature::Lcd, Feature::Osci].into_iter().fold(design, Design::without);
+    let mut bench = design.plusarg(format!("fault={fault}")).build().unwrap().bench().unwrap();
+    let mut sent = 0;
+    let failure = bench.batch(|bus| (0..1000).try_for_each(|_| bus.read(0, 32).inspect(|()| sent += 1))).unwrap_err();
+    assert!(failure.to_string().contains(text), "{failure}");
+    assert!(sent < 100, "{sent}");
 }

@@ -7,7 +7,7 @@ use super::bus::{command_frame, levels_before, modify_frame, read_frame, write_f
 use crate::chip::{Command, Time};
 use crate::pins::{Failure, Pulse, Step, Watch};
 
-/// The steps of one part. The design idles between two parts, and the host at the first and the last.
+/// The steps of one part. The design idles while the first is timed and while the last is judged.
 const PART: usize = 8192;
 
 /// Frames that are sent without waiting for the chip. [`Bench::batch`] lends one.
@@ -82,15 +82,15 @@ impl Batch<'_> {
         if self.bench.queue.len() < PART { Ok(()) } else { self.turn() }
     }
 
-    /// Waits for the part that is under way, starts the next, and only then judges the first.
+    /// Hands over the next part, and only then waits for the one that is under way and judges it.
     fn turn(&mut self) -> Result<(), Failure> {
         let (watch, bench) = (self.bench.watched(), &mut *self.bench);
         let Some(device) = &mut bench.device else { return Ok(()) };
         bench.events.clear();
-        let end = (!self.steps.is_empty()).then(|| device.play(&self.steps, watch, Watch::empty(), &mut bench.events));
         if !bench.queue.is_empty() {
             device.announce(&bench.queue, watch);
         }
+        let end = (!self.steps.is_empty()).then(|| device.play(&self.steps, watch, Watch::empty(), &mut bench.events));
         self.bits.extend(levels_before(self.samples.drain(..), bench.played.outputs.data, &bench.events));
         let seen = end.map_or(Ok(()), |end| end.map(|end| bench.take_in(&self.steps, end)));
         self.steps.clear();

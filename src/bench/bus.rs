@@ -28,20 +28,26 @@ impl LastEdges {
         Self { chip, cs, wr_fall, wr_rise, after_read, samples, serial: Serial::new(chip), let_go, mode }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, now: Time, before: &Inputs, after: &Inputs) {
-        Edge::between(now, before, after, |edge| {
-            let was_reading = self.serial.is_reading() || self.serial.is_addressed_for_reading();
-            match self.serial.step(edge) {
-                Some(Act::Command { code, .. }) => {
-                    if let Some(Command::Bias(mode)) = self.chip.spec().reference_command(code) {
-                        self.mode = Command::decode(self.chip, code).map(|_| mode);
+        Edge::between(
+            now,
+            before,
+            after,
+            #[inline(always)]
+            |edge| {
+                let was_reading = self.serial.is_reading() || self.serial.is_addressed_for_reading();
+                match self.serial.step(edge) {
+                    Some(Act::Command { code, .. }) => {
+                        if let Some(Command::Bias(mode)) = self.chip.spec().reference_command(code) {
+                            self.mode = Command::decode(self.chip, code).map(|_| mode);
+                        }
                     }
+                    _ if was_reading && !self.serial.is_reading() => self.let_go = Some(now + LET_GO),
+                    _ => {}
                 }
-                _ if was_reading && !self.serial.is_reading() => self.let_go = Some(now + LET_GO),
-                _ => {}
-            }
-        });
+            },
+        );
     }
 
     /// Whether the read half of a read-modify-write is just complete.

@@ -140,7 +140,7 @@ impl Checkers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn edge(&mut self, edge: &Edge, clear: Option<(Clear, Stage)>, shared: &Shared) {
         let one_net = shared.outputs.vague.contains(Vague::DRIVER);
         self.data.edge(edge, one_net, (shared.conditions, shared.predictor, self.assume), &mut self.ledger);

@@ -36,7 +36,7 @@ pub(super) struct DataChecker {
 
 impl DataChecker {
     /// DATA has been as in `pins` until `now`; with `None`, it is not judged.
-    #[inline]
+    #[inline(always)]
     pub fn hold(
         &mut self,
         now: Time,
@@ -106,7 +106,7 @@ impl DataChecker {
     }
 
     /// Follows an edge of CS, WR or RD that `predictor` has just taken.
-    #[inline]
+    #[inline(always)]
     pub fn edge(&mut self, edge: &Edge, one_net: bool, judge: (&Conditions, &Predictor, bool), ledger: &mut Ledger) {
         let ((conditions, predictor, assume), now) = (judge, edge.time);
         let (serial, rd_rises) = (&predictor.serial, edge.pin == Role::Rd && edge.high);

@@ -245,7 +245,7 @@ impl Scoreboard {
     }
 
     /// The half of a sample that the host sets.
-    #[inline]
+    #[inline(always)]
     pub fn sample_inputs(&mut self, time: Time, inputs: &Inputs) {
         self.ring_alarms(time);
         self.hold(time, Watch::DATA, false);
@@ -297,7 +297,7 @@ impl Scoreboard {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn each(&mut self, now: Time, mut work: impl FnMut(&mut Checkers, &Shared)) {
         let Self { conditions, predictor, outputs, osci, rules, reference, awake, .. } = self;
         let shared = Shared { conditions, predictor, outputs, osci, now, awake: *awake };
@@ -351,7 +351,13 @@ impl Scoreboard {
             self.awake = now;
             self.look_again(now);
         }
-        Edge::between(now, &before, inputs, |edge| self.take_edge(edge));
+        Edge::between(
+            now,
+            &before,
+            inputs,
+            #[inline(always)]
+            |edge| self.take_edge(edge),
+        );
         if inputs.data != Drive::Released && before.data != inputs.data && !self.outputs.vague.contains(Vague::DRIVER) {
             self.each(now, |checkers, _| checkers.data.host_drives(now));
         }
@@ -388,7 +394,11 @@ impl Scoreboard {
             return;
         }
         let clear = command.and_then(|(code, stage)| Some((self.clear(code)?, stage)));
-        self.each(now, |checkers, shared| checkers.edge(edge, clear, shared));
+        self.each(
+            now,
+            #[inline(always)]
+            |checkers, shared| checkers.edge(edge, clear, shared),
+        );
         if !self.conditions.outputs.is_empty() && !self.predictor.is_blind() {
             let is_stopped = matches!(self.rules.clock(), Clock::Stands(_));
             self.evidence.follow(edge, act, &mut self.predictor, is_stopped, &mut self.rules.ledger);

@@ -47,27 +47,27 @@ pub(crate) struct Edge {
 
 impl Edge {
     /// The edges that lead from one set of inputs to the next. The two keep the contract of a step.
+    ///
+    /// Each pin and level has a call of its own. So where `each` is inlined, what it asks of them is settled at compile time.
     #[inline(always)]
     pub fn between(time: Time, before: &Inputs, after: &Inputs, mut each: impl FnMut(&Self)) {
-        const PINS: [Role; 4] = [Role::Cs, Role::Wr, Role::Rd, Role::Data];
-        // As bits of a word: a search through arrays of flags takes as long as all the decoding.
-        let levels = |pins: &Inputs| {
-            u32::from(pins.cs_n)
-                | u32::from(pins.wr_n) << 1
-                | u32::from(pins.rd_n) << 2
-                | u32::from(pins.data != Drive::Low) << 3
-        };
-        let after = levels(after);
-        let mut changed = levels(before) ^ after;
-        while changed != 0 {
-            let at = changed.trailing_zeros();
-            changed &= changed - 1;
-            each(&Self {
-                time,
-                pin: PINS[at as usize % PINS.len()],
-                high: after >> at & 1 == 1,
-                bit: Some(after >> 3 == 1),
-            });
+        let data = after.data != Drive::Low;
+        let edge = |pin, high| Self { time, pin, high, bit: Some(data) };
+        if after.cs_n != before.cs_n {
+            each(&edge(Role::Cs, after.cs_n));
+        }
+        match (before.wr_n, after.wr_n) {
+            (true, false) => each(&edge(Role::Wr, false)),
+            (false, true) => each(&edge(Role::Wr, true)),
+            _ => {}
+        }
+        match (before.rd_n, after.rd_n) {
+            (true, false) => each(&edge(Role::Rd, false)),
+            (false, true) => each(&edge(Role::Rd, true)),
+            _ => {}
+        }
+        if data != (before.data != Drive::Low) {
+            each(&edge(Role::Data, data));
         }
     }
 }

@@ -197,7 +197,7 @@ impl Serial {
         act
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, edge: &Edge) -> Option<Act> {
         let time = edge.time;
         match (edge.pin, edge.high) {
@@ -237,6 +237,7 @@ impl Serial {
         self.is_addressed_for_reading() || matches!(self.field, Field::Nibble(_)) && self.count == 0 && self.wr_high
     }
 
+    #[inline(always)]
     fn end_pulse(&mut self) -> Option<Act> {
         let RdLow { since: from, reads, intrudes } = self.rd_low.take()?;
         let (address, again) = match self.field {
@@ -252,7 +253,7 @@ impl Serial {
         Some(Act::Read { address, bit: (self.reads - 1) % 4, again, from })
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, bit: bool, time: Time) -> Option<Act> {
         self.shape.push(bit);
         if let Some(low) = &mut self.rd_low {

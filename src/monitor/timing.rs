@@ -102,7 +102,7 @@ impl Stopwatch {
     }
 
     /// Returns whether the edge surely breaks a limit.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, &Edge { time, pin, high, .. }: &Edge) -> bool {
         // Nobody knows how long the first sample's levels had held.
         let now = Some(time).filter(|&time| time > Time::ZERO);
@@ -130,7 +130,7 @@ impl Stopwatch {
         std::mem::take(&mut self.strained)
     }
 
-    #[inline]
+    #[inline(always)]
     fn clock(&mut self, index: usize, high: bool, last: Option<Time>, time: Time) {
         let spans = [[Span::WrLow, Span::WrHigh, Span::WrPeriod], [Span::RdLow, Span::RdHigh, Span::RdPeriod]][index];
         if self.clocked.is_none() && !(self.by_pulses && high) {
@@ -153,7 +153,7 @@ impl Stopwatch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn measure(&mut self, span: Span, since: Option<Time>, now: Time, repeats: u64) {
         let Some(since) = since else { return };
         let (length, limit) = (now - since, self.limits[span as usize].1 * repeats);

@@ -31,8 +31,8 @@ pub(crate) trait Device {
     /// late as the end of its step.
     fn play(&mut self, steps: &[Step], watch: Watch, stop: Watch, events: &mut Vec<Event>) -> Result<Event, Failure>;
 
-    /// Says that the next call of `play` will have these arguments, and no `stop`. A device in a process of its own starts
-    /// on them at once.
+    /// Says that a call of `play` will have these arguments and no `stop`, straight after those that were announced before.
+    /// A device in a process of its own starts on them as soon as it can.
     fn announce(&mut self, _steps: &[Step], _watch: Watch) {}
 
     /// Ends the simulation after a whole scenario. It fails if the design objects as it ends, or its files cannot be kept.

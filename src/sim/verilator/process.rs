@@ -1,7 +1,9 @@
 //! A running design: a child process that plays batches of steps. `shim/server.cpp` is the other end.
 
+use std::collections::VecDeque;
 use std::fs;
 use std::io::{self, BufReader, Read, Write};
+use std::os::fd::AsFd;
 use std::path::Path;
 use std::process::{self, Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::Arc;
@@ -32,8 +34,11 @@ pub(in crate::sim) struct Process {
     replies: Option<BufReader<ChildStdout>>,
     output: Option<JoinHandle<String>>,
     buffer: Vec<u8>,
-    /// The child has the next request already.
-    is_announced: bool,
+    /// How many requests the child has yet to answer, and the later ones that have been announced.
+    sent: usize,
+    unsent: VecDeque<Vec<u8>>,
+    /// How many bytes the pipe of the requests is known to hold.
+    room: Option<usize>,
     death: Option<Failure>,
     /// Where the child writes its waves or coverage.
     record: Option<Draft>,
@@ -52,19 +57,29 @@ impl Process {
         let mut child = command.spawn().map_err(|cause| Error::io("run", path, cause))?;
         let replies = child.stdout.take().map(|pipe| BufReader::with_capacity(1 << 16, pipe));
         let (requests, printed, program) = (child.stdin.take(), child.stderr.take(), Arc::clone(program));
-        let (output, buffer, is_announced, death) = Default::default();
-        let mut process = Self { program, child, requests, replies, output, buffer, is_announced, death, record };
+        let (output, buffer, sent, unsent, room, death) = Default::default();
+        let mut process = Self { program, child, requests, replies, output, buffer, sent, unsent, room, death, record };
         process.output = printed.map(Printed::drain).transpose().map_err(|cause| Error::io("run", path, cause))?;
         Ok(process)
     }
 
     fn request(&mut self, steps: &[Step], watch: Watch, stop: Watch) {
-        self.buffer.clear();
-        self.buffer
+        let mut bytes = Vec::with_capacity(size_of::<[u64; 3]>() + size_of_val(steps));
+        bytes
             .extend([steps.len() as u64, watch.bits().into(), stop.bits().into()].map(u64::to_ne_bytes).as_flattened());
-        steps.iter().for_each(|step| self.buffer.extend_from_slice(&encode(step)));
-        // A design that has died has left its reason to be read.
-        let _ = self.requests.as_mut().map(|requests| requests.write_all(&self.buffer));
+        steps.iter().for_each(|step| bytes.extend_from_slice(&encode(step)));
+        self.unsent.push_back(bytes);
+        self.send();
+    }
+
+    /// A busy child reads nothing until its reply has been read. So it is sent one request more, and only if that fits the pipe.
+    fn send(&mut self) {
+        let may_go = |sent, bytes: &[u8]| sent == 0 || sent == 1 && Some(bytes.len()) <= self.room;
+        while let Some(bytes) = self.unsent.pop_front_if(|bytes| may_go(self.sent, bytes)) {
+            // A design that has died has left its reason to be read.
+            let _ = self.requests.as_mut().map(|requests| requests.write_all(&bytes));
+            self.sent += 1;
+        }
     }
 
     /// Reads the reply to one batch. The outer error is the pipe's, and the inner the design's.
@@ -136,11 +151,13 @@ impl Device for Process {
         if let Some(death) = &self.death {
             return Err(death.clone());
         }
-        if !std::mem::take(&mut self.is_announced) {
+        if self.sent == 0 {
             self.request(steps, watch, stop);
         }
         let outcome = self.receive(events).ok();
         if let Some(Ok(end)) = outcome {
+            self.sent -= 1;
+            self.send();
             return Ok(end);
         }
         let ending = self.end().err().unwrap_or_else(|| Failure::stopped("the design's simulation has ended"));
@@ -148,8 +165,11 @@ impl Device for Process {
     }
 
     fn announce(&mut self, steps: &[Step], watch: Watch) {
+        if let (None, Some(requests), Some(replies)) = (self.room, &self.requests, &self.replies) {
+            widen(replies.get_ref());
+            self.room = Some(widen(requests));
+        }
         self.request(steps, watch, Watch::empty());
-        self.is_announced = true;
     }
 
     fn conclude(&mut self) -> Result<(), Failure> {
@@ -174,6 +194,17 @@ impl Drop for Process {
     fn drop(&mut self) {
         self.finish();
     }
+}
+
+/// Asks for a larger pipe. Returns its size in bytes, or 0 if the system does not tell.
+#[cfg(target_os = "linux")]
+fn widen(pipe: impl AsFd) -> usize {
+    nix::fcntl::fcntl(pipe, nix::fcntl::FcntlArg::F_SETPIPE_SZ(1 << 20)).map_or(0, |bytes| bytes as usize)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn widen(_: impl AsFd) -> usize {
+    0
 }
 
 fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
