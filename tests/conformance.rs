@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rstest::rstest;
 use serde_json::Value;
 
-use crate::support::{Project, repo};
+use crate::support::{Project, repo, zoo_flags};
 
 /// After so many turns, each legal variant has faced the whole suite on each of its chips.
 const TURNS: usize = 24;
@@ -58,10 +58,6 @@ fn runs(arguments: &str) -> Vec<Value> {
 
 fn checks(runs: &[Value]) -> Vec<Value> {
     runs.iter().flat_map(|run| run["checks"].as_array().unwrap().clone()).collect()
-}
-
-fn zoo_flags(chip: &str, quirk: &str) -> String {
-    format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk}", repo("tests/zoo/zoo.f").display())
 }
 
 fn zoo(chip: &str, quirk: &str, flags: &str) -> Vec<Value> {

@@ -6,7 +6,7 @@ use rstest::rstest;
 use serde_json::Value;
 
 use crate::report::checks;
-use crate::support::{Project, repo};
+use crate::support::{Project, repo, zoo_flags};
 
 /// In each file of the example clone, a text and what replaces it; and what the terminal must then say.
 const SIX_BUGS: [(&str, &str, &str, &str); 6] = [
@@ -23,10 +23,6 @@ const SIX_BUGS: [(&str, &str, &str, &str); 6] = [
         "to blame: `LCD OFF`, which must not disturb IRQ",
     ),
 ];
-
-fn zoo(chip: &str, quirk: &str) -> String {
-    format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk}", repo("tests/zoo/zoo.f").display())
-}
 
 /// The ids of the failures that the terminal shows in full.
 fn leads(stdout: &str) -> Vec<&str> {
@@ -64,7 +60,11 @@ fn six_bugs_of_different_parts_all_show_in_the_first_run() {
 #[case("s4_irq_dis_alias", "S4.codes_irq", "to blame: code 95, which must act as `IRQ DIS`")]
 #[case("t2_timer_dis_ignored", "T2.timer_dis", "to blame: `TIMER DIS`, which does not have the effect")]
 fn a_failure_names_its_shape_or_its_command(#[case] quirk: &str, #[case] id: &str, #[case] text: &str) {
-    Project::new().run(&format!("verify {} --only {id}", zoo("hg1622b", quirk))).exits(1).says(text).says("\n  rule ");
+    Project::new()
+        .run(&format!("verify {} --only {id}", zoo_flags("hg1622b", quirk)))
+        .exits(1)
+        .says(text)
+        .says("\n  rule ");
 }
 
 /// Each is first met by a check of another rule.
@@ -75,13 +75,13 @@ fn a_failure_names_its_shape_or_its_command(#[case] quirk: &str, #[case] id: &st
 #[case("s7_write_ors", "S5.any_state S7.single", "S7.single")]
 #[case("l2_lcd_on_restarts_scan", "L5.stays", "L2.seen_elsewhere")]
 fn the_shortest_traffic_chooses_the_failure_that_is_shown(#[case] quirk: &str, #[case] ids: &str, #[case] lead: &str) {
-    let run = format!("verify {} --only {}", zoo("hg1622b", quirk), ids.replace(' ', " --only "));
+    let run = format!("verify {} --only {}", zoo_flags("hg1622b", quirk), ids.replace(' ', " --only "));
     assert_eq!(leads(&Project::new().run(&run).exits(1).says("it shrinks to").stdout)[0], lead);
 }
 
 #[test]
 fn a_lost_write_is_no_wrong_pixel_map_even_with_no_reads() {
-    let run = format!("verify {} --without read --only L1.map", zoo("hg1622b", "s5_long_write_lost"));
+    let run = format!("verify {} --without read --only L1.map", zoo_flags("hg1622b", "s5_long_write_lost"));
     Project::new().run(&run).exits(1).says("looks like: a lost write").says("seen as a breach of S5");
 }
 
@@ -89,7 +89,7 @@ fn a_lost_write_is_no_wrong_pixel_map_even_with_no_reads() {
 fn a_wrong_base_clock_is_one_cause() {
     let run = format!(
         "verify {} --only L4.rate --only T[23].f128 --only B1.pitch --only P5.rc",
-        zoo("hg1622b", "p5_rc_slow")
+        zoo_flags("hg1622b", "p5_rc_slow")
     );
     let ran = Project::new().run(&run).exits(1).says("in display, time base and tone alike");
     assert_eq!(leads(&ran.stdout), ["P5.rc"]);
@@ -103,7 +103,7 @@ fn a_wrong_base_clock_is_one_cause() {
 #[case("t3_three_and_a_half", "T3.f128", "IRQ", "window")]
 fn the_picture_has_the_pin_at_fault(#[case] quirk: &str, #[case] id: &str, #[case] pin: &str, #[case] mark: &str) {
     let project = Project::new();
-    project.run(&format!("verify {} --only {id} --waves", zoo("hg1622b", quirk))).exits(1);
+    project.run(&format!("verify {} --only {id} --waves", zoo_flags("hg1622b", quirk))).exits(1);
     let failure = first_failure(&project);
     let lane = failure["waveform"]["lanes"].as_array().unwrap().iter().find(|lane| lane["pin"] == pin).unwrap();
     assert!(lane["at_fault"] == true && !lane[mark].is_null(), "{lane}");

@@ -11,7 +11,7 @@ use std::process::Command;
 use rstest::rstest;
 
 use crate::design::{ram_with, reference_files};
-use crate::support::{Project, Ran, repo};
+use crate::support::{Project, Ran, repo, zoo_flags};
 
 const RAM: &str =
     "--chip gn1621 --without tone,irq,lcd,osci --top top top.sv ram.v --sim icarus --only S5.single --only S6.single";
@@ -81,8 +81,7 @@ fn the_reference_gets_the_verdicts_of_verify() {
 #[case("gn1621", "ok_clr_timer_on_0a", "T6.code", 0)]
 #[case("sg1622", "ok_195hz", "L2.levels", 0)]
 fn the_zoo_gets_the_verdicts_of_verify(#[case] chip: &str, #[case] quirk: &str, #[case] id: &str, #[case] status: i32) {
-    let (project, list) = (Project::new(), repo("tests/zoo/zoo.f"));
-    let design = format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk}", list.display());
+    let (project, design) = (Project::new(), zoo_flags(chip, quirk));
     agrees_with_verify(&project, &format!("{design} --only {id}"), "icarus", status);
     let check = &project.json("r.json")["runs"][0]["checks"][0];
     let files =

@@ -3,7 +3,7 @@
 use rstest::rstest;
 use segbench::{Chip, Suite};
 
-use crate::report::zoo;
+use crate::report::{checks, zoo};
 use crate::support::{Project, repo};
 
 const RANDOM: &str = "*.random_*";
@@ -71,7 +71,10 @@ fn a_bug_of_three_steps_shrinks_to_a_script_that_reproduces_it() {
 fn each_theme_finds_its_bugs(#[case] quirk: &str, #[case] rule: &str) {
     let project = Project::new();
     let verify = format!("verify {} --only {rule}.random_1 --random 300", zoo(quirk));
-    project.run(&verify).exits(1).says(&format!(" {rule}.random_1  random traffic")).says("it shrinks to");
+    let ran = project.run(&verify).exits(1).says(&format!(" {rule}.random_1  random traffic")).says("it shrinks to");
+    let json = project.json("segbench-out/report.json");
+    let check = checks(&json).find(|check| check["id"] == format!("{rule}.random_1")).unwrap();
+    assert_eq!(check["status"], "fail", "{}", ran.stdout);
 }
 
 /// `.ci/random` runs the example clone, which differs from the reference at every open rule.

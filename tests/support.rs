@@ -13,6 +13,11 @@ pub fn cache() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
 
+/// The flags for the zoo as `chip`, with `quirk`.
+pub fn zoo_flags(chip: &str, quirk: &str) -> String {
+    format!("--chip {chip} --top zoo -f '{}' -G CHIP={chip} --plusarg quirk={quirk}", repo("tests/zoo/zoo.f").display())
+}
+
 pub struct Project(tempfile::TempDir);
 
 #[derive(Debug)]

@@ -22,24 +22,17 @@ impl Report {
         let mut causes = run.causes();
         causes.retain(|cause| !cause.lead().misses_pin());
         let chip = if self.runs.len() > 1 { format!(" [{}]", run.chip) } else { String::new() };
+        let fail = look.label(Status::Fail);
+        let title = |check: &CheckResult| printable(&format!("{}{chip}  {} ({})", check.id, check.name, check.source));
         let in_full = |check: &CheckResult, shape: Option<String>| {
-            let title = printable(&format!("{}{chip}  {} ({})", check.id, check.name, check.source));
-            format!(
-                "{} {title}\n{}",
-                look.label(Status::Fail),
-                indent(&details(check, shape, run.described(), OUTPUT_LINES))
-            )
+            format!("{}\n{}", title(check), indent(&details(check, shape, run.described(), OUTPUT_LINES)))
         };
         let entry = |cause: &Cause| {
-            let mut text = in_full(cause.lead(), cause.shape());
-            if let Some(rule) = run.heading(cause) {
-                let title = printable(&format!("{}{chip}  {} ({})", rule.id, rule.name, rule.source));
-                let seen = text.replacen(&look.label(Status::Fail).to_string(), "  seen in", 1);
-                text = format!("{} {title}\n{seen}", look.label(Status::Fail));
-            }
+            let heading = run.heading(cause).map_or(String::new(), |rule| title(rule) + "\n  seen in ");
+            let mut text = format!("{fail} {heading}{}", in_full(cause.lead(), cause.shape()));
             text += &indent(&printable(&alike(&cause.others())));
             for check in cause.others().into_iter().filter(|_| look.verbose) {
-                text += &format!("\n{}", in_full(check, check.shape()));
+                text += &format!("\n{fail} {}", in_full(check, check.shape()));
             }
             text
         };

@@ -3,11 +3,10 @@
 use std::fs;
 use std::path::PathBuf;
 
-use globset::GlobBuilder;
-
 use super::store::tidy;
 use crate::chip::{Chip, Feature};
 use crate::pins::{Failure, Target};
+use crate::report::matcher;
 use crate::script::Source;
 use crate::suite::lockstep::{self, Scenario};
 use crate::suite::play_script;
@@ -111,11 +110,10 @@ impl<'a> Case<'a> {
 pub(crate) fn select(lists: &mut [Vec<Case>], globs: &[String]) -> Result<(), Error> {
     let mut matchers = Vec::new();
     for glob in globs {
-        let refuse = |why: String| Error::new(format!("--only `{glob}` {why}"));
-        let built = GlobBuilder::new(glob).case_insensitive(true).build();
-        let matcher = built.map_err(|cause| refuse(format!("is not a glob: {}", cause.kind())))?.compile_matcher();
+        let matcher = matcher(glob).map_err(|cause| Error::new(format!("--only {cause}")))?;
         if !lists.iter().flatten().any(|case| matcher.is_match(&case.name)) {
-            return Err(refuse("matches no snapshot: try 'L2.*' or 'script.*'; --list shows the names".to_owned()));
+            let cure = "try 'L2.*' or 'script.*'; --list shows the names";
+            return Err(Error::new(format!("--only `{glob}` matches no snapshot: {cure}")));
         }
         matchers.push(matcher);
     }

@@ -18,6 +18,8 @@ mod scenario;
 mod session;
 mod shrink;
 mod user;
+#[cfg(test)]
+mod without;
 
 pub(crate) use calibration::{Calibration, Memo};
 pub(crate) use check::{Body, Check, Outcome, Role, Verdict};

@@ -1,6 +1,7 @@
 //! Icarus Verilog, and the choice between the simulators.
 
 use super::*;
+use crate::support::zoo_flags;
 
 /// One that segbench would find.
 pub(super) fn iverilog() -> PathBuf {
@@ -85,8 +86,7 @@ fn both_simulators_give_the_same_verdicts_on_the_reference() {
 #[case("ok_type_b", "L3.waveform", "note")]
 #[case("ok_clear_resets_divider", "T3.f128", "pass")]
 fn both_simulators_give_the_same_verdicts_on_the_zoo(#[case] quirk: &str, #[case] id: &str, #[case] status: &str) {
-    let zoo = repo("tests/zoo/zoo.f");
-    let flags = format!("--chip hg1622b --top zoo -f '{}' -G CHIP=hg1622b --plusarg quirk={quirk}", zoo.display());
+    let flags = zoo_flags("hg1622b", quirk);
     let [on_icarus, on_verilator] = ["icarus", "verilator"].map(|sim| judged(&format!("{flags} --only {id}"), sim));
     assert!(on_icarus.iter().any(|it| it.contains(status)), "{on_icarus:?}");
     assert_eq!(on_icarus, on_verilator);

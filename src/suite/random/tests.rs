@@ -3,26 +3,10 @@ use std::collections::HashSet;
 use super::*;
 use crate::chip::{Feature, Rule};
 use crate::model::Model;
-use crate::pins::{Failure, Target};
+use crate::pins::Target;
 use crate::script::{Action, Script};
+use crate::suite::without::Without;
 use crate::suite::{Memo, shrink};
-
-/// The model, claiming to lack some features.
-struct Without(Model, Vec<Feature>);
-
-impl Target for Without {
-    fn chip(&self) -> Chip {
-        self.0.chip()
-    }
-
-    fn open(&self, label: &str) -> Result<Box<dyn crate::pins::Device>, Failure> {
-        self.0.open(label)
-    }
-
-    fn without(&self) -> &[Feature] {
-        &self.1
-    }
-}
 
 fn scripts(target: &dyn Target, judge: Judge, count: usize) -> Vec<Script> {
     let of_theme = |theme| {
@@ -91,7 +75,7 @@ fn a_design_is_sent_nothing_for_a_part_that_it_lacks() {
     ];
     for (feature, words) in signs {
         let text = |without: Vec<Feature>| -> String {
-            let target = Without(Model(Chip::Gn1621), without);
+            let target = Without(Chip::Gn1621, without);
             let themes = Theme::all(Chip::Gn1621).into_iter().filter(|theme| theme.needs != [feature]);
             let generators = themes.map(|theme| Generator::new(&target, Judge::Rules, theme));
             let actions = generators.flat_map(|generator| (1..20).flat_map(move |number| generator.draw(1, number)));

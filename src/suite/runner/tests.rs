@@ -6,6 +6,7 @@ use crate::chip::{Chip, Command, Feature, Rule};
 use crate::model::Model;
 use crate::pins::{Device, Failure};
 use crate::report::{Report, Setup, Status, Summary};
+use crate::suite::without::Without;
 use crate::suite::{Check, Outcome, Verdict};
 
 /// Claims to be sg1622 or hg1622b, and behaves as the other under the labels that `odd` picks.
@@ -137,27 +138,14 @@ fn a_difference_from_the_model_shrinks_to_a_script_for_that_judge() {
 /// A loop in a scenario must end, whichever of its parts the design lacks.
 #[test]
 fn every_scenario_can_be_written_for_a_design_without_any_two_parts() {
-    struct Without([Feature; 2]);
-    impl Target for Without {
-        fn chip(&self) -> Chip {
-            Chip::Gn1621
-        }
-
-        fn open(&self, label: &str) -> Result<Box<dyn Device>, Failure> {
-            Model(self.chip()).open(label)
-        }
-
-        fn without(&self) -> &[Feature] {
-            &self.0
-        }
-    }
     let checks = crate::suite::conformance::checks(Chip::Gn1621);
     for (at, &one) in Feature::ALL.iter().enumerate() {
         for &other in Feature::ALL[at..]
             .iter()
             .filter(|other| one.part_of().is_none_or(|it| other.part_of() != Some(it) || **other == one))
         {
-            let longest = checks.iter().filter_map(|check| check.duration(&Without([one, other]))).max();
+            let longest =
+                checks.iter().filter_map(|check| check.duration(&Without(Chip::Gn1621, vec![one, other]))).max();
             assert!(longest < Some(Time::secs(60)), "without {one} and {other}: {longest:?}");
         }
     }
