@@ -134,6 +134,20 @@ fn a_subset_has_every_other_rule_judged() {
 }
 
 #[test]
+fn a_design_with_rc_alone_is_judged_on_that() {
+    Project::new().with_zoo("none", "without = 'osci'").run("verify --only P5.rc").exits(0).says("PASSED");
+}
+
+#[rstest]
+#[case("wdt", "T2.f1_to_f8", "T3.")]
+#[case("timer", "T4.time_out", "T2.")]
+fn a_subset_has_no_snapshot_of_a_part_that_it_lacks(#[case] part: &str, #[case] kept: &str, #[case] gone: &str) {
+    let ran =
+        Project::new().with_zoo("none", &format!("without = '{part}'")).run("snapshot --list").exits(0).says(kept);
+    assert!(!ran.stdout.contains(gone) && !ran.stdout.contains("T7."), "{}", ran.stdout);
+}
+
+#[test]
 fn a_package_hides_the_pins_that_it_lacks_and_no_others() {
     let project = Project::new();
     let packages = "low = { segs = '0-30', lacks = ['rd'] }\nhigh = { segs = '9-31', lacks = ['rd'] }";

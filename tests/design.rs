@@ -435,6 +435,14 @@ fn a_failure_comes_with_the_warnings_that_may_explain_it() {
 }
 
 #[test]
+fn no_warning_blames_the_port_of_a_part_that_the_design_is_without() {
+    let project = Project::new();
+    project.write("a.v", format!("module a({BUS}, rd_n, output data_o, data_oe, bz, bz_n); endmodule"));
+    let ran = project.run("verify --chip gn1621 --without tone,irq,lcd,osci --top a a.v --only S6.single").exits(1);
+    assert!(!ran.says("not driven: 'data_o'").stdout.contains("'bz"));
+}
+
+#[test]
 fn a_clock_with_its_unit_forgotten_is_refused() {
     let project = project();
     project.write("a.v", format!("module a({BUS}, clk); endmodule"));

@@ -101,7 +101,11 @@ fn insta_and_the_program_share_the_snapshots() {
     let (project, only) = (Project::new(), "--exact gn1621::snapshot::T3.f32_to_f128");
     let (text, snap) = ("snapshots/gn1621/T3.f32_to_f128.txt", "snapshots/gn1621/T3.f32_to_f128.snap");
     project.with_zoo("none", "");
-    test(&project, only).exits(FAILED).says("no snapshot is stored yet").says("cargo insta review");
+    test(&project, only)
+        .exits(FAILED)
+        .says("no snapshot is stored yet")
+        .says("FAILED 1 of the tests")
+        .says("cargo insta review");
     fs::remove_dir_all(project.path("snapshots")).unwrap();
     project.run("snapshot --only T3.f32* --update").exits(0);
     let stored = project.read(text);

@@ -56,8 +56,15 @@ impl Checkers {
     pub fn new(conditions: &Conditions, assume: bool) -> Self {
         let (data, tone, display, crossed, differences) = Default::default();
         let (irq, mut ledger) = (IrqChecker::new(conditions.chip), Ledger::new(conditions.chip));
-        for slot in [Slot::Source, Slot::Rate].into_iter().filter(|_| conditions.from_power_on) {
-            ledger.stake_setting(slot, false, &[Bin::Rule(Rule::P1)]);
+        if conditions.from_power_on {
+            // With no source to choose, no command will put P5 at stake.
+            let only_rc = conditions.only_rc.then_some(Rule::P5);
+            ledger.stake_setting(
+                Slot::Source,
+                false,
+                &Vec::from_iter([Rule::P1].into_iter().chain(only_rc).map(Bin::Rule)),
+            );
+            ledger.stake_setting(Slot::Rate, false, &[Bin::Rule(Rule::P1)]);
         }
         Self {
             assume,
@@ -81,6 +88,10 @@ impl Checkers {
     /// From now on IRQ is only foreseen, and its pin ignored.
     pub fn hide_irq(&mut self) {
         self.irq.is_hidden = true;
+    }
+
+    pub fn take_any_scan_rate(&mut self) {
+        self.display.take_any_rate();
     }
 
     /// What is due just before `now`, which is as far as the checkers have come.
@@ -164,7 +175,8 @@ impl Checkers {
         }
         for breach in self.ledger.take_breaches() {
             let pins = breach.failure.0.pins;
-            let is_breach = rules.breaches.iter().chain(&rules.excused).any(|it| it.failure.0.pins == pins);
+            let mut hiding = rules.breaches.iter().chain(&rules.excused).filter(|it| !it.failure.0.clue.hides_nothing);
+            let is_breach = hiding.any(|it| it.failure.0.pins == pins);
             let Some(rule) = Self::leaning(predictor, &breach).filter(|_| !is_breach) else { continue };
             match self.differences.iter_mut().find(|it| it.rule == rule && it.failure.0.pins == pins) {
                 Some(alike) => alike.count += breach.count,

@@ -13,11 +13,23 @@ pub(crate) struct Excuses {
     cells: Vec<(Watch, usize, Rule)>,
     /// Nothing will look again, so a wrong bit is under the rule of the output that shows it.
     at_first_sight: bool,
+    /// Their breaches are entered like any other, and waived in the report.
+    later: Vec<Rule>,
 }
 
 impl Excuses {
     pub fn new(rules: Vec<Rule>, at_first_sight: bool) -> Self {
-        Self { rules, cells: Vec::new(), at_first_sight }
+        Self { rules, at_first_sight, ..Self::default() }
+    }
+
+    /// For a recording, which is judged to its end whatever breaks.
+    pub fn in_the_report(later: Vec<Rule>) -> Self {
+        Self { later, ..Self::default() }
+    }
+
+    /// Whether a breach of `rule` will be waived, here or in the report.
+    pub(super) fn waives(&self, rule: Rule) -> bool {
+        self.covers(rule) || self.later.contains(&rule)
     }
 
     pub fn covers(&self, rule: Rule) -> bool {

@@ -61,6 +61,8 @@ pub(crate) struct Conditions {
     pub has_bz_n: bool,
     /// The samples tell what OSCI does.
     pub osci: bool,
+    /// The design is known to have no source but RC.
+    pub only_rc: bool,
     pub rc_tolerance: f64,
     /// The rate of the RC oscillator over its nominal one, where it can be seen.
     pub rc_speed: f64,
@@ -96,6 +98,7 @@ impl Conditions {
             segs: chip.seg_pins(),
             has_bz_n: chip.has_bz_n(),
             osci: !without.contains(&Feature::Osci),
+            only_rc: false,
             rc_tolerance,
             rc_speed: 1.0,
             supply: chip.supply(),
@@ -111,7 +114,8 @@ impl Conditions {
 
     pub fn of(target: &dyn Target) -> Self {
         let (four_states, pads) = (target.has_four_states(), target.pads());
-        Self { four_states, pads, ..Self::new(target.chip(), target.without(), target.rc_tolerance()) }
+        let only_rc = target.without().contains(&Feature::Osci);
+        Self { four_states, pads, only_rc, ..Self::new(target.chip(), target.without(), target.rc_tolerance()) }
     }
 
     /// Whether a read, or a SEG that can be seen, shows `address`.
@@ -171,10 +175,14 @@ impl Scoreboard {
         }
     }
 
-    /// Also finds where the chip differs from the reference under an open rule. It must come before the first frame.
+    /// Also finds where the chip differs from the reference under an open rule. It must come before the first frame,
+    /// and after [`Self::excuse`].
     pub fn compare_with_reference(&mut self, now: Time) {
         let mut reference = Checkers::new(&self.conditions, true);
         reference.is_lost = !self.conditions.from_power_on;
+        if self.rules.ledger.excuses.waives(Rule::L4) {
+            reference.take_any_scan_rate();
+        }
         self.reference = Some(reference);
         self.hold(now, Watch::all(), false);
         self.look_again(now);

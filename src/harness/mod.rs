@@ -74,6 +74,9 @@ fn run(arguments: &Arguments, assert: fn(&str, &str)) -> Result<ExitCode, Error>
     let trials = checks.trials().into_iter().chain(snapshots.trials(arguments, assert)?).collect();
     let conclusion = libtest_mimic::run(arguments, trials);
     let ending = checks.report()?;
+    if ending == Ending::Passed && conclusion.has_failed() {
+        tell(&format!("FAILED {} of the tests above; a report tells only of the checks", conclusion.num_failed));
+    }
     streams::all_written()?;
     Ok(if ending == Ending::Failed && !conclusion.has_failed() { ExitCode::FAILURE } else { conclusion.exit_code() })
 }

@@ -154,7 +154,8 @@ impl Recording {
         self.terms.validate(|| choices::choice_ids(&[self.chip]))?;
         let dump = Dump::load(&self.path, self.chip, &self.checked_hints()?, &self.pins, progress)?;
         let mut source = Source::new(&dump, &self.without, self.rc_tolerance);
-        let pass = Pass::best(&source, progress);
+        let waived: Vec<_> = self.terms.waivers.iter().filter_map(|waiver| Rule::of(&waiver.rule)).collect();
+        let pass = Pass::best(&source, &waived, progress);
         let mut checks = results::of(&source, &pass)?;
         if let Some((more, warning)) = reader.map(|read| read(&source)).transpose()? {
             source.warnings.extend(warning);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::source::Source;
-use crate::check::{Conditions, Scoreboard};
+use crate::check::{Conditions, Excuses, Scoreboard};
 use crate::chip::{Rule, Time};
 use crate::monitor::Partial;
 use crate::wave::Progress;
@@ -20,15 +20,15 @@ pub(super) struct Pass {
 
 impl Pass {
     /// T6: a dump cannot be asked where its chip has CLR TIMER, so the reading that fits it better counts.
-    pub fn best(source: &Source, progress: Progress) -> Self {
-        let usual = Self::run(source, false, progress);
+    pub fn best(source: &Source, waived: &[Rule], progress: Progress) -> Self {
+        let usual = Self::run(source, waived, false, progress);
         let about_timers = |rule: &Rule| (Rule::T1..=Rule::T9).contains(rule);
         let in_doubt =
             usual.has_misprinted_code || usual.board.ledger().breaches.iter().any(|it| about_timers(&it.rule));
         if !in_doubt || !Rule::T6.applies_to(source.conditions.chip) {
             return usual;
         }
-        let misprinted = Self::run(source, true, progress);
+        let misprinted = Self::run(source, waived, true, progress);
         let misfit = |pass: &Self| {
             let ledger = pass.board.ledger();
             let judged: u64 = Rule::ALL.iter().copied().filter(about_timers).map(|rule| ledger.count_of(rule)).sum();
@@ -37,8 +37,9 @@ impl Pass {
         if misfit(&misprinted) < misfit(&usual) { misprinted } else { usual }
     }
 
-    fn run(source: &Source, misprint: bool, progress: Progress) -> Self {
+    fn run(source: &Source, waived: &[Rule], misprint: bool, progress: Progress) -> Self {
         let mut board = Scoreboard::new(Conditions { misprint: Some(misprint), ..source.conditions });
+        board.excuse(Excuses::in_the_report(waived.to_vec()));
         board.compare_with_reference(Time::ZERO);
         let mut pass = Self { board, frames: 0, spoiled: BTreeMap::new(), blind: None, has_misprinted_code: false };
         let (mut now, mut in_file, mut count) = (Time::ZERO, Time::ZERO, 0_u64);

@@ -59,6 +59,8 @@ impl Symptom {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Clue {
     pub symptom: Symptom,
+    /// It is waived, and all else on its output shows as it would without it.
+    pub hides_nothing: bool,
     /// The pins at fault, each with the level that it should have had, if there is one.
     pub pins: Vec<(Pin, Option<u8>)>,
     pub length: Option<Length>,

@@ -107,12 +107,14 @@ impl CheckResult {
     }
 
     /// The rule that was broken with its sentence, after the check's own if that says under what traffic.
-    pub(super) fn sentences(&self) -> Vec<(Rule, String)> {
+    pub(super) fn sentences(&self, chip: Option<Chip>) -> Vec<(Rule, String)> {
         let own =
             Rule::of(&self.id).filter(|rule| self.breaks.is_some() && rule.is_about_traffic() && *rule != Rule::S5);
         let is_breach = self.symptom() != Symptom::Stopped && !self.misses_pin();
         let rules = own.into_iter().chain(Rule::of(self.blamed_rule())).filter(|_| is_breach);
-        rules.map(|rule| (rule, diagnose::sentence(rule))).collect()
+        let values =
+            |rule: Rule| chip.and_then(|chip| rule.values(chip)).map_or(String::new(), |it| format!(" ({it})"));
+        rules.map(|rule| (rule, diagnose::sentence(rule) + &values(rule))).collect()
     }
 }
 
@@ -127,9 +129,8 @@ pub(super) fn details(check: &CheckResult, shape: Option<String>, chip: Option<C
     if let (Some(rule), Some(chip)) = (check.breaks.as_deref().and_then(Rule::of), chip) {
         line(&format!("seen as a breach of {rule}"), Some(format!("{} ({})", rule.title(), rule.source(chip))));
     }
-    for (rule, sentence) in check.sentences() {
-        let values = chip.and_then(|chip| rule.values(chip)).map_or(String::new(), |values| format!(" ({values})"));
-        line(&format!("rule {rule}"), Some(sentence + &values));
+    for (rule, sentence) in check.sentences(chip) {
+        line(&format!("rule {rule}"), Some(sentence));
     }
     if let (Some(grids), Some(chip), false) = (&check.pixels, chip, check.message.contains("\nCOM0 ")) {
         text += &wrong_pixels(chip, grids);

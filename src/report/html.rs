@@ -8,7 +8,7 @@ use askama::Template;
 use super::coverage::Code;
 use super::svg::{Panel, Plot};
 use super::{Cause, CheckResult, Report, Run, Status, Summary, printable};
-use crate::chip::{Rule, Time};
+use crate::chip::{Chip, Rule, Time};
 use crate::{Error, files};
 
 #[derive(Template)]
@@ -100,7 +100,7 @@ impl<'a> ChipView<'a> {
             run,
             totals,
             tone,
-            failures: causes.iter().flat_map(FailureView::group).collect(),
+            failures: causes.iter().flat_map(|cause| FailureView::group(cause, run.described())).collect(),
             causes: causes.len(),
             rules,
         }
@@ -108,24 +108,25 @@ impl<'a> ChipView<'a> {
 }
 
 impl<'a> FailureView<'a> {
-    fn group(cause: &Cause<'a>) -> Vec<Self> {
-        let mut others: Vec<_> = cause.others().into_iter().map(Self::new).collect();
+    fn group(cause: &Cause<'a>, chip: Option<Chip>) -> Vec<Self> {
+        let mut others: Vec<_> = cause.others().into_iter().map(|it| Self::new(it, chip)).collect();
         others.last_mut().into_iter().for_each(|last| last.ends_group = true);
-        let lead = Self { leads: Some(others.len()), shape: cause.shape(), ..Self::new(cause.lead()) };
+        let lead = Self { leads: Some(others.len()), shape: cause.shape(), ..Self::new(cause.lead(), chip) };
         [lead].into_iter().chain(others).collect()
     }
 
-    fn new(check: &'a CheckResult) -> Self {
+    fn new(check: &'a CheckResult, chip: Option<Chip>) -> Self {
         let message = printable(&check.message);
         let (headline, remainder) = message.split_once('\n').unwrap_or((&message, ""));
-        let broken = check.breaks.as_deref().and_then(Rule::of).map(|rule| format!("{rule}: {}", rule.title()));
+        let broken = check.breaks.as_deref().and_then(Rule::of);
+        let source = broken.zip(chip).map_or(check.source.clone(), |(rule, chip)| rule.source(chip));
         let facts = [
             ("Expected", check.expected.clone()),
             ("Seen", check.seen.clone()),
             ("At", check.time_ns.map(|ns| format!("{} after power-on", Time::ns(ns)))),
             ("To blame", check.blame()),
-            ("Breach of", broken),
-            ("Source", Some(check.source.clone())),
+            ("Breach of", broken.map(|rule| format!("{rule}: {}", rule.title()))),
+            ("Source", Some(source)),
             ("Pins", check.vcd.clone()),
             ("Pins and inner signals", check.dump.clone()),
             ("View", check.view.clone()),
@@ -133,7 +134,10 @@ impl<'a> FailureView<'a> {
         let mut facts: Vec<_> =
             facts.into_iter().filter_map(|(label, value)| Some((label.to_owned(), value?))).collect();
         let source = facts.iter().position(|fact| fact.0 == "Source").unwrap_or_default();
-        facts.splice(source..source, check.sentences().into_iter().map(|(rule, text)| (format!("Rule {rule}"), text)));
+        facts.splice(
+            source..source,
+            check.sentences(chip).into_iter().map(|(rule, text)| (format!("Rule {rule}"), text)),
+        );
         let history = check.waveform.iter().flat_map(|waveform| waveform.history(check.time_ns));
         Self {
             check,

@@ -217,7 +217,9 @@ impl Check {
             session.measured(&board, |rule| rule == self.rule || self.rule == Rule::P5);
         }
         Ok(match (judged, session.figures.iter().rfind(|figure| figure.rule() == self.rule)) {
-            (0, _) => Verdict::Skip(format!("nothing came of it that {} covers", self.rule)),
+            (0, _) => {
+                Verdict::Skip(format!("with the design's parts, its scenario shows nothing that {} governs", self.rule))
+            }
             (_, None) => Verdict::Pass(self.rule.extent(judged)),
             (_, Some(figure)) => Verdict::Pass(format!("{figure}; {}", self.rule.extent(judged))),
         })

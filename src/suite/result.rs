@@ -50,7 +50,8 @@ impl Check {
 
     /// A breach on the output by which this note tells its choice. Nothing there can be told from the breach.
     fn spoiler<'a>(&self, breaches: &'a [Failure], without: &[Feature]) -> Option<&'a Failure> {
-        let on = |feature| breaches.iter().find(|breach| breach.0.pins.intersects(output_of(feature)));
+        let hiding = || breaches.iter().filter(|breach| !breach.0.clue.hides_nothing);
+        let on = |feature| hiding().find(|breach| breach.0.pins.intersects(output_of(feature)));
         self.needs.iter().find_map(|group| {
             let mut present = group.iter().filter(|feature| !feature.is_among(without)).map(on);
             // A note that asks whether anything changes watches every output. Any other uses the first that there is.

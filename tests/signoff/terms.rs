@@ -106,6 +106,83 @@ fn a_waived_breach_hides_no_other_rule(#[case] id: &str, #[case] rule: &str) {
     assert_eq!(with_status(&project, "fail"), [id]);
 }
 
+/// The reference's display on `clk`, which sets its rate. Each plusarg adds a fault under that rule.
+const GLASS: &str = r#"
+module glass (input wire rst_n, clk, cs_n, wr_n, data_i, output logic [15:0] com, output logic [127:0] seg);
+  wire [15:0] coms;
+  wire [127:0] segs;
+  ht162x chip (.rst_n, .rc_clk(clk), .osci(1'b0), .cs_n, .wr_n, .rd_n(1'b1), .data_i, .com(coms), .seg(segs));
+  reg swaps, strays, never_flips;
+  initial {swaps, strays, never_flips} = {$test$plusargs("L1") != 0, $test$plusargs("L2") != 0, $test$plusargs("L3") != 0};
+  wire scans = coms[3:0] != coms[7:4] || coms[11:8] != coms[15:12];
+  wire mirrors = never_flips && scans && (coms[3:0] == 0 || coms[3:0] == 8);
+  always_comb begin
+    com = mirrors ? {4{4'd12}} - coms : coms;
+    seg = mirrors ? {32{4'd12}} - segs : segs;
+    if (swaps) seg[7:0] = {seg[3:0], seg[7:4]};
+    if (strays && scans) seg[127:124] = 6;
+  end
+endmodule"#;
+
+fn glass(waived: &str) -> Project {
+    let project = Project::new();
+    let design =
+        format!("files = ['glass.sv', '{}/*.v']\nwithout = ['read', 'irq', 'tone', 'osci']", repo("hdl").display());
+    let waiver = format!("[[waivers]]\nrule = '{waived}'\nreason = 'known'");
+    project
+        .write("glass.sv", GLASS)
+        .write("segbench.toml", format!("chip = 'gn1621'\ntop = 'glass'\n{design}\n{waiver}"));
+    project
+}
+
+/// Each waived breach comes back sooner than the other rule takes to show.
+#[rstest]
+#[case("L4", "--clock 340kHz", "L3.no_dc", "--clock 340kHz --plusarg L3")]
+#[case("L4", "--clock 210kHz", "L3.no_dc", "--clock 210kHz --plusarg L3")]
+#[case("L2", "--clock 262kHz --plusarg L2", "L4.rate", "--clock 340kHz --plusarg L2")]
+#[case("L2", "--clock 262kHz --plusarg L2", "L1.map", "--clock 262kHz --plusarg L2 --plusarg L1")]
+#[case("L2", "--clock 262kHz --plusarg L2", "L3.no_dc", "--clock 262kHz --plusarg L2 --plusarg L3")]
+fn a_waived_breach_in_every_scan_hides_no_other_rule(
+    #[case] waived: &str,
+    #[case] one: &str,
+    #[case] id: &str,
+    #[case] both: &str,
+) {
+    let project = glass(waived);
+    let run = |flags| {
+        project.run(&format!("verify --mode '1/3 4 COM' --only {id} {flags}")).says(&format!("WAIVED {waived}"))
+    };
+    run(one).exits(0);
+    assert_eq!(result(&project, id)["status"], "pass");
+    run(both).exits(1);
+    assert_eq!(with_status(&project, "fail"), [id]);
+}
+
+#[test]
+fn a_waived_scan_rate_hides_no_other_rule_in_a_dump() {
+    let project = glass("L4");
+    project.write("lit.seg", "SYS EN, BIAS 1/3 4 COM, LCD ON\nwrite 0: 5*32\nwait 150ms\n");
+    for (fault, status) in [("none", "pass"), ("L3", "fail")] {
+        project.run(&format!("run lit.seg --clock 340kHz --plusarg {fault}")).exits(0);
+        project.run("judge segbench-out/lit.vcd").exits((status == "fail").into()).says("WAIVED L4");
+        assert_eq!(with_status(&project, status).iter().filter(|id| id.starts_with("L3.")).count(), 1);
+    }
+}
+
+#[test]
+fn a_waived_scan_rate_leaves_the_choices_told_or_the_reports_say_what_it_hides() {
+    let project = glass("L4");
+    let verify = "verify --mode '1/3 4 COM' --strict --only L3.* --only L5.level --only P6.outlasts --clock";
+    assert!(!project.run(&format!("{verify} 340kHz")).exits(0).stdout.contains("NOT JUDGED"));
+    for id in ["L3.waveform", "L5.level", "P6.outlasts"] {
+        assert_eq!(result(&project, id)["status"], "pass", "{id}");
+    }
+    // No slot ends in time.
+    let slow = "verify --mode '1/3 4 COM' --only L3.* --clock 2kHz";
+    project.run(slow).says("NOT JUDGED because of that: L3.no_dc");
+    assert!(project.read("segbench-out/evidence.html").contains("a waived breach of L4 left nothing to judge by"));
+}
+
 #[test]
 fn a_waiver_of_the_levels_at_rest_does_not_cover_a_tone_from_power_on() {
     let project = Project::new();

@@ -30,6 +30,17 @@ struct Context<'a> {
     ledger: &'a mut Ledger,
 }
 
+impl Context<'_> {
+    /// A breach costs the checker its step. A waived one must not, or it would hide every rule that takes longer to show.
+    fn unless_waived(&mut self, (rule, failure): Breach) -> Result<(), Breach> {
+        if !self.ledger.excuses.waives(rule) {
+            return Err((rule, failure));
+        }
+        self.ledger.breach(rule, failure);
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 enum Run {
     #[default]
@@ -56,6 +67,11 @@ impl DisplayChecker {
     /// The length of a scan, as L6 and the allowances count it, where it was last measured.
     pub fn scan(&self) -> Option<Time> {
         self.learnt.scan()
+    }
+
+    /// From now on a scan may take any time, as long as it goes on.
+    pub fn take_any_rate(&mut self) {
+        self.learnt.takes_any_rate = true;
     }
 
     /// The pins have been as in `pins` until `now`. `ends` says that nothing will follow under these settings.

@@ -220,8 +220,9 @@ impl Scanner {
         let inside = || self.fresh().filter(|state| state.start.max(from) < state.end.min(until));
         if let Some(state) = inside().find(|state| state.phase != Some(phase) || state.stray != 0) {
             let (rule, failure) = self.wrong_levels(state, phase, context);
-            return Err((rule, failure.at(state.start.max(from), Watch::LCD)));
+            context.unless_waived((rule, failure.at(state.start.max(from), Watch::LCD)))?;
         }
+        let inside = || inside().filter(|state| state.phase == Some(phase));
         let Some(state) = inside().max_by_key(|state| (state.wrong != 0, state.end - state.start)) else {
             return Ok(());
         };
@@ -231,7 +232,7 @@ impl Scanner {
             let flashes = inside().any(|other| other.due & !other.wrong & state.wrong != 0);
             self.wrong_pixel(state, phase, (state.start.max(from), flashes), context);
         }
-        for seg in Wiring::of(context.conditions).segs().filter(|seg| state.unknown >> seg & 1 == 0) {
+        for seg in Wiring::of(context.conditions).segs().filter(|seg| (state.unknown | state.stray) >> seg & 1 == 0) {
             let (address, bit) = Pixels::cell(chip, phase.com, seg);
             let right = (state.due >> seg & 1 == 1).then_some(state.wrong >> seg & 1 == 0);
             context.ledger.saw_bit(Path::Glass, address, bit, state.lit >> seg & 1 == 1, right);

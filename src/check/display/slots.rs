@@ -22,6 +22,7 @@ pub(super) struct Learnt {
     scans: BTreeMap<(Command, Mode), Period>,
     /// For each source, the cycles in a scan as the allowances count it, on a chip that may choose its rate.
     estimates: BTreeMap<Command, f64>,
+    pub takes_any_rate: bool,
 }
 
 impl Learnt {
@@ -127,8 +128,7 @@ impl Slots {
         }
         self.count += 1;
         let doubt = self.pace.cycles(arrived - left) / 2.0;
-        let judged = self.judge(self.pace.cycles(arrived) - doubt, doubt, is_type_b, context);
-        judged.map_err(|(rule, failure)| (rule, failure.at(arrived, Watch::LCD)))?;
+        self.judge(arrived, doubt, is_type_b, context)?;
         Ok(self.oldest().filter(|_| self.count > 2 * coms && (self.count - 1).is_multiple_of(coms)))
     }
 
@@ -149,8 +149,10 @@ impl Slots {
         }
     }
 
-    fn judge(&mut self, at: f64, doubt: f64, is_type_b: bool, context: &mut Context) -> Result<(), Breach> {
+    fn judge(&mut self, now: Time, doubt: f64, is_type_b: bool, context: &mut Context) -> Result<(), Breach> {
         let (pace, mode, coms) = (self.pace, self.mode, self.mode.coms());
+        let at = pace.cycles(now) - doubt;
+        let mismatch = |expected: String, seen: String| Failure::mismatch(expected, seen).at(now, Watch::LCD);
         let last = || self.recent.iter().rev().map(|slot| slot.0).take(coms.min(self.count));
         if let Some(again) = last().skip(1).position(|com| Some(com) == last().next()) {
             let mut order: Vec<_> = last().take(again + 2).collect();
@@ -160,7 +162,7 @@ impl Slots {
             let expected = format!("each of {coms} COMs once in a scan");
             return Err((
                 if fewer && is_first_scan { Rule::L7 } else { Rule::L2 },
-                Failure::mismatch(expected, format!("the order {}", spaced(order))),
+                mismatch(expected, format!("the order {}", spaced(order))),
             ));
         }
         let (beat, period) = &mut self.slots;
@@ -169,20 +171,21 @@ impl Slots {
             Err(Miss::Rate(seen) | Miss::Unsteady(seen)) => {
                 let expected = format!("slots of equal length, {} so far", pace.time(period.learnt.middle()));
                 let com = last().nth(1).unwrap_or(0);
-                return Err((Rule::L2, Failure::mismatch(expected, format!("{} for COM{com}", pace.time(seen)))));
+                context.unless_waived((Rule::L2, mismatch(expected, format!("{} for COM{com}", pace.time(seen)))))?;
             }
             Ok(true) if *context.learnt.is_type_b.entry(mode).or_insert(is_type_b) != is_type_b => {
                 let [expected, seen] =
                     if is_type_b { ["flip in each slot", "hold"] } else { ["hold through each slot", "flip"] };
                 let seen = format!("it {seen} in that of COM{}", last().nth(1).unwrap_or(0));
-                return Err((Rule::L3, Failure::mismatch(format!("polarity to {expected}, as it did at first"), seen)));
+                context
+                    .unless_waived((Rule::L3, mismatch(format!("polarity to {expected}, as it did at first"), seen)))?;
             }
             Ok(_) => {}
         }
-        self.judge_rate(at, doubt, context)
+        self.judge_rate(now, at, doubt, context)
     }
 
-    fn judge_rate(&mut self, at: f64, doubt: f64, context: &mut Context) -> Result<(), Breach> {
+    fn judge_rate(&mut self, now: Time, at: f64, doubt: f64, context: &mut Context) -> Result<(), Breach> {
         let (pace, mode, coms) = (self.pace, self.mode, self.mode.coms());
         let is_type_b = context.learnt.is_type_b.get(&mode) == Some(&true);
         let slots = self.slots.1.learnt * coms as f64;
@@ -195,7 +198,8 @@ impl Slots {
         let key = (pace.source, mode);
         let mut period = context.learnt.scans.get(&key).copied().unwrap_or(Period::new(nominal.within(pace.tolerance)));
         let doubt = doubt + if self.is_given { pace.jitter } else { pace.jitter.max(allowance::RC_JITTER) } / 2.0;
-        let judged = match (self.count - 1).is_multiple_of(coms) {
+        let ends_scan = (self.count - 1).is_multiple_of(coms);
+        let judged = match ends_scan {
             true => self.scans.tick(at, doubt, &mut period, pace.drift),
             // A scan that is far too slow may never end within a scenario.
             false if self.count > 2 && slots.lo > period.allowed.hi * 1.1 => Err(Miss::Rate(slots.middle())),
@@ -216,10 +220,18 @@ impl Slots {
         };
         let failure = Failure::mismatch(expected, pace.time(seen)).during(mode);
         let mut failure = failure.showing(Symptom::ScanRate).clocked_by(pace.source);
-        if let Some(&(_, now, _)) = self.recent.back().filter(|_| self.is_given) {
+        if self.is_given {
             failure = failure.lasting(pace.time(nominal.lo), pace.tolerance, Some(now - pace.time(seen)));
         }
-        Err((pace.rate_rule(Rule::L4), failure))
+        let rule = pace.rate_rule(Rule::L4);
+        failure.0.clue.hides_nothing = rule == Rule::L4 && context.ledger.excuses.waives(rule);
+        if !context.learnt.takes_any_rate {
+            context.unless_waived((rule, failure.at(now, Watch::LCD)))?;
+        }
+        if ends_scan {
+            self.count_scan(is_type_b, context);
+        }
+        Ok(())
     }
 
     fn count_scan(&self, is_type_b: bool, context: &mut Context) {

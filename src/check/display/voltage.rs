@@ -36,13 +36,13 @@ pub(super) fn judge(
     blur: Time,
     context: &mut Context,
 ) -> Result<(), Breach> {
-    let (chip, cells) = (context.conditions.chip, &context.memory.cells);
+    let (chip, memory) = (context.conditions.chip, context.memory);
     let share = |state: &State| (state.end.min(end) - state.start.max(start)).ratio(end - start);
     let states: Vec<_> = states.iter().map(|state| (state, share(state))).filter(|(_, share)| *share > 0.0).collect();
     let mean = |of: &dyn Fn(&Outputs) -> f64| states.iter().map(|(state, share)| of(&state.glass) * share).sum::<f64>();
     let is_still = |&seg: &usize| {
         let mut bits = (0..mode.coms()).map(|com| Pixels::cell(chip, com, seg));
-        bits.all(|(address, bit)| cells[address].changed[bit] <= written)
+        bits.all(|(address, bit)| memory.cells[address].changed[bit] <= written)
             && states.iter().all(|(state, _)| state.unknown >> seg & 1 == 0)
     };
     let coms: Vec<_> = (0..mode.coms()).map(|com| mean(&|pins| pins.com(com).into())).collect();
@@ -55,18 +55,20 @@ pub(super) fn judge(
             let fail = |rule, expected: String, seen: String| {
                 let failure =
                     Failure::mismatch(expected, seen).on(Pin::Com(com as u8), None).on(Pin::Seg(seg as u8), None);
-                Err((rule, failure.during(mode).at(end, Watch::LCD)))
+                (rule, failure.during(mode).at(end, Watch::LCD))
             };
             if dc.abs() > allowance::DC + blur {
                 let expected = format!("a mean of 0 across COM{com} × SEG{seg} over two scans");
-                return fail(Rule::L3, expected, format!("{:+.1} % of VLCD", dc * 100.0));
-            } else if is_rough {
+                context.unless_waived(fail(Rule::L3, expected, format!("{:+.1} % of VLCD", dc * 100.0)))?;
+            }
+            if is_rough {
                 let rms = mean(&|pins| (f64::from(pins.com(com)) - f64::from(pins.seg(seg))).powi(2)).sqrt() / vlcd;
                 let due = if rms > (shades.0 + shades.1) / 2.0 { shades.0 } else { shades.1 };
                 if (rms / due - 1.0).abs() > allowance::RMS + blur {
                     let expected =
                         format!("an RMS of {due:.3} VLCD ± {} % on COM{com} × SEG{seg}", allowance::RMS * 100.0);
-                    return fail(Rule::L2, expected, format!("{rms:.3}, through glitches as the slots change"));
+                    let seen = format!("{rms:.3}, through glitches as the slots change");
+                    context.unless_waived(fail(Rule::L2, expected, seen))?;
                 }
             }
         }

@@ -171,7 +171,7 @@ impl Report {
 }
 
 /// A check that another rule's breach has ended says nothing for its own rule, or against it.
-fn status_of(run: &Run, rule: &str) -> Status {
+pub(super) fn status_of(run: &Run, rule: &str) -> Status {
     let own = || run.checks.iter().filter(|check| check.rule() == rule);
     let is_telling = |check: &&CheckResult| check.breaks.is_none() || Rule::of(rule).is_none();
     let order = [Status::Fail, Status::NoVerdict, Status::Waived, Status::Pass, Status::Note];

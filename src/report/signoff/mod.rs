@@ -24,6 +24,8 @@ pub(super) struct WaiverView<'a> {
     pub usage: String,
     /// The first breach that it covered.
     pub breach: Option<String>,
+    /// The checks of other rules that its breaches left with nothing to judge by, if there are any.
+    pub unjudged: Option<String>,
 }
 
 impl CheckResult {
@@ -94,9 +96,20 @@ impl Report {
                 all => format!("needed by {}: {}", count(all, "check"), ids.join(", ")),
             };
             let breach = uses.first().map(|(_, breach)| printable(breach.message.lines().next().unwrap_or_default()));
-            WaiverView { waiver, usage: printable(&usage), breach }
+            let unjudged: Vec<_> = self.hidden_by(waiver).map(|check| check.id.as_str()).collect();
+            let unjudged = (!unjudged.is_empty()).then(|| printable(&unjudged.join(", ")));
+            WaiverView { waiver, usage: printable(&usage), breach, unjudged }
         };
         self.setup.terms.waivers.iter().map(view).collect()
+    }
+
+    /// The notes that `waiver` has left with no choice, and the checks of the rules that it has left with no verdict.
+    pub(super) fn hidden_by(&self, waiver: &Waiver) -> impl Iterator<Item = &CheckResult> {
+        self.runs.iter().flat_map(move |run| {
+            let is_its = |it: &&CheckResult| it.status == Status::Waived && it.breaks.as_ref() == Some(&waiver.rule);
+            let is_open = |it: &&CheckResult| it.is_untold() || matrix::status_of(run, it.rule()) == Status::Skip;
+            run.checks.iter().filter(is_its).filter(|it| waiver.reaches(&it.id)).filter(is_open).collect::<Vec<_>>()
+        })
     }
 
     /// The keys of `[expect]` that no result of the run has answered.

@@ -48,6 +48,10 @@ impl Report {
                 add(&row.measured.join("; "), if row.check.is_empty() { &requirement.rule } else { &row.check });
             }
         }
+        for waiver in &self.setup.terms.waivers {
+            let why = format!("a waived breach of {} left nothing to judge by", waiver.rule);
+            self.hidden_by(waiver).filter(|it| !it.is_untold()).for_each(|it| add(&why, &it.id));
+        }
         self.checks().filter(|it| it.is_untold()).for_each(|it| add("no choice could be told", &it.id));
         self.idle_pins().into_iter().for_each(|key| add("pinned, but not seen in this run", key));
         add(

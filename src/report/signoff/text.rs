@@ -71,6 +71,7 @@ impl Report {
             let word = if view.breach.is_some() { "WAIVED" } else { "WAIVER" };
             let _ = writeln!(text, "{} {title}\n  {}", look.paint(Status::Waived, word), view.usage);
             text.extend(view.breach.map(|breach| format!("  such as: {breach}\n")));
+            text.extend(view.unjudged.map(|ids| format!("  NOT JUDGED because of that: {ids}\n")));
         }
         // A part of a run leaves out pins as a matter of course.
         let idle = self.idle_pins();

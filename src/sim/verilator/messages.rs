@@ -26,8 +26,11 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    pub fn of(log: &str) -> Self {
-        let warnings = warnings(log);
+    /// The `unplugged` ports of the socket need no driver.
+    pub fn of(log: &str, unplugged: &[&str]) -> Self {
+        let mut warnings = warnings(log);
+        let is_unplugged = |text: &str| unplugged.iter().any(|port| text.ends_with(&format!("'{port}'")));
+        warnings.retain(|[kind, _, text]| *kind != "UNDRIVEN" || !is_unplugged(text));
         let places = |kind: &str| -> Vec<String> {
             warnings.iter().filter(|[it, ..]| *it == kind).take(3).map(|[_, place, _]| (*place).to_owned()).collect()
         };

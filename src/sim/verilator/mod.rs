@@ -27,7 +27,7 @@ use super::design::{Design, Record};
 use super::socket::{Direction, Plug, Port};
 use super::toolchain::Verilator;
 use super::verilog::{Aliases, Code};
-use super::{Sim, Sources, cache_folder};
+use super::{SOCKET, Sim, Sources, cache_folder};
 use crate::chip::Hertz;
 use crate::{Error, files};
 
@@ -183,7 +183,9 @@ fn compile(
     let first = if compiler.has_runtime() { "" } else { ", and Verilator's runtime (only this once)" };
     (design.progress)(&format!("compiling {} for {} with Verilator{first}", design.top, design.chip));
     let program = compiler.program(&out, inout, recorder)?;
-    Ok(Ok(Built { program, has_rc_clk: plug.has("rc_clk"), findings: Findings::of(&code.aliases.undo(&log)) }))
+    let unplugged: Vec<_> = SOCKET.iter().map(|(port, ..)| *port).filter(|port| !plug.has(port)).collect();
+    let findings = Findings::of(&code.aliases.undo(&log), &unplugged);
+    Ok(Ok(Built { program, has_rc_clk: plug.has("rc_clk"), findings }))
 }
 
 /// How the design is plugged in, and whether its DATA is an `inout`.

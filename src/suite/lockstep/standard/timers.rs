@@ -3,7 +3,7 @@
 use super::frames;
 use crate::bench::Bench;
 use crate::chip::Command::{self, *};
-use crate::chip::Feature::Irq;
+use crate::chip::Feature::{Irq, Timer, Wdt};
 use crate::chip::Rate::{self, *};
 use crate::chip::Rule::*;
 use crate::chip::Time;
@@ -26,7 +26,12 @@ pub(super) fn all() -> Vec<Scenario> {
         Scenario::new(T8, "enables", "the two enables are independent", enables),
         Scenario::new(T9, "disabled", "whether the counters run before they are enabled", disabled),
     ];
-    all.into_iter().map(|scenario| scenario.needs(&[Irq])).collect()
+    let needs = |scenario: Scenario| match scenario.rule {
+        T1 | T2 => scenario.needs(&[Irq, Timer]),
+        T3 | T4 => scenario.needs(&[Irq, Wdt]),
+        _ => scenario.needs(&[Irq, Timer, Wdt]),
+    };
+    all.into_iter().map(needs).collect()
 }
 
 fn irq_dis(bench: &mut Bench) -> Played {
